@@ -1,0 +1,82 @@
+package dataset
+
+import (
+	"compress/bzip2"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
+)
+
+// compression names a compressed format. It is empty for anything else.
+type compression string
+
+const (
+	gzipFormat  compression = "gzip"
+	bzip2Format compression = "bzip2"
+	xzFormat    compression = "xz"
+	zstdFormat  compression = "zstd"
+)
+
+func compressionOf(head []byte) compression {
+	switch {
+	case hasPrefix(head, "\x1f\x8b"):
+		return gzipFormat
+	// "BZh" alone could begin a node's name, so look for a block or the end mark.
+	case hasPrefix(head, "BZh") && len(head) > 4 && (hasPrefix(head[4:], "1AY&SY") || hasPrefix(head[4:], "\x17rE8P\x90")):
+		return bzip2Format
+	case hasPrefix(head, "\xfd7zXZ\x00"):
+		return xzFormat
+	// pzstd begins with a skippable frame.
+	case hasPrefix(head, "\x28\xb5\x2f\xfd"), len(head) > 0 && head[0]&0xf0 == 0x50 && hasPrefix(head[1:], "\x2a\x4d\x18"):
+		return zstdFormat
+	}
+	return ""
+}
+
+// archive decompresses a stream, and says in plain words why it cannot.
+type archive struct {
+	format  compression
+	content io.Reader
+	close   func()
+}
+
+func openArchive(format compression, packed io.Reader) (*archive, error) {
+	a := &archive{format: format, close: func() {}}
+	var err error
+	switch format {
+	case gzipFormat:
+		a.content, err = gzip.NewReader(packed)
+	case bzip2Format:
+		a.content = bzip2.NewReader(packed)
+	case xzFormat:
+		a.content, err = xz.NewReader(packed)
+	case zstdFormat:
+		// With more concurrency it would read the source in the background.
+		var decoder *zstd.Decoder
+		decoder, err = zstd.NewReader(packed, zstd.WithDecoderConcurrency(1))
+		a.content, a.close = decoder, decoder.Close
+	}
+	if err != nil {
+		return nil, a.explain(err)
+	}
+	return a, nil
+}
+
+func (a *archive) Read(p []byte) (int, error) {
+	n, err := a.content.Read(p)
+	if err != nil && !errors.Is(err, io.EOF) {
+		err = a.explain(err)
+	}
+	return n, err
+}
+
+func (a *archive) explain(err error) error {
+	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) {
+		return fmt.Errorf("the %s archive is cut off", a.format)
+	}
+	return fmt.Errorf("the %s archive cannot be read: %w", a.format, err)
+}

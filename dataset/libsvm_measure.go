@@ -1,0 +1,68 @@
+package dataset
+
+import (
+	"bytes"
+	"encoding/binary"
+	"math/bits"
+)
+
+// measureLIBSVM bounds the size of a block's table, many times faster than
+// parsing it. The bound is exact but for oddities: scattered blank lines, and
+// zeros written as "-0" or "1e-999".
+func measureLIBSVM(text []byte) tableSize {
+	if bytes.IndexByte(text, '#') < 0 && bytes.IndexByte(text, 'q') < 0 {
+		size := tableSize{rows: bytes.Count(text, []byte{'\n'}), entries: countEntries(text)}
+		if size.rows <= size.entries { // Otherwise most lines may be blank.
+			return size
+		}
+	}
+	var size tableSize
+	for line := range bytes.Lines(text) {
+		line, _, _ = bytes.Cut(line, []byte{'#'})
+		if len(bytes.TrimLeft(line, " \t\r\n")) == 0 {
+			continue
+		}
+		if _, features, found := bytes.Cut(line, []byte(queryPrefix)); found {
+			line = features
+		}
+		size = size.plus(tableSize{rows: 1, entries: countEntries(line)})
+	}
+	return size
+}
+
+// countEntries counts the colons that are not followed by a plain zero.
+func countEntries(text []byte) int {
+	const (
+		everyByte = 0x0101010101010101
+		lowBits   = 0x7f * everyByte
+	)
+	entries := bytes.Count(text, []byte{':'})
+	at := 0
+	for ; at+9 <= len(text); at += 8 {
+		// A byte of differs is zero where ":0" starts.
+		window := text[at : at+9]
+		differs := (binary.LittleEndian.Uint64(window) ^ ':'*everyByte) | (binary.LittleEndian.Uint64(window[1:]) ^ '0'*everyByte)
+		for found := ^((differs&lowBits + lowBits) | differs | lowBits); found != 0; found &= found - 1 {
+			if restIsZero(text, at+bits.TrailingZeros64(found)/8+2) {
+				entries--
+			}
+		}
+	}
+	for ; at+1 < len(text); at++ {
+		if text[at] == ':' && text[at+1] == '0' && restIsZero(text, at+2) {
+			entries--
+		}
+	}
+	// No entry is shorter than " 1:1", so malformed text cannot claim more room.
+	return min(entries, len(text)/4)
+}
+
+// restIsZero tells whether the mantissa that continues at text[at] has no digit but 0.
+func restIsZero(text []byte, at int) bool {
+	for ; at < len(text); at++ {
+		if c := text[at]; c != '0' && c != '.' {
+			return !isDigit(c)
+		}
+	}
+	return true
+}

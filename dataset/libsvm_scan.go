@@ -1,0 +1,96 @@
+package dataset
+
+import (
+	"bytes"
+	"math"
+)
+
+const queryPrefix = "qid:"
+
+// parseLIBSVM fills p from a block. An error concerns line p.lines+1 of it.
+func parseLIBSVM(lines block, p *piece) error {
+	var general rowParser
+	for text := lines.text; len(text) > 0; p.lines++ {
+		length := scanPlainRow(text, p)
+		if length == 0 {
+			length = bytes.IndexByte(text, '\n') + 1
+			if err := general.parse(text[:length], lines.unterminated && length == len(text), p); err != nil {
+				return err
+			}
+		}
+		text = text[length:]
+	}
+	return nil
+}
+
+func isBlank(c byte) bool { return c == ' ' || c == '\t' }
+
+// scanPlainRow is the fast path. If text starts with a well-formed row whose
+// indices rise, it adds the row to p and returns the line's length. Otherwise it
+// returns 0 and leaves the line to rowParser, which defines the format.
+//
+// The text ends in a newline, which stops every loop.
+func scanPlainRow(text []byte, p *piece) (length int) {
+	label, at := scanNumber(text, 0)
+	if at == 0 || math.IsInf(label, 0) || p.used.rows == len(p.labels) {
+		return 0
+	}
+	if isBlank(text[at]) && hasPrefix(text[at+1:], queryPrefix) {
+		id := at + 1 + len(queryPrefix)
+		if _, at = scanDigits(text, id, 0); at == id {
+			return 0
+		}
+	}
+
+	columns, values := p.columns, p.values[:len(p.columns)]
+	entry, previous := p.used.entries, -1
+	for isBlank(text[at]) {
+		at++
+		if !isDigit(text[at]) {
+			continue
+		}
+		index := int(text[at] - '0')
+		for at++; isDigit(text[at]); at++ {
+			if index >= maxIndex/10 {
+				return 0
+			}
+			index = index*10 + int(text[at]-'0')
+		}
+		if text[at] != ':' || index <= previous {
+			return 0
+		}
+		previous = index
+		if index == 0 {
+			p.hasIndexZero = true
+		}
+		at++
+
+		value := 1.0
+		if text[at] == '1' && text[at+1] <= ' ' {
+			at++
+		} else {
+			start := at
+			if value, at = scanNumber(text, start); at == start || math.Abs(value) > math.MaxFloat64 {
+				return 0
+			}
+			if value == 0 {
+				continue
+			}
+		}
+		if uint(entry) >= uint(len(columns)) {
+			return 0
+		}
+		columns[entry], values[entry] = int32(index-1), value
+		entry++
+	}
+
+	if text[at] != '\n' {
+		tail := text[at : at+bytes.IndexByte(text[at:], '\n')]
+		if tail[0] != '#' && tail[0] != '\r' || hasLoneReturn(tail) {
+			return 0
+		}
+		at += len(tail)
+	}
+	p.addRow(label, entry, previous)
+	return at + 1
+}
