@@ -23,6 +23,9 @@ type Operator func(dst, x []float64)
 // a relative tol of it or within about 1e-14·‖op‖, whichever is wider. It is NaN
 // if op yields a non-finite value, or if 50n + 100,000 products do not settle
 // it. Largest panics if n < 1.
+//
+// As with any Krylov method, an eigenvector almost at right angles to the start
+// vector can be missed. That is rare at tol = 1e-2, and rarer the finer tol is.
 func Largest(n int, op Operator, tol float64) float64 {
 	top := end{sign: 1}
 	iterate(n, op, tol, nil, &top)

@@ -112,6 +112,25 @@ func TestSmallEndSettlesAfterOrthogonalityIsLost(t *testing.T) {
 	checkClose(t, "largest", largest, math.Pow(1.2, 59), 1e-9)
 }
 
+func TestEigenvectorNearlyAtRightAnglesToTheStart(t *testing.T) {
+	const n = 30
+	start := make([]float64, n)
+	fillStart(start)
+	for _, overlap := range []float64{1e-2, 1e-3, 1e-5, 1e-7} {
+		// A rotation of the last two coordinates turns the top eigenvector away.
+		sin, cos := math.Sincos(math.Atan2(start[n-1], start[n-2]) + overlap)
+		op := func(dst, x []float64) {
+			for i := range x {
+				dst[i] = float64(min(i, n-2)) * x[i]
+			}
+			along := cos*x[n-1] - sin*x[n-2]
+			dst[n-2] -= along * sin
+			dst[n-1] += along * cos
+		}
+		checkClose(t, fmt.Sprint("overlap ", overlap), Largest(n, op, 1e-12), n-1, 1e-12)
+	}
+}
+
 func TestSingularOperator(t *testing.T) {
 	smallest, _ := Extremes(80, diagonal(80, func(i int) float64 { return float64(i) }), 1e-12)
 	if !(math.Abs(smallest) <= 1e-12) {

@@ -10,7 +10,8 @@ const (
 	resolution = 64 * epsilon
 
 	// hiddenShare is how small an eigenvector's component in the start vector
-	// must be, against the typical 1/√n, for its eigenvalue to be overlooked.
+	// must be, against the typical 1/√n, for its eigenvalue to be overlooked at
+	// a rough tolerance. At a fine one it must be far smaller still.
 	hiddenShare = 0.01
 )
 
@@ -51,26 +52,28 @@ func (e *end) settle(t *tridiagonal, n int, tol float64) bool {
 	if wanted := tol * math.Abs(e.ritz); wanted > margin {
 		margin = wanted
 	}
-	return e.excludes(t, e.ritz+margin, hiddenShare*hiddenShare/float64(n))
+	// Little of the start vector may lie beyond the margin. And it must be well
+	// under the Ritz value's own part, which for an isolated eigenvalue says that
+	// the Ritz residual is within the margin. The residual alone would be fooled
+	// by a cluster just below the extreme.
+	beyond := e.weightFrom(t, e.ritz+margin)
+	return beyond <= hiddenShare*hiddenShare/float64(n) && beyond <= e.weightFrom(t, e.ritz)/4
 }
 
-// excludes reports whether the eigenvectors with eigenvalues beyond x make up at
-// most weight of the start vector's squared length.
-//
-// That part is at most 1/Σ pⱼ(x)² for the Lanczos polynomials pⱼ. At an isolated
-// eigenvalue this amounts to a test of the Ritz residual. Unlike the residual it
-// is not fooled by a cluster just below the extreme, and it does not relapse
-// when orthogonality is lost.
-func (e *end) excludes(t *tridiagonal, x, weight float64) bool {
+// weightFrom bounds the part of the start vector's squared length that belongs
+// to eigenvalues from x up, for an x no less than the Ritz value. The bound is
+// 1/Σ pⱼ(x)² over the Lanczos polynomials pⱼ; unlike the residual, it does not
+// relapse when orthogonality is lost.
+func (e *end) weightFrom(t *tridiagonal, x float64) float64 {
 	previous, current, coupling, sum := 0.0, 1.0, 0.0, 1.0
 	for _, r := range t.rows {
 		previous, current = current, ((x-e.sign*r.alpha)*current-coupling*previous)*(1/r.beta)
 		coupling = r.beta
-		if sum += current * current; sum*weight >= 1 {
-			return true
+		if sum += current * current; sum > math.MaxFloat64 {
+			break
 		}
 	}
-	return false
+	return 1 / sum
 }
 
 // climb returns the largest eigenvalue of sign·T, which is no less than the last
