@@ -1,0 +1,221 @@
+package gossip
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/bits"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// ErrUnknownSpec is wrapped by the error of [Generate] when a spec names no
+// generator, so that a caller can try it as something else, such as a file name.
+var ErrUnknownSpec = errors.New("unknown graph")
+
+// request is a call of Generate. Its parameter is empty unless the spec has one.
+type request struct {
+	agents    int
+	parameter string
+	seed      uint64
+}
+
+type generator struct {
+	name      string
+	parameter string // its placeholder in messages; empty if it takes none
+	edges     func(request) ([]edge, error)
+}
+
+var generators = []generator{
+	{"ring", "", ringEdges},
+	{"path", "", pathEdges},
+	{"grid", "RxC", gridEdges},
+	{"torus", "RxC", torusEdges},
+	{"star", "", starEdges},
+	{"complete", "", completeEdges},
+	{"exponential", "", exponentialEdges},
+	{"barbell", "", barbellEdges},
+	{"random", "P", randomEdges},
+}
+
+// Generate returns the graph on m agents that spec names:
+//
+//	ring         i is joined to i+1, and the last agent to the first
+//	path         i is joined to i+1
+//	grid         a lattice, filled row by row: m = R·C with R ≤ C ≤ 2R if that
+//	             can be, or else ⌈√m⌉ columns and a short last row
+//	grid:RxC     R rows and C columns, where R·C must be m
+//	torus        a grid whose rows and columns are rings; also torus:RxC
+//	star         agent 0 is joined to all others
+//	complete     every pair is joined
+//	exponential  i is joined to i+1, i+2, i+4, … modulo m
+//	barbell      two complete halves, and one edge between them
+//	random:P     each pair is joined with probability P, redrawn until connected
+//	random       the same with P = 2⌈ln m⌉/m, which is 0.1 for 100 agents
+//
+// Only random graphs use seed, and a seed gives the same graph on every platform.
+func Generate(spec string, agents int, seed uint64) (*Graph, error) {
+	name, parameter, hasColon := strings.Cut(spec, ":")
+	k := slices.IndexFunc(generators, func(g generator) bool { return g.name == name })
+	if k < 0 {
+		return nil, fmt.Errorf("gossip: %w %q; the names are %s", ErrUnknownSpec, spec, generatorNames())
+	}
+	var edges []edge
+	err := generators[k].checkParameter(parameter, hasColon)
+	if err == nil {
+		err = checkSize(agents, 0)
+	}
+	if err == nil {
+		edges, err = generators[k].edges(request{agents, parameter, seed})
+	}
+	if err != nil {
+		return nil, fmt.Errorf("gossip: graph %q: %w", spec, err)
+	}
+	return assemble(agents, edges), nil
+}
+
+func (g generator) checkParameter(parameter string, hasColon bool) error {
+	switch {
+	case hasColon && g.parameter == "":
+		return fmt.Errorf("%s takes no parameter", g.name)
+	case hasColon && parameter == "":
+		return fmt.Errorf("nothing follows the colon; write %s or %[1]s:%s", g.name, g.parameter)
+	}
+	return nil
+}
+
+func generatorNames() string {
+	names := make([]string, len(generators))
+	for k, g := range generators {
+		names[k] = g.name
+		if g.parameter != "" {
+			names[k] += "[:" + g.parameter + "]"
+		}
+	}
+	return strings.Join(names, ", ")
+}
+
+// reserve returns an empty list with room for count edges, if they can be held.
+func reserve(agents int, count float64) ([]edge, error) {
+	if err := checkSize(agents, count); err != nil {
+		return nil, err
+	}
+	return make([]edge, 0, int(count)), nil
+}
+
+func pairs(agents int) float64 { return float64(agents) * float64(agents-1) / 2 }
+
+// appendLine joins first, first+stride, … below end, and if closed also the last
+// of them to the first.
+func appendLine(edges []edge, first, end, stride int, closed bool) []edge {
+	last := first
+	for ; last+stride < end; last += stride {
+		edges = append(edges, edge{int32(last), int32(last + stride)})
+	}
+	if closed && last > first+stride {
+		edges = append(edges, edge{int32(last), int32(first)})
+	}
+	return edges
+}
+
+func appendClique(edges []edge, first, end int) []edge {
+	for i := first; i < end; i++ {
+		for j := i + 1; j < end; j++ {
+			edges = append(edges, edge{int32(i), int32(j)})
+		}
+	}
+	return edges
+}
+
+func ringEdges(r request) ([]edge, error) { return appendLine(nil, 0, r.agents, 1, true), nil }
+
+func pathEdges(r request) ([]edge, error) { return appendLine(nil, 0, r.agents, 1, false), nil }
+
+func gridEdges(r request) ([]edge, error) { return latticeEdges(r, false) }
+
+func torusEdges(r request) ([]edge, error) { return latticeEdges(r, true) }
+
+func latticeEdges(r request, closed bool) ([]edge, error) {
+	columns, err := latticeColumns(r)
+	if err != nil {
+		return nil, err
+	}
+	edges := make([]edge, 0, 2*r.agents)
+	for first := 0; first < r.agents; first += columns {
+		edges = appendLine(edges, first, min(first+columns, r.agents), 1, closed)
+	}
+	for first := range columns {
+		edges = appendLine(edges, first, r.agents, columns, closed)
+	}
+	return edges, nil
+}
+
+func latticeColumns(r request) (int, error) {
+	if r.parameter == "" {
+		return nearSquareColumns(r.agents), nil
+	}
+	rowsText, columnsText, _ := strings.Cut(r.parameter, "x")
+	rows, rowsErr := strconv.Atoi(rowsText)
+	columns, columnsErr := strconv.Atoi(columnsText)
+	if rowsErr != nil || columnsErr != nil || rows < 1 || columns < 1 {
+		return 0, fmt.Errorf("the shape %q is not rows x columns in positive whole numbers, such as 4x25", r.parameter)
+	}
+	if places := float64(rows) * float64(columns); places != float64(r.agents) {
+		return 0, fmt.Errorf("%d rows of %d hold %.0f agents, not %d", rows, columns, places, r.agents)
+	}
+	return columns, nil
+}
+
+func nearSquareColumns(agents int) int {
+	side := int(math.Ceil(math.Sqrt(float64(agents))))
+	for columns := side; columns*columns <= 2*agents; columns++ {
+		if agents%columns == 0 {
+			return columns
+		}
+	}
+	return side
+}
+
+func starEdges(r request) ([]edge, error) {
+	edges := make([]edge, r.agents-1)
+	for k := range edges {
+		edges[k] = edge{0, int32(k + 1)}
+	}
+	return edges, nil
+}
+
+func completeEdges(r request) ([]edge, error) {
+	edges, err := reserve(r.agents, pairs(r.agents))
+	if err != nil {
+		return nil, err
+	}
+	return appendClique(edges, 0, r.agents), nil
+}
+
+func exponentialEdges(r request) ([]edge, error) {
+	hops := bits.Len(uint(r.agents - 1))
+	edges, err := reserve(r.agents, float64(r.agents)*float64(hops))
+	if err != nil {
+		return nil, err
+	}
+	for i := range r.agents {
+		for k := range hops {
+			edges = append(edges, edge{int32(i), int32((i + 1<<k) % r.agents)})
+		}
+	}
+	return edges, nil
+}
+
+func barbellEdges(r request) ([]edge, error) {
+	half := (r.agents + 1) / 2
+	edges, err := reserve(r.agents, pairs(half)+1+pairs(r.agents-half))
+	if err != nil {
+		return nil, err
+	}
+	edges = appendClique(edges, 0, half)
+	if half < r.agents {
+		edges = append(edges, edge{int32(half - 1), int32(half)})
+	}
+	return appendClique(edges, half, r.agents), nil
+}
