@@ -8,7 +8,6 @@ import (
 	"io"
 
 	"github.com/klauspost/compress/zstd"
-	"github.com/ulikunitz/xz"
 )
 
 // compression names a compressed format. It is empty for anything else.
@@ -53,7 +52,7 @@ func openArchive(format compression, packed io.Reader) (*archive, error) {
 	case bzip2Format:
 		a.content = bzip2.NewReader(packed)
 	case xzFormat:
-		a.content, err = xz.NewReader(packed)
+		a.content, err = newXZReader(packed)
 	case zstdFormat:
 		// With more concurrency it would read the source in the background.
 		var decoder *zstd.Decoder

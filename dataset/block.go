@@ -43,7 +43,10 @@ type blockBuffer []byte
 
 // fill appends n bytes from r, or fewer with an error.
 func (b *blockBuffer) fill(r io.Reader, n int) error {
-	*b = slices.Grow(*b, n)
+	if cap(*b)-len(*b) < n {
+		// Doubling keeps a very long line from being copied many times.
+		*b = slices.Grow(*b, max(n, len(*b)))
+	}
 	for end := len(*b) + n; len(*b) < end; {
 		got, err := r.Read((*b)[len(*b):end])
 		*b = (*b)[:len(*b)+got]

@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"bytes"
+	"encoding/binary"
 	"math"
 )
 
@@ -44,6 +45,13 @@ func scanPlainRow(text []byte, p *piece) (length int) {
 
 	columns, values := p.columns, p.values[:len(p.columns)]
 	entry, previous := p.used.entries, -1
+	if text[at] == ' ' {
+		length, count := scanOnes(text[at+1:], columns[entry:], values[entry:])
+		if count > 0 {
+			at, entry = at+length, entry+count
+			previous = int(columns[entry-1]) + 1
+		}
+	}
 	for isBlank(text[at]) {
 		at++
 		if !isDigit(text[at]) {
@@ -93,4 +101,43 @@ func scanPlainRow(text []byte, p *piece) (length int) {
 	}
 	p.addRow(label, entry, previous)
 	return at + 1
+}
+
+// scanOnes stores a run of features such as "83:1 ", which is all that one-hot
+// data holds, at one load each. Their indices must rise from 1 and have at most
+// four digits. It returns the run's length in bytes and in features.
+func scanOnes(text []byte, columns []int32, values []float64) (length, count int) {
+	const (
+		suffix     = ':' | '1'<<8 | ' '<<16
+		suffixMask = 1<<24 - 1
+		zeros      = 0x30303030
+	)
+	values = values[:len(columns)]
+	var previous uint32
+	for ; count < len(columns) && length <= len(text)-8; count++ {
+		word := binary.LittleEndian.Uint64(text[length : length+8])
+		// The shifts pad the index to four digits, one a byte.
+		digits, end := uint32(word)^zeros, length
+		switch {
+		case word>>16&suffixMask == suffix:
+			digits, end = digits<<16, end+5
+		case word>>24&suffixMask == suffix:
+			digits, end = digits<<8, end+6
+		case word>>8&suffixMask == suffix:
+			digits, end = digits<<24, end+4
+		case word>>32&suffixMask == suffix:
+			end += 7
+		default:
+			return length, count
+		}
+		pairs := (digits*10 + digits>>8) & 0x00ff00ff
+		index := pairs * (100<<16 + 1) >> 16
+		anyAboveNine := (digits|(digits+0x76767676))&0x80808080 != 0
+		if anyAboveNine || index <= previous {
+			break
+		}
+		columns[count], values[count] = int32(index-1), 1
+		length, previous = end, index
+	}
+	return length, count
 }

@@ -70,7 +70,9 @@ func scanNumber(text []byte, start int) (value float64, end int) {
 	}
 	// One operation on two exact operands rounds correctly.
 	switch {
-	case exact && exponent <= 0 && -exponent < len(exactPowers):
+	case exact && exponent == 0:
+		value = float64(int64(mantissa))
+	case exact && exponent < 0 && -exponent < len(exactPowers):
 		value = float64(int64(mantissa)) / exactPowers[-exponent]
 	case exact && exponent > 0 && exponent < len(exactPowers):
 		value = float64(int64(mantissa)) * exactPowers[exponent]

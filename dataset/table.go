@@ -29,11 +29,12 @@ type table struct {
 }
 
 func newTable(size tableSize) table {
+	columns, values := newEntries(size.entries)
 	return table{
 		labels:  make([]float64, size.rows),
 		starts:  make([]int, size.rows, size.rows+1),
-		columns: make([]int32, size.entries),
-		values:  make([]float64, size.entries),
+		columns: columns,
+		values:  values,
 	}
 }
 
