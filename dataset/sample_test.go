@@ -36,7 +36,8 @@ func TestSampleShapeAndSignal(t *testing.T) {
 		// With labels unrelated to the features this would be about cols.
 		chiSquare := 0.0
 		for j, n := range uses {
-			chiSquare += math.Pow(positiveUses[j]-share*n, 2) / (n * share * (1 - share))
+			excess := positiveUses[j] - share*n
+			chiSquare += excess * excess / (n * share * (1 - share))
 		}
 		if chiSquare < 20*float64(cols) {
 			t.Errorf("seed %d: the labels hardly depend on the features: χ² = %.0f", seed, chiSquare)
