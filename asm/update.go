@@ -1,0 +1,72 @@
+package main
+
+// The layout of simd.Term on 64-bit machines.
+const (
+	termScale  = 0
+	termStride = 8
+	termData   = 16
+	termSize   = 40
+)
+
+func (e emitter) combine() {
+	dstRow, row := e.hold(argument("dst")), e.hold(immediate(0))
+	e.repeat(argument("rows"), func() {
+		dst, column := e.hold(dstRow), e.hold(immediate(0))
+		e.overFloats(e.hold(argument("cols")), []int{8, 4, 1}, []gpr{dst, column}, func(width int) {
+			sums, scale, term := e.zeros(width), e.vec(), e.hold(argument("terms"))
+			e.repeat(lengthOf("terms"), func() {
+				src, skip := e.registers().gpr(), e.registers().gpr()
+				e.loadInt(src, term.at(termData))
+				e.loadInt(skip, term.at(termStride))
+				e.times(skip, row)
+				e.advance(src, column, 1)
+				e.advance(src, skip, floatSize)
+				e.broadcast(scale, term.at(termScale))
+				for i, sum := range sums {
+					e.addProduct(sum, scale, e.nth(src, i))
+				}
+				e.bump(termSize, term)
+			})
+			for i, sum := range sums {
+				e.store(e.nth(dst, i), sum)
+			}
+		})
+		e.advance(dstRow, argument("stride"), floatSize)
+		e.bump(1, row)
+	})
+}
+
+func (e emitter) multiply() {
+	x, by := e.hold(argument("x")), e.hold(argument("by"))
+	e.overFloats(e.hold(lengthOf("x")), []int{4, 1}, []gpr{x, by}, func(width int) {
+		for i, v := range e.vecs(width) {
+			e.load(v, e.nth(x, i))
+			e.apply(multiply, v, v, e.nth(by, i))
+			e.store(e.nth(x, i), v)
+		}
+	})
+}
+
+func (e emitter) softThreshold() {
+	x, weights, n := e.hold(argument("x")), e.hold(argument("weights")), e.hold(lengthOf("x"))
+	threshold, low, high, v := e.scalar("threshold"), e.vec(), e.vec(), e.vec()
+	shrink := func(setHigh func(i int)) func() {
+		return func() {
+			e.overFloats(n, []int{4, 1}, []gpr{x, weights}, func(width int) {
+				for i := range width {
+					setHigh(i)
+					e.zero(low)
+					e.apply(subtract, low, low, high)
+					e.load(v, e.nth(x, i))
+					e.apply(minimum, high, high, v)
+					e.apply(maximum, low, low, high)
+					e.apply(subtract, v, v, low)
+					e.store(e.nth(x, i), v)
+				}
+			})
+		}
+	}
+	e.ifAtLeast(lengthOf("weights"), 1,
+		shrink(func(i int) { e.apply(multiply, high, threshold, e.nth(weights, i)) }),
+		shrink(func(int) { e.load(high, threshold) }))
+}

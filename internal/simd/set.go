@@ -1,0 +1,92 @@
+// Package simd holds the unchecked inner loops: a portable version of each, and
+// the assembly that replaces it on each CPU tier. Callers check shapes, and
+// bound the work of one call, because assembly cannot be preempted.
+//
+// The portable version of a kernel is its definition.
+package simd
+
+//go:generate go run -C ../../asm .
+
+const (
+	// Line is the number of floats in a cache line. Where a length must be
+	// "padded", it is a multiple of Line.
+	Line = 8
+	// PanelWidth is the most columns that Round takes.
+	PanelWidth = 32
+	// MaxLossRows is the most rows for which LogisticLoss cannot overflow.
+	MaxLossRows = 1000
+	// TableFloats is the scratch that BitProduct needs for each entry of x.
+	TableFloats = 4
+)
+
+// Term is one scaled row-major matrix in a sum. The assembly knows its layout.
+type Term struct {
+	Scale  float64
+	Stride int
+	Data   []float64
+}
+
+// Set is one tier's kernels.
+type Set struct {
+	// Tier names the instruction set.
+	Tier string
+	// FastBits says that BitProduct is faster than SlicedSums on dense columns.
+	FastBits bool
+
+	// Combine sets a rows × cols matrix to a sum of terms. A term may be dst itself.
+	Combine func(dst []float64, stride, rows, cols int, terms []Term)
+	// Multiply scales x entry by entry.
+	Multiply func(x, by []float64)
+	// SoftThreshold moves each x[j] towards zero by threshold × weights[j], or
+	// by threshold if there are no weights.
+	SoftThreshold func(x, weights []float64, threshold float64)
+
+	// Sigmoid sets dst to 1/(1+exp(-x)).
+	Sigmoid func(dst, x []float64)
+	// LogisticSlopes replaces padded margins z by the derivatives of
+	// log(1+exp(signs × z)). A sign is minus the label, or 0 for padding.
+	LogisticSlopes func(z, signs []float64)
+	// LogisticLoss spreads the sum of those losses over at most Line lanes, and
+	// leaves the others alone. A lane's share is hinges + log1p(products).
+	LogisticLoss func(hinges, products, z, signs []float64)
+
+	// Dots adds a·x to dst, for a row-major a and a padded x. It prefetches
+	// half as much as it reads, from ahead floats past the start of a.
+	Dots func(dst, a, x []float64, ahead int)
+	// Axpys adds aᵀ·x to a padded dst, and prefetches like Dots.
+	Axpys func(dst, a, x []float64, ahead int)
+	// Product sets c to a·b, or adds a·b to it if keep is set. Entry (i, k) of
+	// a is a[i*aRowStep+k*aColStep].
+	Product func(c []float64, cStride int, a []float64, aRowStep, aColStep int, b []float64, bStride, rows, cols, depth int, keep bool)
+
+	// Round multiplies a sparse matrix S into a panel x of padded width. Row i
+	// of S has the next starts[i+1]-starts[i] entries, all 1 if there are no
+	// weights. Without a diagonal, dst = S·x. With one,
+	//
+	//	dst = a·(S·x + diagonal·own) + b·own + c·previous
+	//
+	// where own and previous are contiguous, and dst may be previous.
+	Round func(dst []float64, stride int, x []float64, xStride, width int, starts []int, indices []int32, weights, diagonal, own, previous []float64, a, b, c float64)
+
+	// SlicedProduct adds a·x to dst, where a is cut into slices of Line rows.
+	// Slice s has lengths[s] steps, and a step has one entry for each row.
+	SlicedProduct func(dst, x []float64, lengths []int32, indices []uint16, values []float64)
+	// SlicedSums is SlicedProduct with every value 1.
+	SlicedSums func(dst, x []float64, lengths []int32, indices []uint16)
+	// Gather sets dst[k] = x[indices[k]].
+	Gather func(dst, x []float64, indices []int32)
+	// Scatter adds scale × x[k] to dst[indices[k]].
+	Scatter func(dst, x []float64, indices []int32, scale float64)
+	// BitProduct adds a·x to a padded dst, for a 0/1 matrix a stored as BitWord
+	// says. The length of x is a multiple of 4, and its entries are finite.
+	BitProduct func(dst, x, tables []float64, words []uint64)
+}
+
+// BitWord returns which word holds entry (i, j) of a 0/1 matrix with cols
+// columns; the entry is bit j%64. A cache line covers Line rows.
+func BitWord(i, j, cols int) int {
+	return (i>>3*((cols+63)>>6)+j>>6)*Line + i&(Line-1)
+}
+
+// BitWords returns the number of words in a 0/1 matrix.
+func BitWords(rows, cols int) int { return Pad(rows) * ((cols + 63) / 64) }

@@ -1,0 +1,43 @@
+//go:build !purego
+
+package simd
+
+import "github.com/klauspost/cpuid/v2"
+
+// assemblySets relies on cpuid to report AVX and AVX-512 only where the
+// operating system saves their registers.
+func assemblySets() []*Set {
+	if !cpuid.CPU.Supports(cpuid.AVX, cpuid.AVX2, cpuid.FMA3) {
+		return nil
+	}
+	avx2 := portable()
+	avx2.Tier = "avx2"
+	avx2.useAVX2()
+	if !cpuid.CPU.Supports(cpuid.AVX512F, cpuid.AVX512DQ, cpuid.AVX512VL, cpuid.BMI2) {
+		return []*Set{avx2}
+	}
+	avx512 := *avx2
+	avx512.Tier, avx512.FastBits = "avx512", true
+	avx512.useAVX512()
+	return []*Set{avx2, &avx512}
+}
+
+var onAVX2, onAVX512 = Active.Tier == "avx2", Active.Tier == "avx512"
+
+func combineInAssembly(dst []float64, stride, rows, cols int, terms []Term) bool {
+	if onAVX512 {
+		combineAVX512(dst, stride, rows, cols, terms)
+	} else if onAVX2 {
+		combineAVX2(dst, stride, rows, cols, terms)
+	}
+	return onAVX2 || onAVX512
+}
+
+func dotsInAssembly(dst, a, x []float64) bool {
+	if onAVX512 {
+		dotsAVX512(dst, a, x, 0)
+	} else if onAVX2 {
+		dotsAVX2(dst, a, x, 0)
+	}
+	return onAVX2 || onAVX512
+}

@@ -1,0 +1,9 @@
+//go:build purego || !(amd64 || arm64)
+
+package simd
+
+func assemblySets() []*Set { return nil }
+
+func combineInAssembly([]float64, int, int, int, []Term) bool { return false }
+
+func dotsInAssembly(_, _, _ []float64) bool { return false }
