@@ -1,0 +1,83 @@
+// Package linear is the inside of objective.Linear, which the solver reaches
+// for what no other objective offers: scratch space for each thread, fused
+// updates, and the curvature of the data.
+package linear
+
+import (
+	"github.com/mudag-go/mudag/internal/simd"
+	"github.com/mudag-go/mudag/kernels"
+	"github.com/mudag-go/mudag/sparse"
+)
+
+// Model is fᵢ(x) = Weight·Σ loss + (Ridges[i]/2)·‖x[:Features]‖². Each goroutine
+// needs its own Clone.
+type Model struct {
+	Batch   *kernels.Batch
+	Rows    *sparse.CSR
+	Targets []float64
+	Starts  []int
+	Loss    kernels.Loss
+	// Features does not count the intercept, which comes last.
+	Features  int
+	Intercept bool
+	Weight    float64
+	Ridges    []float64
+	MeanRidge float64
+}
+
+// Handle carries a Model inside a public type without adding to its API.
+type Handle struct{ model *Model }
+
+// NewHandle wraps m.
+func NewHandle(m *Model) Handle { return Handle{m} }
+
+func (h Handle) unwrap() *Model { return h.model }
+
+// Unwrap returns the Model of a type that embeds a Handle. It must be cloned
+// before use.
+func Unwrap(h interface{ unwrap() *Model }) *Model { return h.unwrap() }
+
+// Clone returns a Model with its own scratch space.
+func (m *Model) Clone() *Model {
+	clone := *m
+	clone.Batch = m.Batch.Clone()
+	return &clone
+}
+
+// Dims returns the number of agents and the length of a point.
+func (m *Model) Dims() (agents, dim int) { return m.Batch.Dims() }
+
+// Value returns fᵢ(x).
+func (m *Model) Value(agent int, x []float64) float64 {
+	loss := m.Batch.Loss(agent, x)
+	return m.Weight*loss + m.Ridges[agent]/2*simd.Dot(x[:m.Features], x)
+}
+
+// Gradient sets dst to ∇fᵢ(x).
+func (m *Model) Gradient(dst []float64, agent int, x []float64) { m.AddGradient(dst, agent, x, 0, 1) }
+
+// AddGradient sets dst to keep·x + scale·∇fᵢ(x), in one pass over x.
+func (m *Model) AddGradient(dst []float64, agent int, x []float64, keep, scale float64) {
+	simd.Scale(dst, keep+scale*m.Ridges[agent], x)
+	if m.Intercept {
+		dst[m.Features] = keep * x[m.Features]
+	}
+	m.Batch.AddGradient(dst, agent, x, scale*m.Weight)
+}
+
+// LossCurvature bounds the loss's second derivative.
+func (m *Model) LossCurvature() float64 {
+	if m.Loss == kernels.Squared {
+		return 1
+	}
+	return 0.25
+}
+
+// Curvature sets dst to H·v, where H bounds the Hessian of fᵢ from above.
+func (m *Model) Curvature(dst []float64, agent int, v []float64) {
+	simd.Scale(dst, m.Ridges[agent], v)
+	if m.Intercept {
+		dst[m.Features] = 0
+	}
+	m.Batch.AddGram(dst, agent, v, m.LossCurvature()*m.Weight)
+}

@@ -1,0 +1,85 @@
+package algo
+
+import (
+	"errors"
+	"time"
+
+	"github.com/mudag-go/mudag/algo/gossip"
+	"github.com/mudag-go/mudag/algo/objective"
+)
+
+// Status says where a run stands.
+type Status string
+
+// The statuses. Only Converged vouches for the answer.
+const (
+	Running   Status = "running"
+	Converged Status = "converged"
+	// StepLimit means that the steps ran out, or that more would not help.
+	StepLimit Status = "step-limit"
+	Diverged  Status = "diverged"
+	Cancelled Status = "cancelled"
+)
+
+// ErrNotConverged is wrapped by the error that Solve returns, beside a Result,
+// for a run that stopped short of its tolerance.
+var ErrNotConverged = errors.New("not converged")
+
+// Cost counts work and communication.
+type Cost struct {
+	// Gradients counts the busiest agent's passes over its data.
+	Gradients int
+	// Rounds counts products with W.
+	Rounds int64
+	// Averages counts exact sums over all agents, which a spanning tree carries.
+	Averages int
+	// Floats counts the numbers sent, over all links.
+	Floats int64
+}
+
+// Progress describes the agents after a step.
+type Progress struct {
+	Steps int
+	// Cost is that of the steps alone.
+	Cost Cost
+	// Objective is h at the agents' mean.
+	Objective float64
+	// ConsensusError is the root mean square distance of the agents from their mean.
+	ConsensusError float64
+}
+
+// Plan is what the solver ran with at the end, given or chosen.
+type Plan struct {
+	Method       Method
+	Mixing       gossip.Polynomial
+	Precondition Preconditioner
+	Step         float64
+	// Constants are measured in the preconditioner's norm.
+	Constants objective.Constants
+	Threads   int
+}
+
+// Result is a run's answer and its account.
+type Result struct {
+	Status Status
+	// Reason says why a run stopped without converging.
+	Reason string
+	Progress
+
+	// X is the agents' mean, in the data's own units and without the intercept.
+	// After a run that diverged it is the best mean seen.
+	X         []float64
+	Intercept float64
+	// Bound is an upper bound on Objective − h* if Certified is set. Otherwise
+	// it is an estimate, or +Inf if there is none.
+	Bound     float64
+	Certified bool
+
+	Plan Plan
+	// Events lists each change that the solver made to its own choices.
+	Events []string
+	// SetupCost and StoppingCost are not part of Cost. The latter covers the
+	// periodic tests, but not what Progress and Result evaluate.
+	SetupCost, StoppingCost Cost
+	SetupTime, SolveTime    time.Duration
+}

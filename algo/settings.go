@@ -1,0 +1,149 @@
+package algo
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mudag-go/mudag/algo/gossip"
+	"github.com/mudag-go/mudag/algo/objective"
+)
+
+// Problem is what to minimise, and who may talk to whom.
+type Problem struct {
+	Smooth objective.Smooth
+	// Regularizer may be nil.
+	Regularizer objective.Regularizer
+	Network     *gossip.Network
+	// Constants describes a Smooth of the caller's own. An L or M left at zero
+	// is estimated; without Mu there is no certificate. The objectives of
+	// package objective have theirs computed, and take none from here.
+	Constants objective.Constants
+}
+
+// Method names an optimisation method.
+type Method string
+
+// The methods.
+const (
+	// Mudag mixes once a step, and needs a problem without a regulariser.
+	Mudag Method = "mudag"
+	// ProxMudag mixes twice a step, and takes a regulariser.
+	ProxMudag Method = "proxmudag"
+	// AGD is centralised accelerated descent. It ignores the graph, and counts
+	// an exact average as one round.
+	AGD Method = "agd"
+)
+
+// Preconditioner names a matrix B by whose inverse all gradients are multiplied.
+type Preconditioner string
+
+// The preconditioners. Diagonal and Full need an *objective.Linear.
+const (
+	// NoPreconditioner is the paper's method.
+	NoPreconditioner Preconditioner = "none"
+	// Diagonal evens out the features' scales, and centres them if there is an intercept.
+	Diagonal Preconditioner = "diagonal"
+	// Full removes the features' correlations too. It takes no regulariser.
+	Full Preconditioner = "full"
+)
+
+// Values for Settings.
+const (
+	DefaultTolerance = 1e-8
+	DefaultMaxSteps  = 100_000
+	// NoTolerance turns the stopping test off, so that a run takes MaxSteps steps.
+	NoTolerance = -1
+)
+
+// Settings tunes a run. The zero value works: the solver chooses whatever is
+// left at zero, and may revise its choice on the way. It never changes a value
+// that was given. Method, Mixer and Precondition also take "auto" for zero.
+type Settings struct {
+	Method       Method
+	Mixer        gossip.Mixer
+	Precondition Preconditioner
+	// Rounds is K, the rounds of communication in one mix.
+	Rounds int
+	// Step is the step size η. It is in the data's own units unless Precondition
+	// is given too; then 1 is the natural value.
+	Step float64
+
+	// Tolerance bounds h(x) − h* at convergence.
+	Tolerance float64
+	MaxSteps  int
+	// Start is the first x of every agent, with the intercept last. Nil means zeros.
+	Start []float64
+
+	// Threads is how many threads share a step; 0 picks up to GOMAXPROCS by the
+	// problem's size. Results are bit-identical for any number.
+	Threads int
+	// Progress, if set, is called by Solve after every ProgressEvery steps
+	// (0 means 1). Each call costs an evaluation of the objective.
+	Progress      func(Progress)
+	ProgressEvery int
+}
+
+// ErrSettings is wrapped by errors that lie in the Settings, alone or together
+// with the kind of problem, rather than in the data.
+var ErrSettings = errors.New("bad settings")
+
+// maxThreads is far above any machine, and keeps a typing slip from exhausting memory.
+const maxThreads = 4096
+
+// Check reports the first value that no problem could accept.
+func (s Settings) Check() error {
+	_, err := s.withDefaults()
+	return err
+}
+
+func (s Settings) withDefaults() (Settings, error) {
+	err := errors.Join(
+		normalise(&s.Method, "method", Mudag, ProxMudag, AGD),
+		normalise(&s.Mixer, "mixer", gossip.Fitted, gossip.FastMix, gossip.Chebyshev, gossip.Plain),
+		normalise(&s.Precondition, "preconditioner", NoPreconditioner, Diagonal, Full),
+		s.checkNumbers(),
+	)
+	if err != nil {
+		return s, fmt.Errorf("%w: %w", ErrSettings, err)
+	}
+	if s.Tolerance == 0 {
+		s.Tolerance = DefaultTolerance
+	}
+	if s.MaxSteps == 0 {
+		s.MaxSteps = DefaultMaxSteps
+	}
+	s.ProgressEvery = max(s.ProgressEvery, 1)
+	return s, nil
+}
+
+func normalise[Name ~string](name *Name, kind string, known ...Name) error {
+	if *name == "auto" {
+		*name = ""
+	}
+	if *name != "" && !slices.Contains(known, *name) {
+		return fmt.Errorf("unknown %s %q; want auto or one of %v", kind, *name, known)
+	}
+	return nil
+}
+
+func (s Settings) checkNumbers() error {
+	switch {
+	case s.Rounds < 0:
+		return fmt.Errorf("rounds is %d; it must be positive", s.Rounds)
+	case !isFinite(s.Step) || s.Step < 0:
+		return fmt.Errorf("the step size is %v; it must be finite and positive", s.Step)
+	case !isFinite(s.Tolerance) || (s.Tolerance < 0 && s.Tolerance != NoTolerance):
+		return fmt.Errorf("the tolerance is %v; it must be finite and positive", s.Tolerance)
+	case s.MaxSteps < 0:
+		return fmt.Errorf("the step limit is %d; it must be positive", s.MaxSteps)
+	case s.Threads < 0 || s.Threads > maxThreads:
+		return fmt.Errorf("threads is %d; it must be from 1 to %d", s.Threads, maxThreads)
+	case s.ProgressEvery < 0:
+		return fmt.Errorf("the progress interval is %d; it must be positive", s.ProgressEvery)
+	}
+	return nil
+}
+
+func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

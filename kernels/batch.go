@@ -1,0 +1,155 @@
+package kernels
+
+import (
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/mudag-go/mudag/internal/dense"
+	"github.com/mudag-go/mudag/internal/simd"
+	"github.com/mudag-go/mudag/sparse"
+)
+
+// Loss is what a row a with target b costs at the margin z = a·x.
+type Loss string
+
+// The losses. The empty Loss means Logistic.
+const (
+	Logistic Loss = "logistic" // log(1 + exp(-b·z)), with b = ±1
+	Squared  Loss = "squared"  // (z - b)²/2
+)
+
+// Options describes a Batch. The zero value works.
+type Options struct {
+	Loss Loss
+	// Intercept adds a last column of ones.
+	Intercept bool
+	// Threads is how many goroutines pack the data; 0 means GOMAXPROCS.
+	Threads int
+}
+
+// Batch holds the agents' rows, packed in the layout that suits them, and
+// evaluates each agent's sum of losses at a point of its own. It holds scratch
+// space, so each goroutine needs its own Clone.
+type Batch struct {
+	layout layout
+	agents int
+	cols   int
+	pass   pass
+}
+
+// A layout is packed data. It is immutable.
+type layout interface {
+	name() string
+	// scratch returns the space that visit needs.
+	scratch() scratch
+	// visit takes an agent's rows block by block: it computes their margins at x,
+	// hands them to p.link and, unless dst is nil, adds scale × Aᵀ times what
+	// link left in their place.
+	visit(p *pass, agent int, dst, x []float64, scale float64)
+}
+
+// NewBatch packs a and its targets. Agent i holds rows starts[i] to starts[i+1]-1.
+func NewBatch(a *sparse.CSR, targets []float64, starts []int, opts Options) (*Batch, error) {
+	return newBatch(simd.Active, a, targets, starts, opts)
+}
+
+func newBatch(set *simd.Set, a *sparse.CSR, targets []float64, starts []int, opts Options) (*Batch, error) {
+	if opts.Loss == "" {
+		opts.Loss = Logistic
+	}
+	if opts.Threads <= 0 {
+		opts.Threads = runtime.GOMAXPROCS(0)
+	}
+	if err := checkBatch(a, targets, starts, opts); err != nil {
+		return nil, fmt.Errorf("kernels: %w", err)
+	}
+	src := &source{a: a, targets: targets, starts: starts, Options: opts}
+	b := &Batch{layout: chooseLayout(set, src), agents: len(starts) - 1, cols: src.cols()}
+	b.pass = pass{Set: set, loss: opts.Loss, scratch: b.layout.scratch()}
+	return b, nil
+}
+
+func checkBatch(a *sparse.CSR, targets []float64, starts []int, opts Options) error {
+	rows, cols := a.Dims()
+	switch {
+	case opts.Loss != Logistic && opts.Loss != Squared:
+		return fmt.Errorf("unknown loss %q; want %s or %s", opts.Loss, Logistic, Squared)
+	case cols == 0 && !opts.Intercept:
+		return fmt.Errorf("the %d rows have no features", rows)
+	case len(targets) != rows:
+		return fmt.Errorf("%d targets for %d rows", len(targets), rows)
+	case len(starts) < 2 || starts[0] != 0 || starts[len(starts)-1] != rows || !slices.IsSorted(starts):
+		return fmt.Errorf("the agents' starts must rise from 0 to %d, the number of rows", rows)
+	}
+	for i, b := range targets {
+		if opts.Loss == Logistic && math.Abs(b) != 1 {
+			return fmt.Errorf("row %d has target %v; logistic loss needs +1 or -1", i, b)
+		}
+		if !(math.Abs(b) <= math.MaxFloat64) {
+			return fmt.Errorf("row %d has target %v; it must be finite", i, b)
+		}
+	}
+	return nil
+}
+
+// Clone returns a Batch that shares b's data and has its own scratch space.
+func (b *Batch) Clone() *Batch {
+	clone := *b
+	clone.pass.scratch = b.layout.scratch()
+	return &clone
+}
+
+// Dims returns the number of agents and the length of a point, which counts
+// the intercept.
+func (b *Batch) Dims() (agents, cols int) { return b.agents, b.cols }
+
+// Layout names the layout that was chosen: "binary", "sparse" or "dense".
+func (b *Batch) Layout() string { return b.layout.name() }
+
+// Gradients sets row i of dst to agent i's gradient at row i of x. Unless
+// losses is nil, it sets losses[i] to the agent's sum of losses there.
+func (b *Batch) Gradients(dst, x *mat.Dense, losses []float64) {
+	if dense.Overlap(dense.Checked(dst, b.agents, b.cols), dense.Checked(x, b.agents, b.cols)) {
+		panic("kernels: dst overlaps x")
+	}
+	if losses != nil && len(losses) != b.agents {
+		panic(mat.ErrShape)
+	}
+	for i := range b.agents {
+		clear(dst.RawRowView(i))
+		b.visit(task{slopes: true, losses: losses != nil}, i, dst.RawRowView(i), x.RawRowView(i), 1)
+		if losses != nil {
+			losses[i] = b.pass.total
+		}
+	}
+}
+
+// Loss returns one agent's sum of losses at x.
+func (b *Batch) Loss(agent int, x []float64) float64 {
+	b.visit(task{losses: true}, agent, nil, x, 0)
+	return b.pass.total
+}
+
+// AddGradient adds scale times one agent's gradient at x to dst, which must not
+// overlap x.
+func (b *Batch) AddGradient(dst []float64, agent int, x []float64, scale float64) {
+	b.visit(task{slopes: true}, agent, dst, x, scale)
+}
+
+// AddGram adds scale·AᵀA·x to dst, where A holds one agent's rows. dst must not
+// overlap x.
+func (b *Batch) AddGram(dst []float64, agent int, x []float64, scale float64) {
+	b.visit(task{}, agent, dst, x, scale)
+}
+
+func (b *Batch) visit(t task, agent int, dst, x []float64, scale float64) {
+	if len(x) != b.cols || (len(dst) != b.cols && t != task{losses: true}) {
+		panic(mat.ErrShape)
+	}
+	b.pass.task, b.pass.total = t, 0
+	b.layout.visit(&b.pass, agent, dst, x, scale)
+}

@@ -1,0 +1,85 @@
+package kernels
+
+import "github.com/mudag-go/mudag/internal/simd"
+
+// sparseLayout stores non-zeros only. A block numbers its own columns, most used
+// first, so that indices take 16 bits and the point it reads stays in cache. It
+// is the sum of parts that each cover some of those columns.
+type sparseLayout struct {
+	blocks [][]sparseBlock
+	binary bool
+	sizes  scratchSizes
+}
+
+type scratchSizes struct{ rows, cols, tables int }
+
+type sparseBlock struct {
+	minusTargets []float64
+	parts        []part
+}
+
+// A part holds its entries twice, so that neither product has to scatter.
+type part struct {
+	columns         []int32
+	byRow, byColumn packed
+}
+
+// packed is a matrix for one of three kernels: words for BitProduct, or else
+// slices with values for SlicedProduct and without for SlicedSums. Padding in a
+// slice points to the float after the padded input.
+type packed struct {
+	words   []uint64
+	lengths []int32
+	indices []uint16
+	values  []float64
+}
+
+// addProduct adds m·x to dst. Both are padded, and x has room for one more float.
+func (m *packed) addProduct(p *pass, dst, x []float64) {
+	x[:len(x)+1][len(x)] = 0
+	switch {
+	case m.words != nil:
+		p.BitProduct(dst, x, p.tables, m.words)
+	case m.values != nil:
+		p.SlicedProduct(dst, x[:len(x)+1], m.lengths, m.indices, m.values)
+	default:
+		p.SlicedSums(dst, x[:len(x)+1], m.lengths, m.indices)
+	}
+}
+
+func (l *sparseLayout) name() string {
+	if l.binary {
+		return "binary"
+	}
+	return "sparse"
+}
+
+func (l *sparseLayout) scratch() scratch {
+	return newScratch(l.sizes.rows, l.sizes.cols, l.sizes.tables)
+}
+
+func (l *sparseLayout) visit(p *pass, agent int, dst, x []float64, scale float64) {
+	for i := range l.blocks[agent] {
+		b := &l.blocks[agent][i]
+		z := p.z[:len(b.minusTargets)]
+		clear(z)
+		for k := range b.parts {
+			part := &b.parts[k]
+			point := p.x[:simd.Pad(len(part.columns))]
+			clear(point[len(part.columns):])
+			p.Gather(point, x, part.columns)
+			part.byRow.addProduct(p, z, point)
+		}
+		p.link(z, b.minusTargets)
+		if dst == nil {
+			continue
+		}
+		for k := range b.parts {
+			part := &b.parts[k]
+			gradient := p.g[:simd.Pad(len(part.columns))]
+			clear(gradient)
+			part.byColumn.addProduct(p, gradient, z)
+			p.Scatter(dst, gradient, part.columns, scale)
+		}
+	}
+}

@@ -1,0 +1,50 @@
+package sparse
+
+import (
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/mudag-go/mudag/internal/dense"
+	"github.com/mudag-go/mudag/internal/simd"
+)
+
+// rowsPerCall bounds the time spent in assembly, which cannot be preempted.
+const rowsPerCall = 1024
+
+// Mul sets dst to a·x and allocates nothing. It panics if the shapes disagree
+// or dst overlaps x.
+func (a *CSR) Mul(dst, x *mat.Dense) {
+	_, cols := x.Dims()
+	out, in := dense.Checked(dst, a.rows, cols), dense.Checked(x, a.cols, cols)
+	if dense.Overlap(out, in) {
+		panic("sparse: dst overlaps x")
+	}
+	if cols < simd.Line {
+		a.mulNarrow(out, in)
+		return
+	}
+	for from := 0; from < a.rows; from += rowsPerCall {
+		starts := a.starts[from : min(from+rowsPerCall, a.rows)+1]
+		for j := 0; j < cols; {
+			// The last few columns reach back over finished ones to fill a vector.
+			j = min(j, cols-simd.Line)
+			width := min(simd.PanelWidth, (cols-j)&^(simd.Line-1))
+			simd.Active.Round(out.Data[from*out.Stride+j:], out.Stride, in.Data[j:], in.Stride, width,
+				starts, a.indices[starts[0]:], a.values[starts[0]:], nil, nil, nil, 0, 0, 0)
+			j += width
+		}
+	}
+}
+
+func (a *CSR) mulNarrow(out, in blas64.General) {
+	for i := range a.rows {
+		indices, values := a.Row(i)
+		for j := range in.Cols {
+			var sum float64
+			for k, column := range indices {
+				sum += values[k] * in.Data[int(column)*in.Stride+j]
+			}
+			out.Data[i*out.Stride+j] = sum
+		}
+	}
+}
