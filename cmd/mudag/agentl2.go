@@ -1,0 +1,33 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"strconv"
+	"strings"
+)
+
+// loadAgentL2 reads numbers that are separated by blanks or lines, with # comments.
+func loadAgentL2(path string) ([]float64, error) {
+	content, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	var sigmas []float64
+	lineNumber := 0
+	for line := range strings.Lines(strings.TrimPrefix(string(content), "\ufeff")) {
+		lineNumber++
+		line, _, _ = strings.Cut(line, "#")
+		for field := range strings.FieldsSeq(line) {
+			sigma, err := strconv.ParseFloat(field, 64)
+			if err != nil || !isFinite(sigma) {
+				return nil, fmt.Errorf("%s:%d: the l2 weight %.40q is not a finite number", path, lineNumber, field)
+			}
+			sigmas = append(sigmas, sigma)
+		}
+	}
+	if len(sigmas) == 0 {
+		return nil, fmt.Errorf("%s: the file has no l2 weights; want one for each agent", path)
+	}
+	return sigmas, nil
+}

@@ -1,0 +1,137 @@
+package main
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/spf13/pflag"
+
+	"github.com/mudag-go/mudag/algo"
+	"github.com/mudag-go/mudag/algo/gossip"
+	"github.com/mudag-go/mudag/algo/objective"
+)
+
+const defaultL2 = 1e-4
+
+// solveOptions is the command line of solve.
+type solveOptions struct {
+	// dataPath is empty for the built-in sample, and "-" for standard input.
+	dataPath string
+
+	// agents is 0 unless it was given.
+	agents  int
+	graph   string
+	weights gossip.Weights
+	seed    uint64
+
+	loss        objective.Loss
+	l2, l1      float64
+	agentL2Path string
+	intercept   bool
+
+	// settings lacks the tolerance, whose zero means something else to the solver.
+	settings  algo.Settings
+	tolerance float64
+
+	tracePath string
+	json      bool
+}
+
+func (o *solveOptions) declare(flags *pflag.FlagSet) {
+	flags.SortFlags = false
+	s := &o.settings
+
+	flags.StringVar((*string)(&o.loss), "loss", string(objective.Logistic), "the loss, by `NAME`: logistic or squared")
+	flags.Float64Var(&o.l2, "l2", defaultL2, "ridge weight σ, which adds (σ/2)·‖x‖²")
+	flags.StringVar(&o.agentL2Path, "agent-l2", "", "a `FILE` with one σ for each agent, in place of --l2")
+	flags.Float64Var(&o.l1, "l1", 0, "lasso weight γ, which adds γ·‖x‖₁ (default 0)")
+	flags.BoolVar(&o.intercept, "intercept", false, "fit an intercept, which is never penalised")
+
+	flags.IntVar(&o.agents, "agents", 0, "deal the rows out in order to `M` agents\n(default: the graph's size, else 100, or fewer for small data)")
+	flags.StringVar(&o.graph, "graph", "random", "an edge-list file or a `SPEC`: ring, path, grid[:RxC], torus[:RxC],\nstar, complete, exponential, barbell or random[:P]")
+	flags.StringVar((*string)(&o.weights), "weights", string(gossip.Laplacian), "the edge weights, by `NAME`: laplacian or metropolis")
+	flags.Uint64Var(&o.seed, "seed", 1, "seed `S` of a random graph and of the sample")
+
+	flags.StringVar((*string)(&s.Method), "method", "auto", "the method, by `NAME`: auto, mudag, proxmudag or agd")
+	flags.StringVar((*string)(&s.Mixer), "mixer", "auto", "the mixer, by `NAME`: auto, fitted, fastmix, chebyshev or plain")
+	flags.IntVar(&s.Rounds, "rounds", 0, "`K` rounds of communication in a mix (default: automatic)")
+	flags.Float64Var(&s.Step, "step", 0, "step size η (default: automatic)")
+	flags.StringVar((*string)(&s.Precondition), "precondition", "auto", "the preconditioner, by `NAME`: auto, none, diagonal or full")
+
+	flags.Float64Var(&o.tolerance, "tol", algo.DefaultTolerance, "stop within `T` of the optimal objective;\n0 runs exactly --max-steps steps")
+	flags.IntVar(&s.MaxSteps, "max-steps", algo.DefaultMaxSteps, "stop after `N` steps")
+	flags.IntVar(&s.Threads, "threads", 0, "use `N` threads (default 0: automatic)")
+
+	flags.StringVar(&o.tracePath, "trace", "", "write a CSV row to `FILE` after each step")
+	flags.BoolVar(&o.json, "json", false, "print one JSON object, with the solution x, in place of the report")
+}
+
+// check refuses whatever is wrong whichever files are named.
+func (o *solveOptions) check(flags *pflag.FlagSet) error {
+	if flags.Changed("l2") && flags.Changed("agent-l2") {
+		return usagef("give --l2 or --agent-l2, not both")
+	}
+	return cmp.Or(
+		checkNotEmpty(flags),
+		o.checkNumbers(flags),
+		checkChoice("loss", o.loss, objective.Logistic, objective.Squared),
+		checkChoice("weights", o.weights, gossip.Laplacian, gossip.Metropolis),
+		o.solverSettings().Check(),
+	)
+}
+
+// checkNotEmpty keeps an unset shell variable from selecting a default.
+func checkNotEmpty(flags *pflag.FlagSet) (err error) {
+	flags.Visit(func(flag *pflag.Flag) {
+		if err == nil && flag.Value.String() == "" {
+			err = usagef("--%s is empty", flag.Name)
+		}
+	})
+	return err
+}
+
+func (o *solveOptions) checkNumbers(flags *pflag.FlagSet) error {
+	for _, rule := range []struct {
+		flag      string
+		value     float64
+		allowZero bool
+	}{
+		{"l2", o.l2, true},
+		{"l1", o.l1, true},
+		{"tol", o.tolerance, true},
+		{"threads", float64(o.settings.Threads), true},
+		{"agents", float64(o.agents), false},
+		{"rounds", float64(o.settings.Rounds), false},
+		{"step", o.settings.Step, false},
+		{"max-steps", float64(o.settings.MaxSteps), false},
+	} {
+		var want string
+		switch {
+		case !flags.Changed(rule.flag):
+			continue
+		case !isFinite(rule.value):
+			want = "finite"
+		case !rule.allowZero && rule.value <= 0:
+			want = "positive"
+		case rule.value < 0:
+			want = "zero or positive"
+		default:
+			continue
+		}
+		return usagef("--%s is %s; it must be %s", rule.flag, flags.Lookup(rule.flag).Value, want)
+	}
+	return nil
+}
+
+func checkChoice[Name ~string](flag string, name Name, known ...Name) error {
+	if !slices.Contains(known, name) {
+		return usagef("unknown --%s %q; want one of %v", flag, name, known)
+	}
+	return nil
+}
+
+func (o *solveOptions) solverSettings() algo.Settings {
+	settings := o.settings
+	settings.Tolerance = cmp.Or(o.tolerance, algo.NoTolerance)
+	return settings
+}

@@ -1,0 +1,80 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"strconv"
+	"strings"
+
+	"github.com/mudag-go/mudag/algo/gossip"
+	"github.com/mudag-go/mudag/dataset"
+)
+
+// graphSource is a checked --graph, whose size may still depend on the data.
+type graphSource struct {
+	name string
+	// agents is 0 if a spec leaves the size open.
+	agents int
+	// fromFile is nil for a spec.
+	fromFile *gossip.Graph
+}
+
+// openGraph takes name as a spec, or else as a file.
+func openGraph(name string) (graphSource, error) {
+	if agents := latticeSize(name); agents > 0 {
+		return graphSource{name: name, agents: agents}, nil
+	}
+	// A graph of one agent costs nothing, and shows any mistake in the spec.
+	_, specErr := gossip.Generate(name, 1, 0)
+	if specErr == nil {
+		return graphSource{name: name}, nil
+	}
+	if !errors.Is(specErr, gossip.ErrUnknownSpec) {
+		return graphSource{}, usageError{specErr}
+	}
+	edges, err := dataset.LoadEdges(name)
+	if errors.Is(err, fs.ErrNotExist) {
+		err = fmt.Errorf("--graph is neither a file that exists nor a spec: %w", specErr)
+		if !looksLikePath(name) {
+			err = usageError{err}
+		}
+	}
+	if err != nil {
+		return graphSource{}, err
+	}
+	graph, err := gossip.NewGraph(len(edges.Nodes), edges.Pairs)
+	if err != nil {
+		return graphSource{}, fmt.Errorf("%s: %w", name, err)
+	}
+	return graphSource{name: name, agents: graph.Agents(), fromFile: graph}, nil
+}
+
+// latticeSize returns R·C for grid:RxC and torus:RxC, and 0 for anything else.
+func latticeSize(spec string) int {
+	kind, shape, _ := strings.Cut(spec, ":")
+	rowsText, columnsText, _ := strings.Cut(shape, "x")
+	rows, rowsErr := strconv.ParseUint(rowsText, 10, 31)
+	columns, columnsErr := strconv.ParseUint(columnsText, 10, 31)
+	if (kind != "grid" && kind != "torus") || rowsErr != nil || columnsErr != nil || rows*columns >= 1<<31 {
+		return 0
+	}
+	return int(rows * columns)
+}
+
+// looksLikePath tells a missing file from a misspelt spec such as "randm:0.1".
+func looksLikePath(name string) bool {
+	beforeColon, _, _ := strings.Cut(name, ":")
+	return strings.ContainsAny(name, `/\`) || strings.Contains(beforeColon, ".")
+}
+
+func (g graphSource) build(agents int, seed uint64) (*gossip.Graph, error) {
+	if g.fromFile != nil {
+		return g.fromFile, nil
+	}
+	graph, err := gossip.Generate(g.name, agents, seed)
+	if err != nil {
+		return nil, usageError{err}
+	}
+	return graph, nil
+}

@@ -1,0 +1,23 @@
+// Command mudag fits linear models with a network of agents, each of which sees
+// only its own rows and talks only to its neighbours. Run "mudag --help" for its
+// commands; docs/command.md is the reference.
+package main
+
+import (
+	"context"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+)
+
+func main() {
+	// On Windows, cobra would otherwise list all processes to look for Explorer.
+	cobra.MousetrapHelpText = ""
+
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	// The first signal asks the run to stop; the second has its usual effect.
+	context.AfterFunc(ctx, stop)
+	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}

@@ -1,0 +1,71 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mudag-go/mudag/internal/simd"
+)
+
+// streams are the standard streams of a run.
+type streams struct {
+	in       io.Reader
+	out, err io.Writer
+}
+
+// run carries out a command line, without the program's name, and returns the exit code.
+func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	root := newRootCommand(streams{stdin, stdout, stderr})
+	root.SetArgs(append([]string{}, args...)) // cobra takes nil to mean os.Args
+
+	// Cobra's own errors have no type, but they all come before this hook.
+	parsed := false
+	root.PersistentPreRunE = func(*cobra.Command, []string) error {
+		parsed = true
+		if simd.ErrTier != nil {
+			return usageError{simd.ErrTier}
+		}
+		return nil
+	}
+	command, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return exitOK
+	}
+	message := strings.TrimSpace(err.Error())
+	if !parsed {
+		fmt.Fprintf(stderr, "mudag: %s\nRun '%s --help' for usage.\n", message, command.CommandPath())
+		return exitBadUsage
+	}
+	for line := range strings.SplitSeq(message, "\n") {
+		fmt.Fprintf(stderr, "mudag: %s\n", line)
+	}
+	return exitCode(err)
+}
+
+func newRootCommand(std streams) *cobra.Command {
+	root := &cobra.Command{
+		Use:   "mudag",
+		Short: "Decentralized optimization with Mudag and ProxMudag",
+		Long: `Mudag fits linear models with a network of agents, each of which sees only its
+own rows and talks only to its neighbours.`,
+		Example: `  mudag solve                  # the built-in sample
+  mudag solve a9a --l2 1e-3    # a LIBSVM file
+  mudag info`,
+		Version:           buildVersion(),
+		SilenceErrors:     true,
+		SilenceUsage:      true,
+		CompletionOptions: cobra.CompletionOptions{DisableDefaultCmd: true},
+	}
+	root.SetOut(std.out)
+	root.SetErr(std.err)
+	root.AddCommand(newSolveCommand(std), newInfoCommand(std))
+	root.InitDefaultHelpCmd()
+	if help, _, err := root.Find([]string{"help"}); err == nil {
+		help.Example = "  mudag help solve"
+	}
+	return root
+}

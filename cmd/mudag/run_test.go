@@ -1,0 +1,44 @@
+package main
+
+import (
+	"path/filepath"
+	"runtime"
+	"testing"
+
+	"github.com/spf13/pflag"
+
+	"github.com/mudag-go/mudag/blas"
+	"github.com/mudag-go/mudag/internal/testenv"
+	"github.com/mudag-go/mudag/kernels"
+)
+
+func TestEveryHelpHasAnExample(t *testing.T) {
+	wantParts(t, mudag(t, "--help").wantCode(t, 0).stdout, "Examples:")
+	for _, command := range newRootCommand(streams{}).Commands() {
+		wantParts(t, mudag(t, command.Name(), "--help").wantCode(t, 0).stdout, "Examples:\n  mudag "+command.Name())
+	}
+}
+
+func TestReferenceCoversFlagsAndKeys(t *testing.T) {
+	reference := readFile(t, filepath.Join(testenv.Root(t), "docs", "command.md"))
+	newSolveCommand(streams{}).Flags().VisitAll(func(flag *pflag.Flag) {
+		wantParts(t, reference, "| `--"+flag.Name)
+	})
+	for key := range decode[jsonObject](t, mudag(t, "solve", "--json", dataFile(t, 50)).stdout) {
+		wantParts(t, reference, "`"+key+"`")
+	}
+}
+
+func TestInfo(t *testing.T) {
+	defer func(built string) { version = built }(version)
+	version = "v9.8.7"
+	parts := []string{version, runtime.Version(), runtime.GOARCH, kernels.Tier(), blas.Backend()}
+	wantParts(t, mudag(t, "info").wantCode(t, 0).stdout, parts...)
+	wantParts(t, mudag(t, "--version").wantCode(t, 0).stdout, version)
+
+	text := mudag(t, "info", "--json").wantCode(t, 0).stdout
+	wantParts(t, text, parts...)
+	if got := decode[info](t, text); got.Threads != runtime.GOMAXPROCS(0) || got.CPU == "" {
+		t.Errorf("got %+v", got)
+	}
+}

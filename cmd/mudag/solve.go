@@ -1,0 +1,116 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mudag-go/mudag/algo"
+)
+
+func newSolveCommand(std streams) *cobra.Command {
+	var options solveOptions
+	command := &cobra.Command{
+		Use:   "solve [DATA]",
+		Short: "Fit a linear model with a network of agents",
+		Long: `Solve minimises  mean loss + (σ/2)·‖x‖² + γ·‖x‖₁  over the rows of DATA, which are
+split among agents that talk only to their neighbours in a graph.
+
+DATA is a LIBSVM file, which may be compressed, or - for standard input. With
+no DATA, a generated sample is solved. A value that you give is used as given;
+the solver chooses the rest.
+
+Exit codes: 0 converged, 1 bad input, 2 bad usage, 3 stopped without converging.`,
+		Example: `  mudag solve
+  mudag solve a9a --l2 1e-3 --tol 1e-10 --json
+  mudag solve a9a --l1 1e-4 --graph ring --agents 20 --trace steps.csv`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(command *cobra.Command, args []string) error {
+			if len(args) == 1 {
+				if options.dataPath = args[0]; options.dataPath == "" {
+					return usagef("DATA is empty; leave it out to solve the built-in sample")
+				}
+			}
+			if err := options.check(command.Flags()); err != nil {
+				return err
+			}
+			return options.solve(command.Context(), std)
+		},
+	}
+	options.declare(command.Flags())
+	return command
+}
+
+func (o *solveOptions) solve(ctx context.Context, std streams) error {
+	settings := o.solverSettings()
+	var steps *trace
+	if o.tracePath != "" {
+		var err error
+		if steps, err = o.openTrace(std); err != nil {
+			return err
+		}
+		defer steps.discard()
+		settings.Progress = steps.record
+	}
+
+	var result *algo.Result
+	j, err := o.prepareUntilCancelled(ctx, std.in)
+	if err == nil {
+		result, err = algo.Solve(ctx, j.problem, settings)
+	}
+	if result == nil {
+		if ctx.Err() != nil && errors.Is(err, ctx.Err()) {
+			return o.reportEarlyCancel(std.out)
+		}
+		return err
+	}
+	if err == nil && result.Status != algo.Converged {
+		err = fmt.Errorf("%w: --tol 0 ran %s with no stopping test", algo.ErrNotConverged, count(result.Steps, "step"))
+	}
+
+	var traceErr error
+	if steps != nil {
+		traceErr = steps.commit()
+	}
+	return cmp.Or(o.print(std.out, o.newReport(j, result)), traceErr, err)
+}
+
+// prepareUntilCancelled abandons a load when ctx ends, since a read from a pipe
+// or a terminal cannot be interrupted. The process is then about to exit.
+func (o *solveOptions) prepareUntilCancelled(ctx context.Context, stdin io.Reader) (*job, error) {
+	var j *job
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		j, err = o.prepare(stdin)
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return j, err
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+// reportEarlyCancel has no answer to show, but a script still gets its object.
+func (o *solveOptions) reportEarlyCancel(stdout io.Writer) error {
+	r := o.earlyCancelReport()
+	if o.json {
+		if err := writeJSON(stdout, r); err != nil {
+			return err
+		}
+	}
+	return fmt.Errorf("%w: %s", algo.ErrNotConverged, r.Reason)
+}
+
+func (o *solveOptions) print(stdout io.Writer, r report) error {
+	if o.json {
+		return writeJSON(stdout, r)
+	}
+	return o.plainReport(r).write(stdout)
+}
