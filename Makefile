@@ -1,0 +1,85 @@
+GO ?= go
+GOLANGCI_LINT ?= golangci-lint
+# VERSION, if set, replaces the version that Go records in the command.
+VERSION ?=
+
+# Every build tag, after the build with none.
+TAG_SETS := '' purego netlib
+KERNEL_PACKAGES := ./internal/simd ./kernels ./sparse ./blas
+CROSS_PLATFORMS := darwin/arm64 windows/amd64 linux/386
+# The test cache misses MUDAG_TIER, which is read before any test starts.
+SHORT_TEST := $(GO) test -short -count=1
+
+.PHONY: test build generate lint bench vet cross check-format check-tidy check-generated \
+	test-race test-purego test-netlib test-avx2 test-emulated
+
+# These need only Go.
+
+test:
+	$(GO) test ./...
+
+build:
+	$(GO) build $(if $(VERSION),-ldflags '-X main.version=$(VERSION)') ./cmd/mudag
+
+generate:
+	$(GO) generate ./internal/simd
+
+bench:
+	$(GO) test -run '^$$' -bench . ./bench
+
+check-format:
+	@files=$$("$$($(GO) env GOROOT)/bin/gofmt" -l .) && \
+	if [ -n "$$files" ]; then echo "not formatted by gofmt:"; echo "$$files"; exit 1; fi
+
+check-tidy:
+	$(GO) mod tidy -diff
+	$(GO) -C asm mod tidy -diff
+
+check-generated: generate
+	@changes=$$(git status --porcelain --untracked-files=all -- internal/simd asm) && \
+	if [ -n "$$changes" ]; then echo "the generated code differs from the commit:"; echo "$$changes"; exit 1; fi
+
+cross:
+	CGO_ENABLED=0 $(GO) build ./...
+	@set -e; for platform in $(CROSS_PLATFORMS); do \
+		echo "build and vet for $$platform"; \
+		export CGO_ENABLED=0 GOOS=$${platform%/*} GOARCH=$${platform#*/}; \
+		$(GO) build ./...; \
+		$(GO) vet ./...; \
+	done
+
+test-purego:
+	MUDAG_EXPECT_TIER=portable $(SHORT_TEST) -tags purego ./...
+
+test-avx2:
+	MUDAG_TIER=avx2 $(SHORT_TEST) ./...
+
+# These need a C compiler and, but for test-race, OpenBLAS (libopenblas-dev).
+
+lint: check-format
+	@set -e; for tags in $(TAG_SETS); do \
+		echo "lint with tags '$$tags'"; \
+		$(GOLANGCI_LINT) run --build-tags "$$tags" ./...; \
+	done
+	cd asm && $(GOLANGCI_LINT) run ./...
+
+vet:
+	@set -e; for tags in $(TAG_SETS); do \
+		echo "build and vet with tags '$$tags'"; \
+		$(GO) build -tags "$$tags" ./...; \
+		$(GO) vet -tags "$$tags" ./...; \
+	done
+	$(GO) -C asm vet ./...
+
+test-race:
+	$(SHORT_TEST) -race ./...
+
+test-netlib:
+	$(SHORT_TEST) -tags netlib ./...
+
+# This needs Linux and qemu-user.
+
+test-emulated:
+	CGO_ENABLED=0 GOARCH=amd64 MUDAG_EXPECT_TIER=avx2 $(SHORT_TEST) -exec 'qemu-x86_64 -cpu Haswell' $(KERNEL_PACKAGES)
+	CGO_ENABLED=0 GOARCH=amd64 MUDAG_EXPECT_TIER=portable $(SHORT_TEST) -exec 'qemu-x86_64 -cpu Nehalem' $(KERNEL_PACKAGES)
+	CGO_ENABLED=0 GOARCH=arm64 MUDAG_EXPECT_TIER=neon $(SHORT_TEST) -exec qemu-aarch64 $(KERNEL_PACKAGES)
