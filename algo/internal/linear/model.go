@@ -23,6 +23,8 @@ type Model struct {
 	Weight    float64
 	Ridges    []float64
 	MeanRidge float64
+	// SharedRidge gives every agent MeanRidge.
+	SharedRidge bool
 }
 
 // Handle carries a Model inside a public type without adding to its API.
@@ -47,10 +49,17 @@ func (m *Model) Clone() *Model {
 // Dims returns the number of agents and the length of a point.
 func (m *Model) Dims() (agents, dim int) { return m.Batch.Dims() }
 
+func (m *Model) ridge(agent int) float64 {
+	if m.SharedRidge {
+		return m.MeanRidge
+	}
+	return m.Ridges[agent]
+}
+
 // Value returns fᵢ(x).
 func (m *Model) Value(agent int, x []float64) float64 {
 	loss := m.Batch.Loss(agent, x)
-	return m.Weight*loss + m.Ridges[agent]/2*simd.Dot(x[:m.Features], x)
+	return m.Weight*loss + m.ridge(agent)/2*simd.Dot(x[:m.Features], x)
 }
 
 // Gradient sets dst to ∇fᵢ(x).
@@ -58,7 +67,7 @@ func (m *Model) Gradient(dst []float64, agent int, x []float64) { m.AddGradient(
 
 // AddGradient sets dst to keep·x + scale·∇fᵢ(x), in one pass over x.
 func (m *Model) AddGradient(dst []float64, agent int, x []float64, keep, scale float64) {
-	simd.Scale(dst, keep+scale*m.Ridges[agent], x)
+	simd.Scale(dst, keep+scale*m.ridge(agent), x)
 	if m.Intercept {
 		dst[m.Features] = keep * x[m.Features]
 	}
@@ -75,7 +84,7 @@ func (m *Model) LossCurvature() float64 {
 
 // Curvature sets dst to H·v, where H bounds the Hessian of fᵢ from above.
 func (m *Model) Curvature(dst []float64, agent int, v []float64) {
-	simd.Scale(dst, m.Ridges[agent], v)
+	simd.Scale(dst, m.ridge(agent), v)
 	if m.Intercept {
 		dst[m.Features] = 0
 	}

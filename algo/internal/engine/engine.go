@@ -1,0 +1,128 @@
+// Package engine runs the operations that methods are written in, on a team of
+// threads, and counts what they cost. A state is a matrix with a row for each agent.
+//
+// Work is cut into items by the problem's shape alone, and no item's arithmetic
+// depends on another's, so results are bit-identical for any number of threads.
+package engine
+
+import (
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/mudag-go/mudag/algo/internal/linear"
+	"github.com/mudag-go/mudag/algo/internal/precondition"
+	"github.com/mudag-go/mudag/algo/objective"
+	"github.com/mudag-go/mudag/internal/dense"
+	"github.com/mudag-go/mudag/internal/simd"
+	"github.com/mudag-go/mudag/internal/team"
+	"github.com/mudag-go/mudag/kernels"
+	"github.com/mudag-go/mudag/sparse"
+)
+
+// Cost is algo.Cost.
+type Cost struct {
+	Gradients int
+	Rounds    int64
+	Averages  int
+	Floats    int64
+}
+
+// Engine is one run's threads and scratch space.
+type Engine struct {
+	Agents, Dim int
+	// Metric preconditions the gradients and the prox.
+	Metric *precondition.Metric
+	// Account is charged for every operation.
+	Account *Cost
+
+	team        *team.Team
+	workers     []worker
+	regularizer objective.Regularizer
+	// penalised is Dim without the intercept.
+	penalised int
+
+	rounds, links int
+	blockWidth    int
+	queue         []columnOp
+	rows          rowTask
+	// raw holds gradients before they are preconditioned or averaged.
+	raw             *mat.Dense
+	values, weights []float64
+	watch           *Sample
+}
+
+// A worker is one thread's share of the scratch space.
+type worker struct {
+	smooth objective.Smooth
+	// model is smooth where that is a linear model, and otherwise nil.
+	model *linear.Model
+	mixer *sparse.Recurrence
+
+	row          []float64
+	block, group *mat.Dense
+	dst          mat.Dense
+	views        [kernels.MaxTerms]mat.Dense
+}
+
+// New returns an engine with an identity metric and no mixer. It must be closed.
+func New(smooth objective.Smooth, regularizer objective.Regularizer, threads int) *Engine {
+	agents, dim := smooth.Dims()
+	e := &Engine{
+		Agents: agents, Dim: dim, Metric: precondition.Identity(dim), Account: new(Cost),
+		team: team.New(threads), workers: make([]worker, threads), regularizer: regularizer, penalised: dim,
+		blockWidth: blockWidth(agents, dim), queue: make([]columnOp, 0, maxQueue),
+		raw: dense.New(agents, dim), values: make([]float64, agents), weights: make([]float64, agents),
+	}
+	for i := range e.weights {
+		e.weights[i] = 1 / float64(agents)
+	}
+	for i := range e.workers {
+		w := &e.workers[i]
+		w.smooth, w.row = smooth, e.NewVector()
+		w.block, w.group = dense.New(agents, e.blockWidth), dense.New(min(agents, groupHeight), dim)
+		if model, ok := smooth.(*linear.Model); ok {
+			w.model = model.Clone()
+			w.smooth, e.penalised = w.model, model.Features
+		}
+	}
+	return e
+}
+
+// Close ends the threads.
+func (e *Engine) Close() { e.team.Close() }
+
+// Team returns the threads, for set-up work between operations.
+func (e *Engine) Team() *team.Team { return e.team }
+
+// NewState returns a state of zeros. Operations take no other kind.
+func (e *Engine) NewState() *mat.Dense { return dense.New(e.Agents, e.Dim) }
+
+// NewVector returns a point of zeros, with room for the padding of a state's row.
+func (e *Engine) NewVector() []float64 { return simd.Aligned[float64](simd.Pad(e.Dim))[:e.Dim] }
+
+// SetMixer makes Mix apply a recurrence of so many rounds, over so many links.
+func (e *Engine) SetMixer(mixer *sparse.Recurrence, rounds, links int) {
+	e.Flush()
+	e.rounds, e.links = rounds, links
+	for i := range e.workers {
+		w := &e.workers[i]
+		w.mixer = mixer.Clone()
+		// A first use sizes the clone's scratch space, which a step must not.
+		w.block.Zero()
+		w.mixer.Apply(w.block, w.block)
+	}
+}
+
+// ShareRidge gives every agent of a linear model the mean ridge, which leaves
+// the objective as it is.
+func (e *Engine) ShareRidge() {
+	for i := range e.workers {
+		e.workers[i].model.SharedRidge = true
+	}
+}
+
+// CountAverage charges for an exact sum of so many floats, up and down a
+// spanning tree.
+func (e *Engine) CountAverage(floats int) {
+	e.Account.Averages++
+	e.Account.Floats += 2 * int64(e.Agents-1) * int64(floats)
+}

@@ -1,0 +1,64 @@
+package engine
+
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mudag-go/mudag/algo/objective"
+	"github.com/mudag-go/mudag/internal/team"
+)
+
+// The operations here evaluate the pooled problem: all agents at one point.
+
+// Objective returns h(x).
+func (e *Engine) Objective(x []float64) float64 {
+	e.Account.Gradients++
+	e.CountAverage(1)
+	e.run((*valueJob)(e), e.Agents, rowTask{point: x})
+	return floats.SumCompensated(e.values)/float64(e.Agents) + e.Penalty(x)
+}
+
+// Penalty returns r(x).
+func (e *Engine) Penalty(x []float64) float64 {
+	if e.regularizer == nil {
+		return 0
+	}
+	return e.regularizer.Value(x[:e.penalised])
+}
+
+type valueJob Engine
+
+func (e *valueJob) Do(thread, agent int) {
+	e.values[agent] = e.workers[thread].smooth.Value(agent, e.rows.point)
+}
+
+// Gradient sets dst, which came from NewVector, to ∇f(x).
+func (e *Engine) Gradient(dst, x []float64) { e.pool((*pooledGradientJob)(e), dst, x) }
+
+type pooledGradientJob Engine
+
+func (e *pooledGradientJob) Do(thread, agent int) {
+	e.workers[thread].smooth.Gradient(e.raw.RawRowView(agent), agent, e.rows.point)
+}
+
+// Curvature sets dst, which came from NewVector, to H·v, where H bounds the
+// Hessian of a linear model's f from above.
+func (e *Engine) Curvature(dst, v []float64) { e.pool((*curvatureJob)(e), dst, v) }
+
+type curvatureJob Engine
+
+func (e *curvatureJob) Do(thread, agent int) {
+	e.workers[thread].model.Curvature(e.raw.RawRowView(agent), agent, e.rows.point)
+}
+
+func (e *Engine) pool(job team.Job, dst, x []float64) {
+	e.Account.Gradients++
+	e.CountAverage(e.Dim)
+	e.run(job, e.Agents, rowTask{point: x})
+	e.Mean(dst, e.raw)
+	e.Flush()
+}
+
+// EachAgent calls visit for every agent, with the calling thread's own Smooth.
+func (e *Engine) EachAgent(visit func(smooth objective.Smooth, agent int)) {
+	e.run(team.Func(func(thread, agent int) { visit(e.workers[thread].smooth, agent) }), e.Agents, rowTask{})
+}

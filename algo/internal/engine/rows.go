@@ -1,0 +1,118 @@
+package engine
+
+import (
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/mudag-go/mudag/blas"
+	"github.com/mudag-go/mudag/internal/dense"
+	"github.com/mudag-go/mudag/internal/simd"
+	"github.com/mudag-go/mudag/internal/team"
+	"github.com/mudag-go/mudag/kernels"
+)
+
+// The operations here treat each agent on its own, and run at once.
+
+// groupHeight agents share one dense product.
+const groupHeight = 25
+
+// rowTask holds the arguments of the job under way.
+type rowTask struct {
+	dst, x      *mat.Dense
+	keep, scale float64
+	point       []float64
+}
+
+// A Sample is the agents' mean point and mean gradient at one evaluation,
+// without preconditioning.
+type Sample struct{ Point, Gradient []float64 }
+
+// Watch makes the next evaluation of the gradients fill s, once flushed.
+func (e *Engine) Watch(s *Sample) { e.watch = s }
+
+// Descend sets dst to x − step·G(x), where G stacks the preconditioned gradients.
+func (e *Engine) Descend(dst, x *mat.Dense, step float64) { e.addGradients(dst, x, 1, -step) }
+
+// Gradients sets dst to G(x).
+func (e *Engine) Gradients(dst, x *mat.Dense) { e.addGradients(dst, x, 0, 1) }
+
+func (e *Engine) addGradients(dst, x *mat.Dense, keep, scale float64) {
+	e.Account.Gradients++
+	e.run((*gradientJob)(e), e.Agents, rowTask{dst: dst, x: x, keep: keep, scale: scale})
+	if e.Metric.Factors() != nil {
+		e.run((*factorJob)(e), (e.Agents+groupHeight-1)/groupHeight, e.rows)
+	}
+	if e.watch != nil {
+		e.Mean(e.watch.Point, x)
+		e.Mean(e.watch.Gradient, e.raw)
+		e.watch = nil
+	}
+}
+
+func (e *Engine) run(job team.Job, items int, task rowTask) {
+	e.Flush()
+	e.rows = task
+	e.team.Run(job, items)
+}
+
+type gradientJob Engine
+
+func (e *gradientJob) Do(thread, agent int) {
+	w, t := &e.workers[thread], &e.rows
+	dst, x, gradient := t.dst.RawRowView(agent), t.x.RawRowView(agent), w.row
+	switch {
+	case e.Metric.Factors() != nil:
+		w.smooth.Gradient(e.raw.RawRowView(agent), agent, x)
+		return
+	case e.watch != nil:
+		gradient = e.raw.RawRowView(agent)
+	case w.model != nil && e.Metric.IsIdentity():
+		w.model.AddGradient(dst, agent, x, t.keep, t.scale)
+		return
+	}
+	w.smooth.Gradient(gradient, agent, x)
+	if !e.Metric.IsIdentity() {
+		e.Metric.Solve(w.row, gradient)
+		gradient = w.row
+	}
+	simd.Combine(dst, 0, 1, len(dst), simd.Term{Scale: t.keep, Data: x}, simd.Term{Scale: t.scale, Data: gradient})
+}
+
+// factorJob multiplies raw gradients by a full preconditioner's factors.
+type factorJob Engine
+
+func (e *factorJob) Do(thread, group int) {
+	w, t, first := &e.workers[thread], &e.rows, group*groupHeight
+	rows, padded := min(groupHeight, e.Agents-first), simd.Pad(e.Dim)
+	view := func(slot int, m *mat.Dense, first, cols int) *mat.Dense {
+		return dense.View(&w.views[slot], m, first, 0, rows, cols)
+	}
+	factors, source := e.Metric.Factors(), view(0, e.raw, first, e.Dim)
+	if len(factors) == 2 {
+		blas.Mul(view(1, w.group, 0, padded), source, factors[0])
+		source = view(1, w.group, 0, e.Dim)
+	}
+	dst := view(2, t.dst, first, padded)
+	blas.Mul(dst, source, factors[len(factors)-1])
+	kernels.Combine(dst, kernels.Term{Scale: t.keep, Matrix: view(3, t.x, first, padded)}, kernels.Term{Scale: t.scale, Matrix: dst})
+}
+
+// Prox applies the regulariser's prox to each row of x, if there is a regulariser.
+func (e *Engine) Prox(x *mat.Dense, step float64) {
+	if e.regularizer != nil {
+		e.run((*proxJob)(e), e.Agents, rowTask{x: x, scale: step})
+	}
+}
+
+type proxJob Engine
+
+func (e *proxJob) Do(_, agent int) {
+	e.Metric.Prox(e.regularizer, e.rows.x.RawRowView(agent), e.penalised, e.rows.scale)
+}
+
+// Fill sets every row of dst to point.
+func (e *Engine) Fill(dst *mat.Dense, point []float64) {
+	e.Flush()
+	for i := range e.Agents {
+		copy(dst.RawRowView(i), point)
+	}
+}

@@ -1,0 +1,46 @@
+package algo
+
+import "gonum.org/v1/gonum/mat"
+
+// proxMudag is, from s = G(x₀),
+//
+//	x⁺ = prox(y − ηs)
+//	y⁺ = Mix(x⁺ + β(x⁺ − x))
+//	s⁺ = Mix(s + G(y⁺) − G(y))
+type proxMudag struct {
+	*agents
+	x, y, s, g, spare *mat.Dense
+}
+
+func newProxMudag(a *agents) method {
+	return &proxMudag{a, a.NewState(), a.NewState(), a.NewState(), a.NewState(), a.NewState()}
+}
+
+func (m *proxMudag) start(x0 []float64, exact bool) {
+	m.Fill(m.x, x0)
+	m.Fill(m.y, x0)
+	m.Gradients(m.g, m.y)
+	if exact {
+		m.average(m.s, times(1, m.g))
+	} else {
+		m.Set(m.s, times(1, m.g))
+	}
+}
+
+func (m *proxMudag) step(beta float64) {
+	next, gNext := m.spare, m.x
+	m.Set(next, times(1, m.y), times(-m.eta, m.s))
+	m.Prox(next, m.eta)
+	m.Mix(m.y, times(1+beta, next), times(-beta, m.x))
+	m.Gradients(gNext, m.y)
+	m.Mix(m.s, times(1, gNext), times(-1, m.g), times(1, m.s))
+	m.x, m.g, m.spare = next, gNext, m.g
+}
+
+func (m *proxMudag) iterate() *mat.Dense { return m.x }
+
+// proxMudagMode follows z²(z − p) = p·((1+β)z − β)·(z − p − pq(z − 1)).
+func proxMudagMode(p, q, beta float64) cubic {
+	slope, offset := 1-p*q, p*(q-1)
+	return cubic{p * beta * offset, -p * ((1+beta)*offset - beta*slope), -p * (1 + (1+beta)*slope)}
+}

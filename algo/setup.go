@@ -1,0 +1,126 @@
+package algo
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"runtime"
+
+	"github.com/mudag-go/mudag/algo/gossip"
+	"github.com/mudag-go/mudag/algo/internal/engine"
+	"github.com/mudag-go/mudag/algo/objective"
+)
+
+func (s *Solver) setUp() error {
+	var smooth objective.Smooth = s.problem.Smooth
+	if s.model != nil {
+		smooth = s.model
+	}
+	s.plan.Threads = s.chooseThreads()
+	s.agents.Engine = engine.New(smooth, s.problem.Regularizer, s.plan.Threads)
+	s.agents.Account = &s.setupCost
+	s.monitor, s.certifier = newMonitor(s.agents.Engine), newCertifier(s.agents.Engine)
+
+	if err := s.measure(); err != nil {
+		return err
+	}
+	if err := s.findStart(); err != nil {
+		return err
+	}
+	if s.plan.Constants.L == 0 || s.plan.Constants.M == 0 {
+		if err := s.estimateConstants(s.guard.best); err != nil {
+			return err
+		}
+	}
+	if err := s.tune(); err != nil {
+		return fmt.Errorf("%w: %w", ErrSettings, err)
+	}
+	s.method = methodKinds[s.plan.Method].build(&s.agents)
+	// The paper's methods start without an exact average, and count their first gradient.
+	exact := s.given.Start != nil || s.plan.Precondition != NoPreconditioner
+	if !exact {
+		s.agents.Account = &s.cost
+	}
+	s.startFromBest(exact)
+	return nil
+}
+
+// stepWork is about how many scattered updates would take the time of a step.
+func (s *Solver) stepWork() float64 {
+	agents, dim := s.problem.Smooth.Dims()
+	state := float64(agents) * float64(dim)
+	if s.model == nil {
+		return state * (1 + float64(dim)/8)
+	}
+	return 2*state + float64(s.model.Rows.NNZ())/4 + float64(len(s.model.Targets))/2
+}
+
+func (s *Solver) chooseThreads() int {
+	// Less than this takes about as long as handing the data to another core.
+	const workPerThread = 30_000
+	switch {
+	case s.given.Threads > 0:
+		return s.given.Threads
+	case !s.isOurs():
+		return 1
+	}
+	return int(max(1, min(float64(runtime.GOMAXPROCS(0)), s.stepWork()/workPerThread)))
+}
+
+// findStart makes the start, moved to where the regulariser allows it, the best
+// point so far.
+func (s *Solver) findStart() error {
+	x := s.agents.NewVector()
+	copy(x, s.given.Start)
+	if math.IsInf(s.agents.Penalty(x), 1) {
+		s.problem.Regularizer.Prox(x[:s.penalised], 1)
+	}
+	s.guard.best, s.guard.bestValue = x, s.agents.Objective(x)
+	if !isFinite(s.guard.bestValue) {
+		return errors.New("the objective is not finite at the start: the labels, the start or a loss of your own overflow")
+	}
+	return nil
+}
+
+// tune derives the step size and the mixer from the constants.
+func (s *Solver) tune() error {
+	step := s.given.Step
+	if step == 0 {
+		step = 1 / s.plan.Constants.L
+	}
+	s.setStep(step)
+	mode := methodKinds[s.plan.Method].mode
+	if mode == nil {
+		return nil
+	}
+	mixer := s.given.Mixer
+	if mixer == "" {
+		mixer = gossip.Fitted
+	}
+	s.tolerated = tolerated(mode, s.plan.Constants, step, s.momentum.alpha)
+	if s.given.Rounds > 0 {
+		return s.setMixing(centred(s.problem.Network, mixer, s.given.Rounds, s.tolerated))
+	}
+	return s.setMixing(fitMixer(s.problem.Network, mixer, s.tolerated, 1))
+}
+
+func (s *Solver) setStep(step float64) {
+	s.plan.Step, s.agents.eta, s.momentum = step, step, newMomentum(s.plan.Constants.Mu, step)
+}
+
+func (s *Solver) setMixing(p gossip.Polynomial) error {
+	recurrence, err := s.problem.Network.Recurrence(p)
+	if err != nil {
+		return err
+	}
+	s.plan.Mixing = p
+	s.agents.SetMixer(recurrence, p.Rounds, s.problem.Network.Links())
+	return nil
+}
+
+func (s *Solver) startFromBest(exact bool) {
+	s.method.start(s.guard.best, exact)
+	s.agents.Flush()
+	s.momentum.restart()
+	s.guard.begin(s.steps)
+}

@@ -1,0 +1,199 @@
+package algo
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/mudag-go/mudag/algo/internal/engine"
+	"github.com/mudag-go/mudag/algo/internal/linear"
+)
+
+// Solve minimises p. If the run starts at all it returns a Result, and the error
+// is nil only if that is what was asked for: an answer within the tolerance or,
+// with NoTolerance, all the steps. Otherwise the error wraps ErrNotConverged,
+// and the context's cause too if that ended the run.
+func Solve(ctx context.Context, p Problem, settings Settings) (*Result, error) {
+	s, err := NewSolver(p, settings)
+	if err != nil {
+		return nil, err
+	}
+	defer s.Close()
+	for s.status == Running {
+		if ctx.Err() != nil {
+			s.stop(Cancelled, "the run was cancelled")
+			return s.Result(), fmt.Errorf("%w: %w", ErrNotConverged, context.Cause(ctx))
+		}
+		s.Step()
+		if report := s.given.Progress; report != nil && s.steps%s.given.ProgressEvery == 0 {
+			report(s.Progress())
+		}
+	}
+	if s.status == Converged || (s.status == StepLimit && s.given.Tolerance == NoTolerance) {
+		return s.Result(), nil
+	}
+	return s.Result(), fmt.Errorf("%w: %s", ErrNotConverged, s.reason)
+}
+
+// Solver is a run that the caller drives. It is not safe for concurrent use, but
+// any number of Solvers may share a Problem.
+type Solver struct {
+	problem Problem
+	given   Settings
+	// model is nil unless the objective is linear.
+	model *linear.Model
+	// penalised is how many leading coordinates are not the intercept.
+	penalised int
+	// mu is the strong convexity in those coordinates, in the user's units.
+	mu float64
+
+	plan      Plan
+	agents    agents
+	method    method
+	momentum  momentum
+	tolerated interval
+
+	monitor   monitor
+	certifier certifier
+	guard     guard
+	refresher refresher
+
+	status Status
+	reason string
+	steps  int
+	events []string
+
+	cost, setupCost, stoppingCost, unbilled engine.Cost
+	setupTime, solveTime                    time.Duration
+}
+
+// NewSolver checks the problem, makes every choice that settings leave open, and
+// puts the agents at their start. Close the Solver to end its threads.
+func NewSolver(p Problem, settings Settings) (*Solver, error) {
+	began := time.Now()
+	s := &Solver{problem: p, status: Running}
+	var err error
+	if s.given, err = settings.withDefaults(); err != nil {
+		return nil, err
+	}
+	if err := s.checkProblem(); err != nil {
+		return nil, err
+	}
+	if err := s.setUp(); err != nil {
+		s.Close()
+		return nil, err
+	}
+	s.setupTime = time.Since(began)
+	return s, nil
+}
+
+// Close ends the solver's threads. The other methods still work, on the calling
+// goroutine alone.
+func (s *Solver) Close() { s.agents.Close() }
+
+// Step takes one step, with the stopping test if that is due, and returns the
+// status. Once that is not Running it does nothing. It allocates only when it
+// revises the plan, which Result.Events then lists, or ends the run.
+func (s *Solver) Step() Status {
+	if s.status != Running {
+		return s.status
+	}
+	began := time.Now()
+	s.steps++
+	s.agents.Account = &s.cost
+	isCheck := s.steps%checkEvery == 0
+	if isCheck {
+		s.agents.Watch(&s.monitor.sample)
+	}
+	s.method.step(s.momentum.next())
+	if isCheck {
+		s.agents.Account = &s.stoppingCost
+		s.check()
+	} else if (s.steps+1)%checkEvery == 0 && s.momentum.alpha == 0 {
+		s.agents.Mean(s.monitor.before, s.method.iterate())
+	}
+	s.agents.Flush()
+	if s.status == Running && s.steps >= s.given.MaxSteps {
+		s.runOut()
+	}
+	s.solveTime += time.Since(began)
+	return s.status
+}
+
+func (s *Solver) check() {
+	s.observe()
+	if s.tryToCertify() {
+		s.status = Converged
+		return
+	}
+	s.supervise()
+	if s.status == Running {
+		s.refreshIfDue()
+	}
+}
+
+// runOut gives the last step a stopping test of its own.
+func (s *Solver) runOut() {
+	s.agents.Account = &s.stoppingCost
+	s.takeMean()
+	switch {
+	case !isFinite(s.monitor.disagreement):
+		s.stop(Diverged, "the iterates overflowed")
+	case s.agentsAgree() && s.certify(true) <= s.given.Tolerance:
+		s.status = Converged
+	default:
+		s.stop(StepLimit, fmt.Sprintf("the limit of %d steps was reached", s.given.MaxSteps))
+	}
+}
+
+func (s *Solver) stop(status Status, reason string) { s.status, s.reason = status, reason }
+
+func (s *Solver) record(event string) {
+	s.events = append(s.events, fmt.Sprintf("step %d: %s", s.steps, event))
+}
+
+// State returns the agents' points, one a row, with any intercept last. It is
+// the solver's own storage: do not change it, or use it after the next Step.
+func (s *Solver) State() *mat.Dense { return s.method.iterate() }
+
+// Progress evaluates the objective at the agents' mean. It allocates nothing and
+// has no effect on the run.
+func (s *Solver) Progress() Progress {
+	s.agents.Account = &s.unbilled
+	s.takeMean()
+	return Progress{
+		Steps: s.steps, Cost: Cost(s.cost),
+		Objective:      s.agents.Objective(s.monitor.mean),
+		ConsensusError: math.Sqrt(floats.Sum(s.monitor.variance)),
+	}
+}
+
+// Result returns the answer so far. It has no effect on the run. For a run that
+// was cancelled or diverged, that is the best mean seen.
+func (s *Solver) Result() *Result {
+	r := &Result{
+		Status: s.status, Reason: s.reason, Progress: s.Progress(),
+		Plan: s.plan, Events: slices.Clone(s.events),
+		SetupCost: Cost(s.setupCost), StoppingCost: Cost(s.stoppingCost),
+		SetupTime: s.setupTime, SolveTime: s.solveTime,
+	}
+	x := s.monitor.mean
+	if (s.status == Diverged || s.status == Cancelled) && !(r.Objective <= s.guard.bestValue) {
+		copy(x, s.guard.best)
+		r.Objective = s.guard.bestValue
+	}
+	if s.status != Converged {
+		s.certify(false)
+	}
+	r.Bound, r.Certified = s.certifier.bound, s.certifier.certified
+	r.X = slices.Clone(x[:s.penalised])
+	if s.penalised < len(x) {
+		r.Intercept = x[s.penalised]
+	}
+	return r
+}
