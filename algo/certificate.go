@@ -145,44 +145,51 @@ func (s *Solver) cancelInterceptSlope(g, x []float64) float64 {
 	return math.Inf(1)
 }
 
-// subgradient sets certifier.slope to a subgradient of h at x, up to the error
-// that it returns. It returns the descent in the diagonal metric too.
-func (s *Solver) subgradient(x []float64) (descent, slack float64) {
+// subgradient sets certifier.slope to a short subgradient of h at x, up to the
+// slack that it returns: h(y) ≥ h(x) + slope·(y − x) − slack.
+func (s *Solver) subgradient(x []float64) (slack float64) {
 	c, step := &s.certifier, 1/s.plan.Constants.L
 	if !c.scales.IsIdentity() {
 		step = 1 / float64(len(x)) // the scaled trace bounds the scaled L
 	}
-	descent = s.mapGradient(c.scales, step, c.slope, c.move, x, c.gradient)
+	s.mapGradient(c.scales.Exact(), step, c.slope, c.move, x, c.gradient)
 	if s.problem.Regularizer == nil {
-		return descent, 0
+		return 0
 	}
-	copy(c.other, c.gradient)
-	c.scales.Solve(c.other, c.other)
-	simd.Scale(c.other, step, c.other)
-	subtractFrom(x, c.other)
-	c.scales.Prox(s.problem.Regularizer, c.other, s.penalised, step)
-	slack = s.agents.Penalty(x) - s.agents.Penalty(c.other) - simd.Dot(c.slope, c.move) + simd.Dot(c.gradient, c.move)
-	return descent, max(slack, 0)
+	slack = s.agents.Penalty(x) - s.agents.Penalty(s.monitor.landing) - simd.Dot(c.slope, c.move) + simd.Dot(c.gradient, c.move)
+	return max(slack, 0)
 }
 
 func (s *Solver) scaleFreeEstimate(x []float64) float64 {
-	descent, slack := s.subgradient(x)
-	return assumedCondition*descent + slack
+	c, slack, smoothness := &s.certifier, s.subgradient(x), 1.0
+	metric := c.scales
+	if curvatures := s.curvaturesAt(x); curvatures != nil {
+		s.countMoments(2 * len(x))
+		metric = precondition.Diagonal(s.model.Moments(curvatures))
+	} else if metric.IsIdentity() {
+		smoothness = s.plan.Constants.L
+	}
+	metric.Solve(c.move, c.slope)
+	return assumedCondition*simd.Dot(c.slope, c.move)/(2*smoothness) + slack
+}
+
+// curvaturesAt returns a logistic loss's curvature for each row, and otherwise nil.
+func (s *Solver) curvaturesAt(x []float64) []float64 {
+	if s.model == nil || s.model.Loss != objective.Logistic {
+		return nil
+	}
+	curvatures := make([]float64, len(s.model.Targets))
+	for row := range curvatures {
+		curvatures[row] = linear.LogisticCurvature(s.model.Margin(row, x))
+	}
+	return curvatures
 }
 
 // hessianBound is the duality gap of the Newton step from x. Unlike
 // convexityBound it does not depend on the features' scales.
 func (s *Solver) hessianBound(x []float64) float64 {
 	const floor = 1e-12
-	c, isLogistic := &s.certifier, s.model.Loss == objective.Logistic
-	_, slack := s.subgradient(x)
-	var curvatures []float64
-	if isLogistic {
-		curvatures = make([]float64, len(s.model.Targets))
-		for row := range curvatures {
-			curvatures[row] = linear.LogisticCurvature(s.model.Margin(row, x))
-		}
-	}
+	c, slack, curvatures := &s.certifier, s.subgradient(x), s.curvaturesAt(x)
 	factor := s.factorHessian(curvatures, floor)
 	if factor == nil {
 		return math.Inf(1)
@@ -196,7 +203,7 @@ func (s *Solver) hessianBound(x []float64) float64 {
 		const safety = 4
 		return safety*decrement + slack
 	}
-	if isLogistic {
+	if curvatures != nil {
 		s.countMoments(1)
 		for row := range curvatures {
 			if math.Abs(s.model.Margin(row, newton)) > 1 {

@@ -1,7 +1,6 @@
 package algo
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/mudag-go/mudag/algo/objective"
@@ -32,6 +31,8 @@ type guard struct {
 	bestValue float64
 	history
 	shortenings int
+	// 1 + distrust is by how much the mixer has had to beat the model of tolerated.
+	distrust float64
 	// reseededAt is the level at which the run last restarted for want of progress.
 	reseededAt float64
 }
@@ -75,7 +76,7 @@ func (s *Solver) supervise() {
 	}
 	g.window = measures{max(g.window.descent, now.descent), max(g.window.disagreement, now.disagreement)}
 	if !isFinite(now.total()) || now.total() > blowUpFactor*(g.first+math.Abs(g.startValue)+s.noiseLevel()) {
-		s.intervene("the iterates blew up", true)
+		s.intervene("the iterates blew up")
 		return
 	}
 	if (s.steps-g.began)%windowSteps != 0 {
@@ -99,18 +100,27 @@ func (s *Solver) noiseLevel() float64 {
 	return relative * (s.plan.Constants.L*simd.Dot(size, s.guard.best) + math.Abs(s.guard.bestValue))
 }
 
+// onlyRipples reports whether the run is centralised descent with a safe step in
+// all but name. Momentum then makes h rise and fall, but it must converge.
+func (s *Solver) onlyRipples() bool {
+	const negligible = 1e-6
+	return s.stepIsProven() && s.guard.window.disagreement < negligible*s.guard.window.descent
+}
+
 func (s *Solver) findsGrowth(value float64) bool {
 	g := &s.guard
-	if g.window.total() <= s.noiseLevel() {
+	if g.window.total() <= s.noiseLevel() || s.onlyRipples() {
 		return false
 	}
 	isWorse := exceeds(value, g.bestValue)
 	switch grew := g.window.total() > growthFactor*g.lowest.total(); {
 	case grew && g.window.disagreement > g.window.descent && s.canRaiseRounds():
-		s.intervene("disagreement grew", isWorse)
+		if !isWorse || !s.raiseCaution("disagreement grew") {
+			s.resume("disagreement grew", s.raiseRounds(), isWorse)
+		}
 	case grew && isWorse && s.hasRemedy(),
 		exceeds(value, g.startValue) && g.window.total() > g.previous.total()/2 && s.hasRemedy():
-		s.intervene("the objective grew", true)
+		s.intervene("the objective grew")
 	default:
 		return false
 	}
@@ -127,17 +137,21 @@ func (s *Solver) findsStall(value float64) bool {
 		return false
 	}
 	isLoud, isWorse := level > s.noiseLevel(), exceeds(value, g.bestValue)
+	// Lasting disagreement well below the descent is enough to spoil the momentum.
+	const noticeable = 0.03
 	disagrees := isLoud && g.window.disagreement > g.window.descent
 	switch {
-	case disagrees && s.canRaiseRounds():
-		s.intervene("disagreement did not fade", isWorse)
-	case !disagrees && exceeds(g.markValue, g.bestValue) && value-g.bestValue < g.markValue-g.bestValue:
+	case isLoud && g.window.disagreement > noticeable*g.window.descent && s.canRaiseRounds():
+		s.resume("disagreement did not fade", s.raiseRounds(), isWorse)
+	case isLoud && s.raiseCaution("progress was slow"):
+	case !disagrees && exceeds(g.markValue, g.bestValue) && value-g.bestValue < g.markValue-g.bestValue,
+		isLoud && isWorse && s.onlyRipples():
 		g.markStep, g.markValue = s.steps, g.bestValue // slow, but still descending
 		return false
 	case s.given.Tolerance == NoTolerance && !(isLoud && s.hasRemedy()):
 		return false
 	case disagrees || (isLoud && isWorse):
-		s.intervene("the run oscillated without progress", true)
+		s.intervene("the run oscillated without progress")
 	default:
 		s.reseedOrGiveUp(level)
 	}
@@ -148,6 +162,11 @@ func (s *Solver) findsStall(value float64) bool {
 // mixer slowly biases the tracked gradient, which a fresh start clears.
 func (s *Solver) reseedOrGiveUp(level float64) {
 	g, c := &s.guard, &s.certifier
+	// As a last resort a Hessian is worth more time and memory than usual.
+	const lastResortDim = 4096
+	if s.model != nil && s.agents.Dim <= lastResortDim && !isFinite(c.hessianWork) {
+		c.hessianWork = math.MaxFloat64
+	}
 	if s.agentsAgree() && s.certify(true) <= s.given.Tolerance {
 		s.status = Converged
 		return
@@ -158,13 +177,6 @@ func (s *Solver) reseedOrGiveUp(level float64) {
 		s.startFromBest(true)
 		s.record("progress stopped; restarted from the agents' mean")
 		return
-	}
-	if s.agentsAgree() && s.mu > 0 {
-		if estimate := s.scaleFreeEstimate(s.monitor.mean); estimate <= s.given.Tolerance {
-			c.bound, c.certified, s.status = estimate, false, Converged
-			s.record("rounding keeps the certificate out of reach; stopped on the scale-free measure")
-			return
-		}
 	}
 	reason := "progress stopped at the limit of float64; loosen the tolerance or rescale the data"
 	if s.model != nil && s.plan.Precondition == NoPreconditioner {
@@ -188,72 +200,4 @@ func (s *Solver) findsNoOptimum() bool {
 	}
 	s.stop(Diverged, "the classes are separable, so without a ridge there is no finite optimum; give a positive l2 weight")
 	return true
-}
-
-func (s *Solver) canRaiseRounds() bool {
-	if s.given.Rounds > 0 || s.plan.Mixing.Rounds == 0 {
-		return false
-	}
-	low, high := s.problem.Network.Range(s.plan.Mixing)
-	return high-low > 2*minSwing
-}
-
-// stepIsProven reports whether the step would be safe with exact averaging.
-func (s *Solver) stepIsProven() bool {
-	_, isQuadratic := s.problem.Smooth.(*objective.Quadratic)
-	return (s.model != nil || isQuadratic) && s.refresher.curvatures == nil && s.plan.Step*s.plan.Constants.L <= 1+1e-9
-}
-
-func (s *Solver) canShortenStep() bool {
-	// A proven step is shortened only to make up for too few rounds, which soon stops helping.
-	const limitIfProven, limit = 4, 30
-	return s.given.Step == 0 && s.guard.shortenings < limit && (s.guard.shortenings < limitIfProven || !s.stepIsProven())
-}
-
-func (s *Solver) blamesMixing() bool {
-	return s.canRaiseRounds() && (s.stepIsProven() || s.guard.window.disagreement > s.guard.window.descent)
-}
-
-func (s *Solver) hasRemedy() bool { return s.blamesMixing() || s.canShortenStep() }
-
-// intervene revises what the caller left open, or ends the run if nothing is.
-func (s *Solver) intervene(cause string, goBack bool) {
-	const tightening, shortening = 0.25, 0.25
-	var action string
-	switch before := s.plan; {
-	case s.blamesMixing():
-		low, high := s.problem.Network.Range(before.Mixing)
-		s.tolerated = s.tolerated.scaled(tightening * min(1, (high-low)/(s.tolerated.high-s.tolerated.low)))
-		if err := s.setMixing(fitMixer(s.problem.Network, before.Mixing.Mixer, s.tolerated, before.Mixing.Rounds+1)); err != nil {
-			s.stop(Diverged, fmt.Sprintf("%s, and %v", cause, err))
-			return
-		}
-		action = fmt.Sprintf("raised the rounds from %d to %d", before.Mixing.Rounds, s.plan.Mixing.Rounds)
-	case s.canShortenStep():
-		s.guard.shortenings++
-		s.setStep(shortening * before.Step)
-		action, goBack = fmt.Sprintf("shortened the step from %.3g to %.3g", before.Step, s.plan.Step), true
-	default:
-		s.stop(Diverged, cause+s.advice())
-		return
-	}
-	if goBack {
-		s.startFromBest(true)
-		action += " and went back to the best point"
-	} else {
-		s.guard.begin(s.steps)
-	}
-	s.record(cause + "; " + action)
-}
-
-func (s *Solver) advice() string {
-	switch {
-	case s.given.Step > 0 && s.given.Rounds > 0:
-		return "; give a shorter step or more rounds, or leave them to the solver"
-	case s.given.Step > 0:
-		return "; give a shorter step, or leave it to the solver"
-	case s.given.Rounds > 0:
-		return "; give more rounds, or leave them to the solver"
-	}
-	return "; check that the objective is convex and that its gradient is right"
 }

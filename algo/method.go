@@ -47,22 +47,27 @@ func times(scale float64, state *mat.Dense) kernels.Term {
 	return kernels.Term{Scale: scale, Matrix: state}
 }
 
-// momentum yields β. Where the strong convexity is known it is the paper's
-// constant. Otherwise it grows as (k−1)/(k+2) until the solver restarts it.
+// momentum yields β. The paper's is the constant (1−α)/(1+α). An adaptive one
+// grows towards that as (k−1)/(k+2) until the solver restarts it, and so needs
+// no μ and gains from any curvature beyond it.
 type momentum struct {
 	// alpha is √(μη), or 0 if that is not known.
-	alpha float64
-	k     float64
+	alpha    float64
+	adaptive bool
+	k        float64
 }
 
-func newMomentum(mu, eta float64) momentum { return momentum{alpha: min(1, math.Sqrt(mu*eta))} }
+func newMomentum(mu, eta float64, adaptive bool) momentum {
+	return momentum{alpha: min(1, math.Sqrt(mu*eta)), adaptive: adaptive || mu == 0}
+}
 
 func (m *momentum) next() float64 {
-	if m.alpha > 0 {
-		return (1 - m.alpha) / (1 + m.alpha)
+	beta := (1 - m.alpha) / (1 + m.alpha)
+	if m.adaptive {
+		m.k++
+		return min(beta, (m.k-1)/(m.k+2))
 	}
-	m.k++
-	return (m.k - 1) / (m.k + 2)
+	return beta
 }
 
 func (m *momentum) restart() { m.k = 0 }

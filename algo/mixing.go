@@ -25,7 +25,9 @@ type modeFunc func(p, q, beta float64) cubic
 // An interval holds the factors p that a method tolerates. It contains 0.
 type interval struct{ low, high float64 }
 
-func (i interval) scaled(by float64) interval { return interval{i.low * by, i.high * by} }
+func (i interval) scaled(by float64) interval {
+	return interval{min(i.low*by, -minSwing), max(i.high*by, minSwing)}
+}
 
 const (
 	// restartedAlpha stands in for α where momentum restarts.
@@ -101,8 +103,8 @@ func centred(network *gossip.Network, mixer gossip.Mixer, rounds int, within int
 	p := gossip.Polynomial{Mixer: mixer, Rounds: rounds}
 	if mixer == gossip.Fitted {
 		_, swing := network.Range(p)
-		skew := max(0, (within.high+within.low)/(within.high-within.low))
-		p.Centre = skew * swing / (1 + skew*swing)
+		skew := max(-0.5, (within.high+within.low)/(within.high-within.low))
+		p.Centre = max(-0.5, skew*swing/(1+skew*swing))
 	}
 	return p
 }

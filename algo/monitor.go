@@ -17,6 +17,8 @@ type monitor struct {
 	before, mean, variance []float64
 	// slope is the sample's gradient or, with a regulariser, its gradient mapping.
 	slope, move []float64
+	// landing is where mapGradient's last prox led.
+	landing []float64
 
 	// Both measures are in the units of h, so that they compare with each other
 	// and with the tolerance. descent is what one centralised step would gain,
@@ -28,7 +30,7 @@ func newMonitor(e *engine.Engine) monitor {
 	v := e.NewVector
 	return monitor{
 		sample: engine.Sample{Point: v(), Gradient: v()},
-		before: v(), mean: v(), variance: v(), slope: v(), move: v(),
+		before: v(), mean: v(), variance: v(), slope: v(), move: v(), landing: v(),
 	}
 }
 
@@ -45,7 +47,7 @@ func (s *Solver) observe() {
 	s.takeMean()
 	s.agents.CountAverage(vectorsSummed * s.agents.Dim)
 	m.descent = s.mapGradient(s.agents.Metric, 1/s.plan.Constants.L, m.slope, m.move, m.sample.Point, m.sample.Gradient)
-	if s.momentum.alpha == 0 {
+	if s.momentum.adaptive {
 		simd.AddScaled(m.before, -1, m.mean)
 		if simd.Dot(m.slope, m.before) < 0 {
 			s.momentum.restart()
@@ -63,7 +65,8 @@ func (s *Solver) mapGradient(metric *precondition.Metric, step float64, slope, m
 	copy(slope, g)
 	if r := s.problem.Regularizer; r != nil {
 		subtractFrom(x, move)
-		metric.Prox(r, move, s.penalised, step)
+		metric.Prox(r, move, slope, s.penalised, step)
+		copy(s.monitor.landing, move)
 		subtractFrom(x, move)
 		simd.Scale(slope, 1/step, move)
 		metric.Times(slope)

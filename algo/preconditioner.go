@@ -46,17 +46,17 @@ func (s *Solver) measure() error {
 	if s.model == nil {
 		return nil
 	}
-	diagonal, means := s.model.Diagonal(nil)
-	s.countMoments(len(diagonal) + len(means))
-	if err := s.checkScales(diagonal); err != nil {
+	moments := s.model.Moments(nil)
+	s.countMoments(2 * s.agents.Dim)
+	if err := s.checkScales(moments.Squares); err != nil {
 		return err
 	}
 	s.certifier.hessianWork = s.hessianWork()
 	if s.plan.Precondition = s.given.Precondition; s.plan.Precondition == "" {
-		s.plan.Precondition = s.choosePreconditioner(diagonal)
+		s.plan.Precondition = s.choosePreconditioner(moments.Squares)
 	}
 	if s.allows(Diagonal) == nil {
-		s.certifier.scales = precondition.Diagonal(diagonal, means)
+		s.certifier.scales = precondition.Diagonal(moments)
 	}
 	if s.plan.Precondition != NoPreconditioner {
 		// B holds the mean σ, so the agents know it; an agent's own σ could be huge in B's norm.
@@ -95,9 +95,9 @@ func (s *Solver) fullMetric(curvatures []float64) *precondition.Metric {
 
 // checkScales refuses features whose squares leave float64's range where that
 // would matter.
-func (s *Solver) checkScales(diagonal []float64) error {
+func (s *Solver) checkScales(squares []float64) error {
 	const limit = 1e280
-	if j := slices.IndexFunc(diagonal, func(v float64) bool { return !(v < limit) }); j >= 0 {
+	if j := slices.IndexFunc(squares, func(v float64) bool { return !(v < limit) }); j >= 0 {
 		return fmt.Errorf("feature %d (counting from 1) is too large: its square leaves the range of float64; rescale it", j+1)
 	}
 	if s.mu > 1/limit {
@@ -106,7 +106,7 @@ func (s *Solver) checkScales(diagonal []float64) error {
 	for row := range s.model.Targets {
 		indices, values := s.model.Rows.Row(row)
 		for k, j := range indices {
-			if diagonal[j] < 1/limit && values[k] != 0 {
+			if squares[j] < 1/limit && values[k] != 0 {
 				return fmt.Errorf("feature %d (counting from 1) is too small, near %.0e, to fit without a ridge; rescale it or give an l2 weight", j+1, values[k])
 			}
 		}
@@ -127,14 +127,14 @@ func (s *Solver) hessianWork() float64 {
 }
 
 // choosePreconditioner returns the kind that should finish soonest.
-func (s *Solver) choosePreconditioner(diagonal []float64) Preconditioner {
+func (s *Solver) choosePreconditioner(squares []float64) Preconditioner {
 	// A step size on its own is in the data's units.
 	if s.given.Step > 0 || s.allows(Diagonal) != nil {
 		return NoPreconditioner
 	}
 	// The trace bounds L. Plain steps go as √(L/μ); fully preconditioned ones hardly vary.
-	const plainStepsPerRoot, fullSteps, hopeless = 5, 50, 5000
-	plainSteps := plainStepsPerRoot * math.Sqrt(floats.Sum(diagonal)/s.mu)
+	const plainStepsPerRoot, fullSteps, hopeless = 5, 50, 1500
+	plainSteps := plainStepsPerRoot * math.Sqrt(1+floats.Sum(squares)/s.mu)
 	plainWillDo := plainSteps < hopeless && !s.model.Intercept && slices.Min(s.model.Ridges) == slices.Max(s.model.Ridges)
 	if plainWillDo && s.given.Rounds > 0 {
 		return NoPreconditioner // preconditioning needs more rounds than a caller would expect

@@ -1,6 +1,7 @@
 package algo
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -16,9 +17,17 @@ type refresher struct {
 	due int
 	// curvatures is nil until the first rebuild.
 	curvatures []float64
+	// caution falls with each rebuild, unless the run was troubled since the last.
+	caution  float64
+	troubled bool
 }
 
-const firstRefresh = 100
+const (
+	firstRefresh = 100
+	// worthRebuilding is the factor by which some row's curvature must have changed.
+	worthRebuilding           = 4
+	cautionFactor, minCaution = 10, 1e-12
+)
 
 func (s *Solver) refreshIfDue() {
 	r := &s.refresher
@@ -33,35 +42,61 @@ func (s *Solver) refreshIfDue() {
 	r.due = s.steps + max(firstRefresh, s.steps/2)
 	s.agents.Account = &s.setupCost
 	s.guard.offer(s.monitor.mean, s.agents.Objective(s.monitor.mean))
-	if curvatures := s.boundCurvatures(s.guard.best); curvatures != nil && s.rebuildMetric(curvatures) {
-		r.curvatures = curvatures
+	if r.troubled {
+		r.troubled = false
+	} else {
+		r.caution = max(minCaution, cmp.Or(r.caution, 1)/cautionFactor/cautionFactor)
+	}
+	curvatures, change := s.boundCurvatures(), 0.0
+	for row, curvature := range curvatures {
+		inUse := s.model.LossCurvature()
+		if r.curvatures != nil {
+			inUse = r.curvatures[row]
+		}
+		change = max(change, curvature/inUse, inUse/curvature)
+	}
+	if change > worthRebuilding && s.rebuildMetric(curvatures) {
 		s.record("rebuilt the preconditioner for the loss's present curvature")
 	}
 }
 
-// boundCurvatures returns each row's greatest curvature over margins near those
-// at x, or nil if they are much like the ones in use.
-func (s *Solver) boundCurvatures(x []float64) []float64 {
-	const shrink, slack, worthwhile = 0.85, 0.5, 4
-	curvatureAt := func(row int) float64 {
-		return linear.LogisticCurvature(max(0, shrink*math.Abs(s.model.Margin(row, x))-slack))
+// raiseCaution is the remedy for a run that has left the margins for which the
+// preconditioner was rebuilt. It reports whether that is what happened.
+func (s *Solver) raiseCaution(cause string) bool {
+	r := &s.refresher
+	if r.curvatures == nil || r.caution >= 1 {
+		return false
 	}
+	s.agents.Account = &s.setupCost
+	s.countMoments(1)
+	outrun := false
+	for row, inUse := range r.curvatures {
+		from, to := s.model.Margin(row, s.guard.best), s.model.Margin(row, s.monitor.mean)
+		outrun = outrun || !(from*to > 0 && linear.LogisticCurvature(to) < worthRebuilding*inUse) && inUse < 0.1
+	}
+	if !outrun {
+		return false
+	}
+	r.caution, r.troubled = min(1, math.Sqrt(r.caution)*max(math.Sqrt(r.caution)*cautionFactor, 1e-3)), true
+	if !s.rebuildMetric(s.boundCurvatures()) {
+		return false
+	}
+	s.record(cause + "; made the preconditioner more cautious and went back to the best point")
+	return true
+}
+
+// boundCurvatures returns each row's greatest curvature near its margin z at the
+// best point, and at least a share of 1/(2|z|). A parabola of that curvature
+// lies above the loss everywhere, so the share limits how far a step can go.
+func (s *Solver) boundCurvatures() []float64 {
+	const shrink, slack = 0.85, 0.5
 	s.agents.Account.Gradients++
-	inUse := s.refresher.curvatures
-	for row := range s.model.Targets {
-		ratio := curvatureAt(row) / s.model.LossCurvature()
-		if inUse != nil {
-			ratio = curvatureAt(row) / inUse[row]
-		}
-		if ratio > worthwhile || ratio < 1.0/worthwhile {
-			curvatures := make([]float64, len(s.model.Targets))
-			for row := range curvatures {
-				curvatures[row] = curvatureAt(row)
-			}
-			return curvatures
-		}
+	curvatures := make([]float64, len(s.model.Targets))
+	for row := range curvatures {
+		z := math.Abs(s.model.Margin(row, s.guard.best))
+		curvatures[row] = max(linear.LogisticCurvature(max(0, shrink*z-slack)), s.refresher.caution/max(4, 2*z))
 	}
-	return nil
+	return curvatures
 }
 
 func (s *Solver) rebuildMetric(curvatures []float64) bool {
@@ -69,9 +104,8 @@ func (s *Solver) rebuildMetric(curvatures []float64) bool {
 	if s.plan.Precondition == Full {
 		s.agents.Metric = s.fullMetric(curvatures)
 	} else {
-		diagonal, means := s.model.Diagonal(curvatures)
-		s.countMoments(len(diagonal) + len(means))
-		s.agents.Metric = precondition.Diagonal(diagonal, means)
+		s.countMoments(2 * s.agents.Dim)
+		s.agents.Metric = precondition.Diagonal(s.model.Moments(curvatures))
 		smoothness = s.largestInMetric(stepAccuracy, func(dst, v []float64) {
 			s.countMoments(len(v))
 			s.model.Product(dst, v, curvatures)
@@ -83,6 +117,7 @@ func (s *Solver) rebuildMetric(curvatures []float64) bool {
 	}
 	// No agent's Hessian exceeds the sum of all, and a few rows now decide it.
 	s.plan.Constants = objective.Constants{L: smoothness, M: smoothness * float64(s.agents.Agents)}
+	s.refresher.curvatures, s.guard.shortenings = curvatures, 0
 	if err := s.tune(); err != nil {
 		s.stop(Diverged, err.Error())
 	}

@@ -97,7 +97,7 @@ func (s *Solver) tune() error {
 	if mixer == "" {
 		mixer = gossip.Fitted
 	}
-	s.tolerated = tolerated(mode, s.plan.Constants, step, s.momentum.alpha)
+	s.tolerated = tolerated(mode, s.plan.Constants, step, s.momentum.alpha).scaled(1 / (1 + s.guard.distrust))
 	if s.given.Rounds > 0 {
 		return s.setMixing(centred(s.problem.Network, mixer, s.given.Rounds, s.tolerated))
 	}
@@ -105,7 +105,8 @@ func (s *Solver) tune() error {
 }
 
 func (s *Solver) setStep(step float64) {
-	s.plan.Step, s.agents.eta, s.momentum = step, step, newMomentum(s.plan.Constants.Mu, step)
+	isPapers := s.given.Precondition == NoPreconditioner || s.given.Step > 0 || s.given.Rounds > 0
+	s.plan.Step, s.agents.eta, s.momentum = step, step, newMomentum(s.plan.Constants.Mu, step, !isPapers)
 }
 
 func (s *Solver) setMixing(p gossip.Polynomial) error {

@@ -97,8 +97,8 @@ func NewSolver(p Problem, settings Settings) (*Solver, error) {
 func (s *Solver) Close() { s.agents.Close() }
 
 // Step takes one step, with the stopping test if that is due, and returns the
-// status. Once that is not Running it does nothing. It allocates only when it
-// revises the plan, which Result.Events then lists, or ends the run.
+// status. Once that is not Running it does nothing. It allocates only on the
+// rare step that revises the plan, forms a Hessian to stop on, or ends the run.
 func (s *Solver) Step() Status {
 	if s.status != Running {
 		return s.status
@@ -114,7 +114,7 @@ func (s *Solver) Step() Status {
 	if isCheck {
 		s.agents.Account = &s.stoppingCost
 		s.check()
-	} else if (s.steps+1)%checkEvery == 0 && s.momentum.alpha == 0 {
+	} else if (s.steps+1)%checkEvery == 0 && s.momentum.adaptive {
 		s.agents.Mean(s.monitor.before, s.method.iterate())
 	}
 	s.agents.Flush()

@@ -94,6 +94,7 @@ func writeTier(dir, tier, arch string, m backEnd, kernels []kernel) error {
 	if err := os.WriteFile(base+".go", source, 0o644); err != nil {
 		return err
 	}
-	body := assembly[bytes.Index(assembly, []byte("#include")):]
-	return os.WriteFile(base+".s", append([]byte(header+constraint), body...), 0o644)
+	const include = "#include"
+	_, body, _ := bytes.Cut(assembly, []byte(include)) // drops avo's own header
+	return os.WriteFile(base+".s", append([]byte(header+constraint+include), body...), 0o644)
 }

@@ -32,7 +32,7 @@ type Polynomial struct {
 	Mixer Mixer
 	// Rounds is the degree K.
 	Rounds int
-	// Centre is Fitted's c, from 0 up to but not including 1. Other mixers ignore it.
+	// Centre is Fitted's c, between −1 and 1. Other mixers ignore it.
 	Centre float64
 }
 
@@ -62,8 +62,8 @@ func (n *Network) Recurrence(p Polynomial) (*sparse.Recurrence, error) {
 	if p.Rounds < 1 || p.Rounds > maxRounds {
 		return nil, fmt.Errorf("a mix takes from 1 to %d rounds, not %d", maxRounds, p.Rounds)
 	}
-	if c := p.keep(); !(c >= 0 && c < 1) {
-		return nil, fmt.Errorf("the fitted mixer's centre is %v; it must be at least 0 and below 1", c)
+	if c := p.keep(); !(c > -1 && c < 1) {
+		return nil, fmt.Errorf("the fitted mixer's centre is %v; it must lie between -1 and 1", c)
 	}
 	rounds := make([]sparse.Round, p.Rounds)
 	switch p.Mixer {

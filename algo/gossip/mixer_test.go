@@ -124,7 +124,7 @@ func TestRecurrenceRefusesBadPolynomials(t *testing.T) {
 		"not 2000000000":       {Mixer: Plain, Rounds: 2e9},
 		`unknown mixer "fast"`: {Mixer: "fast", Rounds: 1},
 		"centre is 1":          {Mixer: Fitted, Rounds: 1, Centre: 1},
-		"centre is -0.1":       {Mixer: Fitted, Rounds: 1, Centre: -0.1},
+		"centre is -1":         {Mixer: Fitted, Rounds: 1, Centre: -1},
 		"centre is NaN":        {Mixer: Fitted, Rounds: 1, Centre: math.NaN()},
 	} {
 		_, err := n.Recurrence(p)

@@ -52,7 +52,8 @@ type Engine struct {
 
 // A worker is one thread's share of the scratch space.
 type worker struct {
-	smooth objective.Smooth
+	// pooled has the same mean as smooth, without σᵢ that cancel and cost digits.
+	smooth, pooled objective.Smooth
 	// model is smooth where that is a linear model, and otherwise nil.
 	model *linear.Model
 	mixer *sparse.Recurrence
@@ -77,11 +78,13 @@ func New(smooth objective.Smooth, regularizer objective.Regularizer, threads int
 	}
 	for i := range e.workers {
 		w := &e.workers[i]
-		w.smooth, w.row = smooth, e.NewVector()
+		w.smooth, w.pooled, w.row = smooth, smooth, e.NewVector()
 		w.block, w.group = dense.New(agents, e.blockWidth), dense.New(min(agents, groupHeight), dim)
 		if model, ok := smooth.(*linear.Model); ok {
 			w.model = model.Clone()
-			w.smooth, e.penalised = w.model, model.Features
+			pooled := *w.model
+			pooled.SharedRidge = true
+			w.smooth, w.pooled, e.penalised = w.model, &pooled, model.Features
 		}
 	}
 	return e

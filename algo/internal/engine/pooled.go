@@ -28,7 +28,7 @@ func (e *Engine) Penalty(x []float64) float64 {
 type valueJob Engine
 
 func (e *valueJob) Do(thread, agent int) {
-	e.values[agent] = e.workers[thread].smooth.Value(agent, e.rows.point)
+	e.values[agent] = e.workers[thread].pooled.Value(agent, e.rows.point)
 }
 
 // Gradient sets dst, which came from NewVector, to ∇f(x).
@@ -37,7 +37,7 @@ func (e *Engine) Gradient(dst, x []float64) { e.pool((*pooledGradientJob)(e), ds
 type pooledGradientJob Engine
 
 func (e *pooledGradientJob) Do(thread, agent int) {
-	e.workers[thread].smooth.Gradient(e.raw.RawRowView(agent), agent, e.rows.point)
+	e.workers[thread].pooled.Gradient(e.raw.RawRowView(agent), agent, e.rows.point)
 }
 
 // Curvature sets dst, which came from NewVector, to H·v, where H bounds the

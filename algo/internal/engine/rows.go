@@ -105,8 +105,8 @@ func (e *Engine) Prox(x *mat.Dense, step float64) {
 
 type proxJob Engine
 
-func (e *proxJob) Do(_, agent int) {
-	e.Metric.Prox(e.regularizer, e.rows.x.RawRowView(agent), e.penalised, e.rows.scale)
+func (e *proxJob) Do(thread, agent int) {
+	e.Metric.Prox(e.regularizer, e.rows.x.RawRowView(agent), e.workers[thread].row, e.penalised, e.rows.scale)
 }
 
 // Fill sets every row of dst to point.

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/mudag-go/mudag/algo/internal/precondition"
 	"github.com/mudag-go/mudag/blas"
 	"github.com/mudag-go/mudag/internal/dense"
 	"github.com/mudag-go/mudag/internal/simd"
@@ -41,40 +42,27 @@ func LogisticCurvature(z float64) float64 {
 	return decay / ((1 + decay) * (1 + decay))
 }
 
-// Diagonal returns H's diagonal. With an intercept the columns are centred
-// first, on the means that it returns too.
-func (m *Model) Diagonal(curvatures []float64) (diagonal, means []float64) {
-	_, dim := m.Dims()
-	diagonal = make([]float64, dim)
-	var total float64
-	if m.Intercept {
-		means = make([]float64, m.Features)
+// Moments returns what a diagonal preconditioner is built from.
+func (m *Model) Moments(curvatures []float64) precondition.Moments {
+	moments := precondition.Moments{
+		Squares: make([]float64, m.Features), Means: make([]float64, m.Features),
+		Ridge: m.MeanRidge, Intercept: m.Intercept,
 	}
+	squares, means := moments.Squares, moments.Means[:len(moments.Squares)]
 	for row := range m.Targets {
 		weight := m.rowWeight(curvatures, row)
-		total += weight
+		moments.Weight += weight
 		indices, values := m.Rows.Row(row)
 		for k, j := range indices {
-			diagonal[j] += weight * values[k] * values[k]
-		}
-		if m.Intercept {
-			simd.Active.Scatter(means, values, indices, weight)
+			weighted := weight * values[k]
+			squares[j] += weighted * values[k]
+			means[j] += weighted
 		}
 	}
-	if m.Intercept && total > 0 {
-		// The floor is far above what the subtraction loses, and keeps a constant
-		// column from magnifying rounding errors.
-		const floor = 1e-9
-		for j, sum := range means {
-			means[j] = sum / total
-			diagonal[j] = max(diagonal[j]-sum*means[j], floor*diagonal[j])
-		}
-		diagonal[m.Features] = total
+	if moments.Weight > 0 {
+		simd.Scale(means, 1/moments.Weight, means)
 	}
-	for j := range m.Features {
-		diagonal[j] += m.MeanRidge
-	}
-	return diagonal, means
+	return moments
 }
 
 // Product sets dst to H·v.

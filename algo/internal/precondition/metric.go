@@ -7,18 +7,30 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/mudag-go/mudag/algo/objective"
 	"github.com/mudag-go/mudag/internal/simd"
 )
 
+// Regularizer is the part of objective.Regularizer that a Metric uses.
+type Regularizer interface {
+	Prox(x []float64, step float64)
+}
+
+// ScaledRegularizer is the same for objective.ScaledRegularizer.
+type ScaledRegularizer interface {
+	ScaledProx(x []float64, step float64, scales []float64)
+}
+
 // Metric is a positive definite B with a root T, T·Tᵀ = B⁻¹. It is immutable.
 type Metric struct {
-	// weights is B's diagonal, taken after any centring.
+	// weights is B's diagonal, taken after any centring on an intercept.
 	weights []float64
 
-	// A diagonal B has inverse and root. With means it is diagonal in the
-	// coordinates where the intercept, which is last, has means·x added to it.
-	inverse, root, means []float64
+	// Other than the identity, a B that is not full has a diagonal D, with its
+	// inverse and the root of that. With means, B is D in the coordinates where
+	// the intercept, which is last, has means·x added to it. With a spike,
+	// B = D + u·uᵀ.
+	diagonal, inverse, root, means []float64
+	spike                          *spike
 
 	// A full B has lift = T and pull = Tᵀ. The product of factors is B⁻¹.
 	lift, pull *mat.Dense
@@ -50,6 +62,9 @@ func (b *Metric) Solve(dst, g []float64) {
 	b.centreGradient(dst, -1)
 	b.scale(dst, b.inverse)
 	b.centrePoint(dst, -1)
+	if k := b.spike; k != nil {
+		simd.AddScaled(dst, -simd.Dot(k.u, dst)/(1+k.size), k.solved)
+	}
 }
 
 // Lift sets dst to T·v. They must not overlap.
@@ -59,6 +74,7 @@ func (b *Metric) Lift(dst, v []float64) {
 		return
 	}
 	copy(dst, v)
+	b.spike.flatten(dst)
 	b.scale(dst, b.root)
 	b.centrePoint(dst, -1)
 }
@@ -72,25 +88,36 @@ func (b *Metric) Pull(dst, g []float64) {
 	copy(dst, g)
 	b.centreGradient(dst, -1)
 	b.scale(dst, b.root)
+	b.spike.flatten(dst)
 }
 
 // Times replaces v by B·v, for a B that is not full.
 func (b *Metric) Times(v []float64) {
+	if k := b.spike; k != nil {
+		along := simd.Dot(k.u, v)
+		b.scale(v, b.diagonal)
+		simd.AddScaled(v, along, k.u)
+		return
+	}
 	b.centrePoint(v, 1)
-	b.scale(v, b.weights)
+	b.scale(v, b.diagonal)
 	b.centreGradient(v, 1)
 }
 
 // Prox applies r's prox in the norm of a B that is not full. r sees only the
 // first penalised coordinates, and must be a ScaledRegularizer unless B = I.
-func (b *Metric) Prox(r objective.Regularizer, x []float64, penalised int, step float64) {
-	if b.IsIdentity() {
+// scratch is as long as x.
+func (b *Metric) Prox(r Regularizer, x, scratch []float64, penalised int, step float64) {
+	switch {
+	case b.IsIdentity():
 		r.Prox(x[:penalised], step)
-		return
+	case b.spike != nil:
+		b.spike.prox(r.(ScaledRegularizer), x, scratch, step, b.inverse)
+	default:
+		b.centrePoint(x, 1)
+		r.(ScaledRegularizer).ScaledProx(x[:penalised], step, b.inverse[:penalised])
+		b.centrePoint(x, -1)
 	}
-	b.centrePoint(x, 1)
-	r.(objective.ScaledRegularizer).ScaledProx(x[:penalised], step, b.inverse[:penalised])
-	b.centrePoint(x, -1)
 }
 
 func (b *Metric) scale(x, by []float64) {

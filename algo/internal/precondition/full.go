@@ -1,8 +1,6 @@
 package precondition
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/lapack/lapack64"
@@ -12,23 +10,6 @@ import (
 	"github.com/mudag-go/mudag/internal/dense"
 	"github.com/mudag-go/mudag/internal/simd"
 )
-
-// Diagonal returns the metric with the given diagonal, which it takes over.
-// means, which may be nil, centres the columns against a last coordinate. A
-// coordinate without curvature has no gradient either, and gets weight 1.
-func Diagonal(diagonal, means []float64) *Metric {
-	b := &Metric{
-		weights: diagonal, means: means,
-		inverse: simd.Aligned[float64](len(diagonal)), root: make([]float64, len(diagonal)),
-	}
-	for j := range diagonal {
-		if diagonal[j] == 0 {
-			diagonal[j] = 1
-		}
-		b.inverse[j], b.root[j] = 1/diagonal[j], 1/math.Sqrt(diagonal[j])
-	}
-	return b
-}
 
 // explicitPivot is the least scaled pivot at which B⁻¹ is formed. Below it the
 // inverse's rounding would leak from flat directions into steep ones, which
@@ -80,7 +61,7 @@ func Factor(h *mat.Dense, floor float64) *Cholesky {
 	for j := range diagonal {
 		diagonal[j] = h.At(j, j)
 	}
-	c := &Cholesky{scales: Diagonal(diagonal, nil)}
+	c := &Cholesky{scales: scaling(diagonal)}
 	scaled := blas64.Symmetric{N: dim, Stride: dim, Uplo: blas.Upper, Data: make([]float64, dim*dim)}
 	for ; c.floor < 1; c.floor = max(floor, 10*c.floor) {
 		for i, root := range c.scales.root {

@@ -1,0 +1,111 @@
+package algo_test
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"sync"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/mudag-go/mudag/algo"
+	"github.com/mudag-go/mudag/algo/gossip"
+	"github.com/mudag-go/mudag/algo/objective"
+	"github.com/mudag-go/mudag/dataset"
+	"github.com/mudag-go/mudag/internal/testenv"
+	"github.com/mudag-go/mudag/sparse"
+)
+
+// must is for set-up that is not under test.
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+var loaded sync.Map
+
+// publicRows returns the first rows of a public data set.
+func publicRows(t *testing.T, name string, rows int) (*sparse.CSR, []float64) {
+	t.Helper()
+	path := testenv.PublicData(t, name)
+	load, _ := loaded.LoadOrStore(name, sync.OnceValue(func() *dataset.Data { return must(dataset.Load(path, dataset.Options{})) }))
+	data := load.(func() *dataset.Data)()
+	return data.X.SliceRows(0, rows), data.Y[:rows]
+}
+
+func networkFile(t *testing.T, name string) *gossip.Network {
+	edges := must(dataset.LoadEdges(testenv.Testdata(t, name)))
+	return must(gossip.NewNetwork(must(gossip.NewGraph(len(edges.Nodes), edges.Pairs)), gossip.Laplacian))
+}
+
+func network(spec string, agents int) *gossip.Network {
+	return must(gossip.NewNetwork(must(gossip.Generate(spec, agents, 1)), gossip.Laplacian))
+}
+
+// A table is a small dense problem that tests can also solve by plain means.
+type table struct {
+	a      *mat.Dense
+	labels []float64
+	objective.LinearOptions
+	l1 float64
+}
+
+// noisyTable has standard normal features and labels from a planted model.
+func noisyTable(seed uint64, rows, cols int, opts objective.LinearOptions) table {
+	rng := rand.New(rand.NewPCG(seed, 7))
+	tb := table{a: mat.NewDense(rows, cols, nil), labels: make([]float64, rows), LinearOptions: opts}
+	for i := range rows {
+		z := rng.NormFloat64()
+		for j := range cols {
+			tb.a.Set(i, j, rng.NormFloat64())
+			z += tb.a.At(i, j) * math.Cos(float64(j)) / math.Sqrt(float64(cols))
+		}
+		if tb.labels[i] = z; opts.Loss != objective.Squared {
+			tb.labels[i] = math.Copysign(1, z)
+		}
+	}
+	return tb
+}
+
+func (tb table) setColumn(j int, value func(i int) float64) {
+	for i := range tb.labels {
+		tb.a.Set(i, j, value(i))
+	}
+}
+
+func (tb table) problem(spec string) algo.Problem {
+	return algo.Problem{
+		Smooth:      must(objective.NewLinear(must(sparse.FromMatrix(tb.a)), tb.labels, tb.LinearOptions)),
+		Regularizer: objective.L1(tb.l1),
+		Network:     network(spec, tb.Agents),
+	}
+}
+
+func solved(t *testing.T, p algo.Problem, s algo.Settings) *algo.Result {
+	t.Helper()
+	r, err := algo.Solve(context.Background(), p, s)
+	if err != nil {
+		t.Fatalf("%v\n%+v", err, r)
+	}
+	return r
+}
+
+// checkOptimal holds a result against the table's independent optimum.
+func (tb table) checkOptimal(t *testing.T, r *algo.Result, tolerance float64) {
+	t.Helper()
+	x := r.X
+	if tb.Intercept {
+		x = append(x[:len(x):len(x)], r.Intercept)
+	}
+	value, optimum := tb.value(x, 0), tb.optimum()
+	noise := 1e-11 * (1 + math.Abs(optimum))
+	if r.Status != algo.Converged || !(math.Abs(value-optimum) <= tolerance+noise) || !(math.Abs(value-r.Objective) <= noise) {
+		t.Fatalf("%s: h = %.15g, reported as %.15g; the optimum is %.15g\n%+v", r.Status, value, r.Objective, optimum, r)
+	}
+	if r.Certified && value-optimum > r.Bound+noise {
+		t.Fatalf("h − h* = %g exceeds the certified bound %g", value-optimum, r.Bound)
+	}
+}
