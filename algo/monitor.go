@@ -48,8 +48,9 @@ func (s *Solver) observe() {
 	s.agents.CountAverage(vectorsSummed * s.agents.Dim)
 	m.descent = s.mapGradient(s.agents.Metric, 1/s.plan.Constants.L, m.slope, m.move, m.sample.Point, m.sample.Gradient)
 	if s.momentum.adaptive {
-		simd.AddScaled(m.before, -1, m.mean)
-		if simd.Dot(m.slope, m.before) < 0 {
+		// For every method, the sample lies along the momentum from the earlier mean.
+		subtractFrom(m.sample.Point, m.before)
+		if simd.Dot(m.slope, m.before) > 0 {
 			s.momentum.restart()
 		}
 	}

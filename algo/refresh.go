@@ -23,7 +23,7 @@ type refresher struct {
 }
 
 const (
-	firstRefresh = 100
+	firstRefresh = 50
 	// worthRebuilding is the factor by which some row's curvature must have changed.
 	worthRebuilding           = 4
 	cautionFactor, minCaution = 10, 1e-12
