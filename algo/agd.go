@@ -27,4 +27,9 @@ func (m *agd) step(beta float64) {
 	m.x, m.next = m.next, m.x
 }
 
+func (m *agd) brake() bool {
+	m.Set(m.y, times(1, m.x))
+	return true
+}
+
 func (m *agd) iterate() *mat.Dense { return m.x }

@@ -15,6 +15,8 @@ type method interface {
 	// so that agents who agree are not first pulled apart by their own gradients.
 	start(x0 []float64, exact bool)
 	step(beta float64)
+	// brake takes back the last step's momentum, and reports whether it could.
+	brake() bool
 	iterate() *mat.Dense
 }
 

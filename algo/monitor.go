@@ -52,6 +52,9 @@ func (s *Solver) observe() {
 		subtractFrom(m.sample.Point, m.before)
 		if simd.Dot(m.slope, m.before) > 0 {
 			s.momentum.restart()
+			if s.method.brake() {
+				s.momentum.next() // the last step now counts as the first
+			}
 		}
 	}
 }

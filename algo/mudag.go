@@ -35,6 +35,11 @@ func (m *mudag) step(beta float64) {
 	m.x, m.u, m.uBefore = next, m.x, m.u
 }
 
+func (m *mudag) brake() bool {
+	m.Set(m.y, times(1, m.x))
+	return true
+}
+
 func (m *mudag) iterate() *mat.Dense { return m.x }
 
 // mudagMode follows z³ = p·[((1−q)(1+β) + 1)z² − (1−q)(1+2β)z + (1−q)β].

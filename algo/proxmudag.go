@@ -37,6 +37,9 @@ func (m *proxMudag) step(beta float64) {
 	m.x, m.g, m.spare = next, gNext, m.g
 }
 
+// brake comes too late, as the gradients at y are already taken.
+func (*proxMudag) brake() bool { return false }
+
 func (m *proxMudag) iterate() *mat.Dense { return m.x }
 
 // proxMudagMode follows z²(z − p) = p·((1+β)z − β)·(z − p − pq(z − 1)).
