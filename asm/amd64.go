@@ -158,7 +158,7 @@ func (m *amd64) times(dst gpr, by integer) {
 	switch n, isImmediate := by.(immediate); {
 	case !isImmediate:
 		m.asm.IMULQ(m.inRegister(by), r)
-	case n&(n-1) == 0:
+	case n > 0 && n&(n-1) == 0:
 		m.asm.SHLQ(operand.U8(bits.TrailingZeros(uint(n))), r)
 	default:
 		m.asm.IMUL3Q(operand.I32(n), r, r)
@@ -167,7 +167,7 @@ func (m *amd64) times(dst gpr, by integer) {
 
 func (m *amd64) loadInt(dst gpr, from address)   { m.asm.MOVQ(m.mem(from), amd64GPRs[dst]) }
 func (m *amd64) loadInt32(dst gpr, from address) { m.asm.MOVLQSX(m.mem(from), amd64GPRs[dst]) }
-func (m *amd64) prefetch(at address)             { m.asm.PREFETCHT1(m.mem(at)) }
+func (m *amd64) prefetch(at address)             { m.asm.PREFETCHT0(m.mem(at)) }
 func (m *amd64) label(name string)               { m.asm.Label(name) }
 func (m *amd64) jump(to string)                  { m.asm.JMP(operand.LabelRef(to)) }
 

@@ -1,71 +1,107 @@
 package main
 
-// lookAhead returns a function that prefetches half as many bytes as it is told
-// were read, starting "ahead" floats past "a". Dots and Axpys each read a chunk
-// once, so between them they fetch the next chunk at an even pace.
-func (e emitter) lookAhead() func(bytesRead int) {
-	next := e.hold(argument("a"))
-	e.advance(next, argument("ahead"), floatSize)
-	return func(bytesRead int) {
-		for offset := 0; offset < bytesRead/2; offset += lineSize {
-			e.prefetch(next.at(offset))
+import "slices"
+
+func (e emitter) dot() {
+	x, y, sums, v := e.hold(argument("x")), e.hold(argument("y")), e.zeros(4), e.vec()
+	e.overFloats(e.hold(lengthOf("x")), []int{len(sums), 1}, []gpr{x, y}, func(width int) {
+		for i, sum := range sums[:width] {
+			e.load(v, e.nth(x, i))
+			e.addProduct(sum, v, e.nth(y, i))
 		}
-		e.bump(bytesRead/2, next)
-	}
+	})
+	e.apply(add, sums[0], sums[0], sums[1])
+	e.apply(add, sums[2], sums[2], sums[3])
+	e.apply(add, sums[0], sums[0], sums[2])
+	e.addSums(e.hold(argument("sum")).at(0), sums[:1])
 }
 
-func (e emitter) dots() {
-	dst, a, rows := e.hold(argument("dst")), e.hold(argument("a")), e.hold(lengthOf("dst"))
-	prefetch := e.lookAhead()
+// planes matches simd.Planes.
+const planes = 4
+
+// sweepLookAhead is in bytes. Only the matrix that comes from memory is
+// prefetched: doing so for both costs a quarter of the bandwidth.
+const sweepLookAhead = 2048
+
+func (e emitter) sweep() {
+	sweep := func(dots, axpys bool) func() {
+		return func() {
+			e.ifAtLeast(argument("streamB"), 1, func() { e.sweepWith(dots, axpys, true) }, func() { e.sweepWith(dots, axpys, false) })
+		}
+	}
+	e.ifAtLeast(lengthOf("dots"), 1, func() {
+		e.ifAtLeast(lengthOf("scales"), 1, sweep(true, true), sweep(true, false))
+	}, sweep(false, true))
+}
+
+func (e emitter) planePointers(name string, wanted bool) (pointers []gpr) {
+	for k := 0; wanted && k < planes; k++ {
+		p := e.hold(argument(name))
+		for range k {
+			e.advance(p, argument("plane"), floatSize)
+		}
+		pointers = append(pointers, p)
+	}
+	return pointers
+}
+
+func (e emitter) sweepWith(dots, axpys, streamB bool) {
+	a, b, rows := e.planePointers("a", dots), e.planePointers("b", axpys), lengthOf("scales")
+	if dots {
+		rows = "dots"
+	}
+	streamed := a
+	if streamB {
+		streamed = b
+	}
+	left := e.hold(rows)
+	// Registers are too few to keep a pointer into each slice of rows.
+	atCurrentRow := func(slice argument, use func(p gpr)) {
+		e.registers().scope(func() {
+			p := e.hold(left)
+			e.times(p, immediate(-floatSize))
+			e.advance(p, rows, floatSize)
+			e.advance(p, slice, 1)
+			use(p)
+		})
+	}
 	perLine := lineFloats / e.lanes()
-	for _, height := range []int{4, 1} {
-		e.countDown(rows, height, func() {
-			pointers := make([]gpr, height)
-			for r := range pointers {
-				pointers[r] = e.hold(a)
-				e.advance(a, lengthOf("x"), floatSize)
+	e.countDown(left, planes, func() {
+		sums, scales, v := e.zeros(len(a)*min(perLine, 2)), e.vecs(len(b)), e.vecs(2)
+		atCurrentRow("scales", func(p gpr) {
+			for k, scale := range scales {
+				e.broadcast(scale, p.at(k*floatSize))
 			}
-			x, v, sums := e.hold(argument("x")), e.vec(), e.zeros(height*perLine)
-			e.countDown(e.hold(lengthOf("x")), lineFloats, func() {
-				for i := range perLine {
-					e.load(v, e.nth(x, i))
-					for r, p := range pointers {
-						e.addProduct(sums[i*height+r], v, e.nth(p, i))
+		})
+		e.registers().scope(func() {
+			x, y := e.hold(argument("x")), e.hold(argument("y"))
+			pointers := slices.Concat(a, b, []gpr{x, y})
+			e.overVectors(e.hold(lengthOf("x")), []int{2 * perLine, perLine}, pointers, func(width int) {
+				for i := range width {
+					if dots {
+						e.load(v[0], e.nth(x, i))
+						for k, p := range a {
+							e.addProduct(sums[(i*planes+k)%len(sums)], v[0], e.nth(p, i))
+						}
+					}
+					if axpys {
+						e.load(v[1], e.nth(y, i))
+						for k, p := range b {
+							e.addProduct(v[1], scales[k], e.nth(p, i))
+						}
+						e.store(e.nth(y, i), v[1])
+					}
+					for k := 0; k < len(streamed) && i%perLine == 0; k++ {
+						e.prefetch(streamed[k].at(i*e.vectorSize() + sweepLookAhead))
 					}
 				}
-				prefetch(height * lineSize)
-				e.bump(lineSize, x)
-				e.bump(lineSize, pointers...)
 			})
-			for i := height; i < len(sums); i++ {
-				e.apply(add, sums[i%height], sums[i%height], sums[i])
-			}
-			e.addSums(dst.at(0), sums[:height])
-			e.bump(height*floatSize, dst)
 		})
-	}
-}
-
-func (e emitter) axpys() {
-	dst, a := e.hold(argument("dst")), e.hold(argument("a"))
-	prefetch := e.lookAhead()
-	e.overVectors(e.hold(lengthOf("dst")), []int{8, 4, 2, 1}, []gpr{dst, a}, func(width int) {
-		sums, scale := e.vecs(width), e.vec()
-		row, x := e.hold(a), e.hold(argument("x"))
-		for i, sum := range sums {
-			e.load(sum, e.nth(dst, i))
-		}
-		e.repeat(lengthOf("x"), func() {
-			e.broadcast(scale, x.at(0))
-			for i, sum := range sums {
-				e.addProduct(sum, scale, e.nth(row, i))
+		if dots {
+			for k, extra := range sums[planes:] {
+				e.apply(add, sums[k], sums[k], extra)
 			}
-			prefetch(width * e.vectorSize())
-			e.bump(floatSize, x)
-			e.advance(row, lengthOf("dst"), floatSize)
-		})
-		for i, sum := range sums {
-			e.store(e.nth(dst, i), sum)
+			atCurrentRow("dots", func(p gpr) { e.addSums(p.at(0), sums[:planes]) })
 		}
 	})
 }

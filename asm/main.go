@@ -39,8 +39,8 @@ func commonKernels(m machine) []kernel {
 		{"Sigmoid", "dst, x []float64", e.sigmoid},
 		{"LogisticSlopes", "z, signs []float64", e.logisticSlopes},
 		{"LogisticLoss", "hinges, products, z, signs []float64", e.logisticLoss},
-		{"Dots", "dst, a, x []float64, ahead int", e.dots},
-		{"Axpys", "dst, a, x []float64, ahead int", e.axpys},
+		{"Dot", "sum *float64, x, y []float64", e.dot},
+		{"Sweep", "dots, a, x, y, b, scales []float64, plane int, streamB bool", e.sweep},
 		{"Product", "c []float64, cStride int, a []float64, aRowStep, aColStep int, b []float64, bStride, rows, cols, depth int, keep bool", e.product},
 		{"Round", "dst []float64, stride int, x []float64, xStride, width int, starts []int, indices []int32, weights, diagonal, own, previous []float64, a, b, c float64", e.round},
 	}

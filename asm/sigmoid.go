@@ -22,12 +22,14 @@ type exponential struct {
 	emitter
 	signBit, one, floor, log2E, shift, ln2High, ln2Low vector
 	taylor                                             []vector
+	spare                                              vec
 }
 
 func (e emitter) exponential() exponential {
 	const ln2High = 0x1.62e42fefa39efp-1
 	x := exponential{
 		emitter: e,
+		spare:   e.vec(),
 		signBit: e.constant(math.Copysign(0, -1)),
 		one:     e.constant(1),
 		floor:   e.constant(expFloor),
@@ -48,7 +50,13 @@ func (e emitter) exponential() exponential {
 func (x exponential) groups() []int {
 	const perVector = 3
 	free := x.registers().maxVecs - x.registers().vecs
-	return []int{min(free/perVector, 8), 2, 1}
+	widths := []int{min(free/perVector, 8)}
+	for width := 4; width > 0; width /= 2 {
+		if width < widths[0] {
+			widths = append(widths, width)
+		}
+	}
+	return widths
 }
 
 func each(n int, instruction func(i int)) {
@@ -57,27 +65,32 @@ func each(n int, instruction func(i int)) {
 	}
 }
 
+// with is each for an instruction with a constant, which it loads only once.
+func (x exponential) with(constant vector, n int, instruction func(i int, c vec)) {
+	c, inRegister := constant.(vec)
+	if !inRegister {
+		c = x.spare
+		x.load(c, constant)
+	}
+	each(n, func(i int) { instruction(i, c) })
+}
+
 // decay replaces each r by exp(-|r|).
 func (x exponential) decay(r []vec) {
 	x.registers().scope(func() {
 		n := len(r)
 		k, p := x.vecs(n), x.vecs(n)
-		each(n, func(i int) {
-			x.apply(bitOr, p[i], r[i], x.signBit)
-			x.load(r[i], x.floor)
-			x.apply(maximum, r[i], r[i], p[i])
-			x.load(k[i], x.shift)
-			x.addProduct(k[i], r[i], x.log2E)
-		})
-		each(n, func(i int) { x.apply(subtract, p[i], k[i], x.shift) })
-		each(n, func(i int) { x.addProduct(r[i], p[i], x.ln2High) })
-		each(n, func(i int) {
-			x.addProduct(r[i], p[i], x.ln2Low)
-			x.toExponent(k[i])
-			x.load(p[i], x.taylor[expDegree])
-		})
+		x.with(x.signBit, n, func(i int, c vec) { x.apply(bitOr, r[i], r[i], c) })
+		x.with(x.floor, n, func(i int, c vec) { x.apply(maximum, r[i], c, r[i]) })
+		x.with(x.shift, n, func(i int, c vec) { x.load(k[i], c) })
+		x.with(x.log2E, n, func(i int, c vec) { x.addProduct(k[i], r[i], c) })
+		x.with(x.shift, n, func(i int, c vec) { x.apply(subtract, p[i], k[i], c) })
+		x.with(x.ln2High, n, func(i int, c vec) { x.addProduct(r[i], p[i], c) })
+		x.with(x.ln2Low, n, func(i int, c vec) { x.addProduct(r[i], p[i], c) })
+		each(n, func(i int) { x.toExponent(k[i]) })
+		x.with(x.taylor[expDegree], n, func(i int, c vec) { x.load(p[i], c) })
 		for degree := expDegree - 1; degree >= 0; degree-- {
-			each(n, func(i int) { x.horner(p[i], r[i], x.taylor[degree]) })
+			x.with(x.taylor[degree], n, func(i int, c vec) { x.horner(p[i], r[i], c) })
 		}
 		each(n, func(i int) { x.apply(multiply, r[i], p[i], k[i]) })
 	})
@@ -88,16 +101,16 @@ func (x exponential) sigmoids(n int, input func(dst vec, i int)) []vec {
 	decays := x.vecs(n)
 	each(n, func(i int) { input(decays[i], i) })
 	x.decay(decays)
+	// The numerator is 1 for a positive input and else the decay: the larger of ±1 and the decay.
 	results := x.vecs(n)
-	for i, result := range results {
-		// The larger of ±1 and the decay is 1 for a positive input, else the decay.
-		input(result, i)
-		x.apply(bitAnd, result, result, x.signBit)
-		x.apply(bitOr, result, result, x.one)
-		x.apply(maximum, result, result, decays[i])
-		x.apply(add, decays[i], decays[i], x.one)
-		x.apply(divide, result, result, decays[i])
-	}
+	each(n, func(i int) { input(results[i], i) })
+	x.with(x.signBit, n, func(i int, c vec) { x.apply(bitAnd, results[i], results[i], c) })
+	x.with(x.one, n, func(i int, one vec) {
+		x.apply(bitOr, results[i], results[i], one)
+		x.apply(maximum, results[i], results[i], decays[i])
+		x.apply(add, decays[i], decays[i], one)
+		x.apply(divide, results[i], results[i], decays[i])
+	})
 	return results
 }
 

@@ -1,28 +1,31 @@
 package kernels
 
-import "github.com/mudag-go/mudag/internal/simd"
+import (
+	"unsafe"
 
-// maxSlab bounds what an arena wastes, in elements.
-const maxSlab = 1 << 18
+	"github.com/mudag-go/mudag/internal/pages"
+)
 
-// An arena hands out zeroed slices that follow one another in memory, so that
+// An arena hands out zeroed arrays that follow one another in memory, so that
 // the hardware prefetcher sees one long stream instead of many short ones.
-type arena[T simd.Element] struct {
-	free  []T
-	taken int
+type arena struct {
+	free []byte
+	// expected is about how many more bytes will be taken.
+	expected int
 }
 
-// take keeps slices of eight-byte elements aligned as long as each n is padded.
-func (a *arena[T]) take(n int) (s []T) {
-	a.taken += n
-	if n > maxSlab/8 {
-		return simd.Aligned[T](n)
+// take returns an array that starts on a cache line.
+func take[T pages.Number](a *arena, n int) []T {
+	const line, minSlab, maxSlab = 64, 1 << 12, 4 * pages.Huge
+	size := (n*int(unsafe.Sizeof(T(0))) + line - 1) &^ (line - 1)
+	if len(a.free) < size {
+		slab := min(max(a.expected, 4*size, minSlab), maxSlab)
+		if slab >= pages.Huge/2 {
+			slab = (slab + pages.Huge - 1) &^ (pages.Huge - 1)
+		}
+		a.free = pages.Bytes(max(size, slab))
 	}
-	if len(a.free) < n {
-		a.free = simd.Aligned[T](min(a.taken, maxSlab))
-	}
-	s, a.free = cut(a.free, n)
-	return s
+	array, _ := pages.Cut[T](a.free, n)
+	a.free, a.expected = a.free[size:], a.expected-size
+	return array
 }
-
-func cut[T simd.Element](s []T, n int) (head, rest []T) { return s[:n:n], s[n:] }

@@ -6,9 +6,9 @@ import (
 	"github.com/mudag-go/mudag/sparse"
 )
 
-// denseShare is the share of non-zeros from which reading every cell once is
+// denseShare is the share of non-zeros, among padded cells, from which reading every cell once is
 // faster, and no larger, than reading each indexed entry twice.
-const denseShare = 0.4
+const denseShare = 0.35
 
 // source is the data to pack.
 type source struct {
@@ -41,10 +41,10 @@ func (s *source) isBinary() bool {
 }
 
 func chooseLayout(set *simd.Set, src *source) layout {
-	rows, cols := src.a.Dims()
 	binary, useBits := src.isBinary(), set.FastBits
-	if float64(src.a.NNZ()) >= denseShare*float64(rows)*float64(cols) && (!binary || !useBits) {
-		return packDense(src)
+	if l := planDense(src); float64(src.a.NNZ()) >= denseShare*l.cellCount && (!binary || !useBits) {
+		l.pack(src)
+		return l
 	}
 	return packSparse(src, binary, binary && useBits)
 }

@@ -29,6 +29,10 @@ func packSparse(src *source, binary, useBits bool) *sparseLayout {
 		p := &packers[worker]
 		if p.ranks == nil {
 			*p = packer{source: src, binary: binary, useBits: useBits, ranks: make([]int32, src.cols())}
+			p.arena.expected = src.a.NNZ() / src.Threads * 22
+			if binary {
+				p.arena.expected /= 6
+			}
 		}
 		from, to := src.starts[agent], src.starts[agent+1]
 		height := evenHeight(to-from, sparseBlockRows)
@@ -53,10 +57,7 @@ type packer struct {
 	binary, useBits bool
 	sizes           scratchSizes
 
-	floats  arena[float64]
-	words   arena[uint64]
-	indices arena[uint16]
-	ints    arena[int32]
+	arena arena
 
 	// ranks maps a column to its place in columns; it is zero between blocks.
 	ranks []int32
@@ -87,7 +88,7 @@ func (p *packer) pack(from, to int) sparseBlock {
 	common := p.bitColumns(to - from)
 	p.sortRows(int32(from), int32(to), int32(common))
 
-	b := sparseBlock{minusTargets: p.floats.take(simd.Pad(to - from))}
+	b := sparseBlock{minusTargets: take[float64](&p.arena, simd.Pad(to-from))}
 	for i, row := range p.rows {
 		b.minusTargets[i] = -p.targets[row]
 	}
@@ -195,7 +196,7 @@ func (p *packer) sortByFallingKey(dst []int32) []int32 {
 
 func (p *packer) newPart(first, end int) part {
 	p.sizes.cols = max(p.sizes.cols, end-first)
-	columns := p.ints.take(end - first)
+	columns := take[int32](&p.arena, end-first)
 	copy(columns, p.columns[first:end])
 	return part{columns: columns}
 }
@@ -203,7 +204,7 @@ func (p *packer) newPart(first, end int) part {
 func (p *packer) bitPart(common int) part {
 	rows, cols := simd.Pad(len(p.rows)), simd.Pad(common)
 	p.sizes.tables = max(p.sizes.tables, simd.TableFloats*max(rows, cols))
-	byRow, byColumn := p.words.take(simd.BitWords(rows, cols)), p.words.take(simd.BitWords(cols, rows))
+	byRow, byColumn := take[uint64](&p.arena, simd.BitWords(rows, cols)), take[uint64](&p.arena, simd.BitWords(cols, rows))
 	for i, row := range p.rows {
 		indices, _ := p.row(row)
 		for _, j := range indices {
@@ -242,7 +243,7 @@ func (p *packer) slicedPart(first, end int) part {
 // emptySlices returns slices that hold only padding, for lines of the given
 // lengths, and appends where each line starts to p.cursors.
 func (p *packer) emptySlices(lineLengths []int32, inputs int) packed {
-	lengths, size, used := p.ints.take(simd.Pad(len(lineLengths))/simd.Line), 0, 0
+	lengths, size, used := take[int32](&p.arena, simd.Pad(len(lineLengths))/simd.Line), 0, 0
 	for s := range lengths {
 		lines := lineLengths[s*simd.Line : min((s+1)*simd.Line, len(lineLengths))]
 		for lane := range lines {
@@ -253,12 +254,12 @@ func (p *packer) emptySlices(lineLengths []int32, inputs int) packed {
 		}
 		size += int(lengths[s]) * simd.Line
 	}
-	m := packed{lengths: lengths[:used], indices: p.indices.take(size)}
+	m := packed{lengths: lengths[:used], indices: take[uint16](&p.arena, size)}
 	for k := range m.indices {
 		m.indices[k] = uint16(simd.Pad(inputs))
 	}
 	if !p.binary {
-		m.values = p.floats.take(size)
+		m.values = take[float64](&p.arena, size)
 	}
 	return m
 }

@@ -17,10 +17,10 @@ type scratch struct{ z, x, g, tables []float64 }
 func newScratch(rows, cols, tables int) scratch {
 	// One more line holds the zero that padded entries point to.
 	return scratch{
-		z:      simd.Aligned[float64](simd.Pad(rows) + simd.Line),
-		x:      simd.Aligned[float64](simd.Pad(cols) + simd.Line),
-		g:      simd.Aligned[float64](simd.Pad(cols)),
-		tables: simd.Aligned[float64](tables),
+		z:      simd.Floats(simd.Pad(rows) + simd.Line),
+		x:      simd.Floats(simd.Pad(cols) + simd.Line),
+		g:      simd.Floats(simd.Pad(cols)),
+		tables: simd.Floats(tables),
 	}
 }
 

@@ -79,7 +79,7 @@ func (r *Recurrence) Apply(dst, x *mat.Dense) {
 		panic("sparse: dst overlaps x")
 	}
 	if size := (n + 1) * min(simd.PanelWidth, simd.Pad(cols)); len(r.panels[0]) < size {
-		both := simd.Aligned[float64](2 * size)
+		both := simd.Floats(2 * size)
 		r.panels = [2][]float64{both[:size], both[size:]}
 	}
 	// All rounds run on one panel while it is in cache.

@@ -148,6 +148,7 @@ func coreTypes() []string {
 // peerEnvironment drops inherited OpenBLAS settings, which can slow it down.
 func peerEnvironment(setting string) []string {
 	env := slices.DeleteFunc(os.Environ(), func(pair string) bool { return strings.HasPrefix(pair, "OPENBLAS_") })
+	env = append(env, "GLIBC_TUNABLES=glibc.malloc.hugetlb=1") // huge pages, as Mudag asks for
 	env = append(env, "OPENBLAS_NUM_THREADS=1", "OMP_NUM_THREADS=1", "GOMAXPROCS=1")
 	if setting != "" {
 		env = append(env, setting)

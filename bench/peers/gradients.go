@@ -91,7 +91,7 @@ type denseTable struct {
 // denseBlocks returns the agents' blocks, and their transposes with padded rows.
 func denseBlocks(a *sparse.CSR, starts []int) (byRows, byColumns denseTable) {
 	rows, cols := a.Dims()
-	byRows.cells, byColumns.cells = simd.Aligned[float64](rows*cols), simd.Aligned[float64]((rows+simd.Line*len(starts))*cols)
+	byRows.cells, byColumns.cells = simd.Floats(rows*cols), simd.Floats((rows+simd.Line*len(starts))*cols)
 	free := byColumns.cells
 	for agent, first := range starts[:len(starts)-1] {
 		height := starts[agent+1] - first

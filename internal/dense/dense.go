@@ -14,7 +14,7 @@ import (
 func New(rows, cols int) *mat.Dense {
 	stride := simd.Pad(cols)
 	var m mat.Dense
-	m.SetRawMatrix(blas64.General{Rows: rows, Cols: cols, Stride: stride, Data: simd.Aligned[float64](rows * stride)})
+	m.SetRawMatrix(blas64.General{Rows: rows, Cols: cols, Stride: stride, Data: simd.Floats(rows * stride)})
 	return &m
 }
 

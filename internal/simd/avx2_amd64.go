@@ -11,8 +11,8 @@ func (s *Set) useAVX2() {
 	s.Sigmoid = sigmoidAVX2
 	s.LogisticSlopes = logisticSlopesAVX2
 	s.LogisticLoss = logisticLossAVX2
-	s.Dots = dotsAVX2
-	s.Axpys = axpysAVX2
+	s.Dot = dotAVX2
+	s.Sweep = sweepAVX2
 	s.Product = productAVX2
 	s.Round = roundAVX2
 	s.SlicedProduct = slicedProductAVX2
@@ -40,10 +40,10 @@ func logisticSlopesAVX2(z, signs []float64)
 func logisticLossAVX2(hinges, products, z, signs []float64)
 
 //go:noescape
-func dotsAVX2(dst, a, x []float64, ahead int)
+func dotAVX2(sum *float64, x, y []float64)
 
 //go:noescape
-func axpysAVX2(dst, a, x []float64, ahead int)
+func sweepAVX2(dots, a, x, y, b, scales []float64, plane int, streamB bool)
 
 //go:noescape
 func productAVX2(c []float64, cStride int, a []float64, aRowStep, aColStep int, b []float64, bStride, rows, cols, depth int, keep bool)

@@ -11,8 +11,8 @@ func (s *Set) useAVX512() {
 	s.Sigmoid = sigmoidAVX512
 	s.LogisticSlopes = logisticSlopesAVX512
 	s.LogisticLoss = logisticLossAVX512
-	s.Dots = dotsAVX512
-	s.Axpys = axpysAVX512
+	s.Dot = dotAVX512
+	s.Sweep = sweepAVX512
 	s.Product = productAVX512
 	s.Round = roundAVX512
 	s.BitProduct = bitProductAVX512
@@ -37,10 +37,10 @@ func logisticSlopesAVX512(z, signs []float64)
 func logisticLossAVX512(hinges, products, z, signs []float64)
 
 //go:noescape
-func dotsAVX512(dst, a, x []float64, ahead int)
+func dotAVX512(sum *float64, x, y []float64)
 
 //go:noescape
-func axpysAVX512(dst, a, x []float64, ahead int)
+func sweepAVX512(dots, a, x, y, b, scales []float64, plane int, streamB bool)
 
 //go:noescape
 func productAVX512(c []float64, cStride int, a []float64, aRowStep, aColStep int, b []float64, bStride, rows, cols, depth int, keep bool)

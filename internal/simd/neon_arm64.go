@@ -11,8 +11,8 @@ func (s *Set) useNEON() {
 	s.Sigmoid = sigmoidNEON
 	s.LogisticSlopes = logisticSlopesNEON
 	s.LogisticLoss = logisticLossNEON
-	s.Dots = dotsNEON
-	s.Axpys = axpysNEON
+	s.Dot = dotNEON
+	s.Sweep = sweepNEON
 	s.Product = productNEON
 	s.Round = roundNEON
 }
@@ -36,10 +36,10 @@ func logisticSlopesNEON(z, signs []float64)
 func logisticLossNEON(hinges, products, z, signs []float64)
 
 //go:noescape
-func dotsNEON(dst, a, x []float64, ahead int)
+func dotNEON(sum *float64, x, y []float64)
 
 //go:noescape
-func axpysNEON(dst, a, x []float64, ahead int)
+func sweepNEON(dots, a, x, y, b, scales []float64, plane int, streamB bool)
 
 //go:noescape
 func productNEON(c []float64, cStride int, a []float64, aRowStep, aColStep int, b []float64, bStride, rows, cols, depth int, keep bool)

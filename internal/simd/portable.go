@@ -14,8 +14,8 @@ func portable() *Set {
 		Sigmoid:        sigmoids,
 		LogisticSlopes: logisticSlopes,
 		LogisticLoss:   logisticLoss,
-		Dots:           dots,
-		Axpys:          axpys,
+		Dot:            dot,
+		Sweep:          sweep,
 		Product:        product,
 		Round:          round,
 		SlicedProduct:  slicedProduct,
@@ -96,23 +96,29 @@ func logisticLoss(hinges, products, z, signs []float64) {
 	hinges[0], products[0] = hinge, product
 }
 
-func dots(dst, a, x []float64, _ int) {
-	for i := range dst {
-		row := a[i*len(x):][:len(x)]
-		var s0, s1, s2, s3 float64
-		for j := 0; j+3 < len(x); j += 4 {
-			s0 += row[j] * x[j]
-			s1 += row[j+1] * x[j+1]
-			s2 += row[j+2] * x[j+2]
-			s3 += row[j+3] * x[j+3]
-		}
-		dst[i] += (s0 + s1) + (s2 + s3)
+func dot(sum *float64, x, y []float64) {
+	y = y[:len(x)]
+	var s0, s1, s2, s3 float64
+	j := 0
+	for ; j+3 < len(x); j += 4 {
+		s0 += x[j] * y[j]
+		s1 += x[j+1] * y[j+1]
+		s2 += x[j+2] * y[j+2]
+		s3 += x[j+3] * y[j+3]
 	}
+	for ; j < len(x); j++ {
+		s0 += x[j] * y[j]
+	}
+	*sum += (s0 + s1) + (s2 + s3)
 }
 
-func axpys(dst, a, x []float64, _ int) {
-	for i, scale := range x {
-		axpy(dst, scale, a[i*len(dst):])
+func sweep(dots, a, x, y, b, scales []float64, plane int, _ bool) {
+	start := func(i int) int { return i%Planes*plane + i/Planes*len(x) }
+	for i := range dots {
+		dot(&dots[i], x, a[start(i):])
+	}
+	for i, scale := range scales {
+		axpy(y, scale, b[start(i):])
 	}
 }
 

@@ -13,6 +13,9 @@ const (
 	Line = 8
 	// PanelWidth is the most columns that Round takes.
 	PanelWidth = 32
+	// Planes is how many streams Sweep reads. One stream alone cannot keep enough
+	// cache lines in flight to reach the memory's bandwidth.
+	Planes = 4
 	// MaxLossRows is the most rows for which LogisticLoss cannot overflow.
 	MaxLossRows = 1000
 	// TableFloats is the scratch that BitProduct needs for each entry of x.
@@ -50,11 +53,14 @@ type Set struct {
 	// leaves the others alone. A lane's share is hinges + log1p(products).
 	LogisticLoss func(hinges, products, z, signs []float64)
 
-	// Dots adds a·x to dst, for a row-major a and a padded x. It prefetches
-	// half as much as it reads, from ahead floats past the start of a.
-	Dots func(dst, a, x []float64, ahead int)
-	// Axpys adds aᵀ·x to a padded dst, and prefetches like Dots.
-	Axpys func(dst, a, x []float64, ahead int)
+	// Dot adds x·y to sum.
+	Dot func(sum *float64, x, y []float64)
+	// Sweep adds a·x to dots and bᵀ·scales to y, in one loop, so that one matrix
+	// streams from memory while the other is read from cache. Either dots or
+	// scales may be empty; otherwise they have one length, a multiple of Planes.
+	// x and y have one padded length. Row i of each matrix starts at
+	// i%Planes*plane + i/Planes*len(x). streamB says that b, not a, is the one to prefetch.
+	Sweep func(dots, a, x, y, b, scales []float64, plane int, streamB bool)
 	// Product sets c to a·b, or adds a·b to it if keep is set. Entry (i, k) of
 	// a is a[i*aRowStep+k*aColStep].
 	Product func(c []float64, cStride int, a []float64, aRowStep, aColStep int, b []float64, bStride, rows, cols, depth int, keep bool)

@@ -33,11 +33,11 @@ func combineInAssembly(dst []float64, stride, rows, cols int, terms []Term) bool
 	return onAVX2 || onAVX512
 }
 
-func dotsInAssembly(dst, a, x []float64) bool {
+func dotInAssembly(sum *float64, x, y []float64) bool {
 	if onAVX512 {
-		dotsAVX512(dst, a, x, 0)
+		dotAVX512(sum, x, y)
 	} else if onAVX2 {
-		dotsAVX2(dst, a, x, 0)
+		dotAVX2(sum, x, y)
 	}
 	return onAVX2 || onAVX512
 }

@@ -19,9 +19,9 @@ func combineInAssembly(dst []float64, stride, rows, cols int, terms []Term) bool
 	return onNEON
 }
 
-func dotsInAssembly(dst, a, x []float64) bool {
+func dotInAssembly(sum *float64, x, y []float64) bool {
 	if onNEON {
-		dotsNEON(dst, a, x, 0)
+		dotNEON(sum, x, y)
 	}
 	return onNEON
 }

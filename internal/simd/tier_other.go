@@ -6,4 +6,4 @@ func assemblySets() []*Set { return nil }
 
 func combineInAssembly([]float64, int, int, int, []Term) bool { return false }
 
-func dotsInAssembly(_, _, _ []float64) bool { return false }
+func dotInAssembly(*float64, []float64, []float64) bool { return false }

@@ -2,6 +2,7 @@ package simd
 
 import (
 	"math"
+	"slices"
 	"testing"
 )
 
@@ -77,21 +78,30 @@ func TestLogisticLoss(t *testing.T) {
 	})
 }
 
-func TestDots(t *testing.T) {
-	againstTwin(t, 14*6, func(s *Set, tr *trial, size int) []float64 {
-		rows, cols := size%14, size/14*Line
-		dst := tr.floats(rows)
-		s.Dots(dst, tr.floats(rows*cols), tr.floats(cols), rows*cols)
-		return dst
+func TestDot(t *testing.T) {
+	againstTwin(t, 80, func(s *Set, tr *trial, n int) []float64 {
+		sum := tr.floats(1)
+		s.Dot(&sum[0], tr.floats(n), tr.floats(n))
+		return sum
 	})
 }
 
-func TestAxpys(t *testing.T) {
-	againstTwin(t, 5*20, func(s *Set, tr *trial, size int) []float64 {
-		rows, cols := size%5, size/5*Line
-		dst := tr.floats(cols)
-		s.Axpys(dst, tr.floats(rows*cols), tr.floats(rows), rows*cols)
-		return dst
+func TestSweep(t *testing.T) {
+	againstTwin(t, 3*4*6, func(s *Set, tr *trial, size int) []float64 {
+		const dotsOnly, axpysOnly = 0, 1
+		form, quads, cols := size%3, size/3%4, size/12*Line
+		plane := quads*cols + tr.IntN(3)
+		matrix := func() []float64 { return tr.floats(span(Planes, quads*cols, plane)) }
+		dots, y := tr.floats(quads*Planes), tr.floats(cols)
+		a, x, b, scales := matrix(), tr.floats(cols), matrix(), tr.floats(len(dots))
+		switch form {
+		case dotsOnly:
+			b, scales = nil, nil
+		case axpysOnly:
+			a, dots = nil, nil
+		}
+		s.Sweep(dots, a, x, y, b, scales, plane, tr.IntN(2) == 0)
+		return slices.Concat(dots, y)
 	})
 }
 

@@ -23,13 +23,9 @@ func AddScaled(dst []float64, a float64, x []float64) {
 // Dot returns x·y.
 func Dot(x, y []float64) float64 {
 	y = y[:len(x)]
-	whole := len(x) &^ (Line - 1)
-	var sum [1]float64
-	if !dotsInAssembly(sum[:], x, y[:whole]) {
-		dots(sum[:], x, y[:whole], 0)
+	var sum float64
+	if !dotInAssembly(&sum, x, y) {
+		dot(&sum, x, y)
 	}
-	for j := whole; j < len(x); j++ {
-		sum[0] += x[j] * y[j]
-	}
-	return sum[0]
+	return sum
 }

@@ -100,7 +100,7 @@ func (e *Engine) Team() *team.Team { return e.team }
 func (e *Engine) NewState() *mat.Dense { return dense.New(e.Agents, e.Dim) }
 
 // NewVector returns a point of zeros, with room for the padding of a state's row.
-func (e *Engine) NewVector() []float64 { return simd.Aligned[float64](simd.Pad(e.Dim))[:e.Dim] }
+func (e *Engine) NewVector() []float64 { return simd.Floats(simd.Pad(e.Dim))[:e.Dim] }
 
 // SetMixer makes Mix apply a recurrence of so many rounds, over so many links.
 func (e *Engine) SetMixer(mixer *sparse.Recurrence, rounds, links int) {

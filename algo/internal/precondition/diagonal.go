@@ -60,7 +60,7 @@ func (b *Metric) Exact() *Metric {
 func scaling(diagonal []float64) *Metric {
 	b := &Metric{
 		weights: diagonal, diagonal: diagonal,
-		inverse: simd.Aligned[float64](len(diagonal)), root: make([]float64, len(diagonal)),
+		inverse: simd.Floats(len(diagonal)), root: make([]float64, len(diagonal)),
 	}
 	for j := range diagonal {
 		if diagonal[j] == 0 {
