@@ -18,6 +18,7 @@ func (m *amd64) slicedKernels() []kernel {
 	return []kernel{
 		{"SlicedProduct", "dst, x []float64, lengths []int32, indices []uint16, values []float64", m.slicedProduct},
 		{"SlicedSums", "dst, x []float64, lengths []int32, indices []uint16", m.slicedSums},
+		{"SlicedScatter", "x, slopes []float64, lengths []int32, indices []uint16, values []float64", m.slicedScatter},
 		{"Gather", "dst, x []float64, indices []int32", m.gather},
 		{"Scatter", "dst, x []float64, indices []int32, scale float64", m.scatter},
 	}
@@ -25,9 +26,9 @@ func (m *amd64) slicedKernels() []kernel {
 
 // overSlices calls slice to emit the work on one slice. Its argument emits the
 // loop over the slice's steps, in each of which entry(r) is row r's element of x.
-func (m *amd64) overSlices(slice func(dst gpr, steps func(step func(entry func(r int) operand.Mem)))) {
+func (m *amd64) overSlices(perRow string, slice func(dst gpr, steps func(step func(entry func(r int) operand.Mem)))) {
 	e := emitter{m}
-	dst, x := e.hold(argument("dst")), e.hold(argument("x"))
+	dst, x := e.hold(argument(perRow)), e.hold(argument("x"))
 	lengths, indices := e.hold(argument("lengths")), e.hold(argument("indices"))
 	e.repeat(lengthOf("lengths"), func() {
 		slice(dst, func(step func(entry func(r int) operand.Mem)) {
@@ -55,7 +56,7 @@ func (m *amd64) overSlices(slice func(dst gpr, steps func(step func(entry func(r
 func (m *amd64) slicedProduct() {
 	e := emitter{m}
 	values := e.hold(argument("values"))
-	m.overSlices(func(dst gpr, steps func(func(func(int) operand.Mem))) {
+	m.overSlices("dst", func(dst gpr, steps func(func(func(int) operand.Mem))) {
 		sums, parts := e.vecs(sliceHeight/m.width), e.vecs(m.width)
 		for i, sum := range sums {
 			e.load(sum, e.nth(dst, i))
@@ -80,7 +81,7 @@ func (m *amd64) slicedProduct() {
 }
 
 func (m *amd64) slicedSums() {
-	m.overSlices(func(dst gpr, steps func(func(func(int) operand.Mem))) {
+	m.overSlices("dst", func(dst gpr, steps func(func(func(int) operand.Mem))) {
 		sums := emitter{m}.vecs(sliceHeight)
 		for r, sum := range sums {
 			m.asm.VMOVSD(m.mem(dst.at(r*floatSize)), xmm(sum))
@@ -93,6 +94,26 @@ func (m *amd64) slicedSums() {
 		for r, sum := range sums {
 			m.asm.VMOVSD(xmm(sum), m.mem(dst.at(r*floatSize)))
 		}
+	})
+}
+
+func (m *amd64) slicedScatter() {
+	e := emitter{m}
+	values, sum := e.hold(argument("values")), xmm(e.vec())
+	m.overSlices("slopes", func(slopes gpr, steps func(func(func(int) operand.Mem))) {
+		scales := e.vecs(sliceHeight)
+		for r, scale := range scales {
+			m.asm.VMOVSD(m.mem(slopes.at(r*floatSize)), xmm(scale))
+		}
+		steps(func(entry func(int) operand.Mem) {
+			for r, scale := range scales {
+				at := entry(r)
+				m.asm.VMOVSD(at, sum)
+				m.asm.VFMADD231SD(m.mem(values.at(r*floatSize)), xmm(scale), sum)
+				m.asm.VMOVSD(sum, at)
+			}
+			e.bump(sliceHeight*floatSize, values)
+		})
 	})
 }
 

@@ -14,6 +14,8 @@ const (
 	// maxPartCols leaves one 16-bit index for padding.
 	maxPartCols = 1<<16 - simd.Line
 	maxBitCols  = 2048
+	// With fewer than wideEntries for each column, a transposed copy does not pay.
+	wideEntries = 2
 )
 
 // What the 0/1 kernels cost for both products, in units of one indexed entry.
@@ -84,14 +86,15 @@ func (p *packer) row(i int32) ([]int32, []float64) {
 }
 
 func (p *packer) pack(from, to int) sparseBlock {
+	if cols := len(p.ranks); cols <= maxPartCols && p.a.SliceRows(from, to).NNZ() < wideEntries*cols {
+		p.columns = p.columns[:0]
+		b := p.newBlock(from, to, 0)
+		b.wide = p.wideSlices()
+		return b
+	}
 	p.rankColumns(int32(from), int32(to))
 	common := p.bitColumns(to - from)
-	p.sortRows(int32(from), int32(to), int32(common))
-
-	b := sparseBlock{minusTargets: take[float64](&p.arena, simd.Pad(to-from))}
-	for i, row := range p.rows {
-		b.minusTargets[i] = -p.targets[row]
-	}
+	b := p.newBlock(from, to, common)
 	if common > 0 {
 		b.parts = append(b.parts, p.bitPart(common))
 	}
@@ -101,7 +104,16 @@ func (p *packer) pack(from, to int) sparseBlock {
 	for _, j := range p.columns {
 		p.ranks[j] = 0
 	}
+	return b
+}
+
+func (p *packer) newBlock(from, to, common int) sparseBlock {
+	p.sortRows(int32(from), int32(to), int32(common))
 	p.sizes.rows = max(p.sizes.rows, to-from)
+	b := sparseBlock{minusTargets: take[float64](&p.arena, simd.Pad(to-from))}
+	for i, row := range p.rows {
+		b.minusTargets[i] = -p.targets[row]
+	}
 	return b
 }
 
@@ -192,82 +204,4 @@ func (p *packer) sortByFallingKey(dst []int32) []int32 {
 		p.buckets[top-key]++
 	}
 	return dst
-}
-
-func (p *packer) newPart(first, end int) part {
-	p.sizes.cols = max(p.sizes.cols, end-first)
-	columns := take[int32](&p.arena, end-first)
-	copy(columns, p.columns[first:end])
-	return part{columns: columns}
-}
-
-func (p *packer) bitPart(common int) part {
-	rows, cols := simd.Pad(len(p.rows)), simd.Pad(common)
-	p.sizes.tables = max(p.sizes.tables, simd.TableFloats*max(rows, cols))
-	byRow, byColumn := take[uint64](&p.arena, simd.BitWords(rows, cols)), take[uint64](&p.arena, simd.BitWords(cols, rows))
-	for i, row := range p.rows {
-		indices, _ := p.row(row)
-		for _, j := range indices {
-			if rank := int(p.ranks[j]); rank < common {
-				byRow[simd.BitWord(i, rank, cols)] |= 1 << (rank & 63)
-				byColumn[simd.BitWord(rank, i, rows)] |= 1 << (i & 63)
-			}
-		}
-	}
-	part := p.newPart(0, common)
-	part.byRow.words, part.byColumn.words = byRow, byColumn
-	return part
-}
-
-func (p *packer) slicedPart(first, end int) part {
-	p.keys, p.cursors = p.keys[:0], p.cursors[:0]
-	for _, row := range p.rows {
-		p.keys = append(p.keys, p.entriesAmong(row, int32(first), int32(end)))
-	}
-	part := p.newPart(first, end)
-	part.byRow = p.emptySlices(p.keys, end-first)
-	part.byColumn = p.emptySlices(p.counts[first:end], len(p.rows))
-	columnCursors := p.cursors[len(p.rows):]
-	for i, row := range p.rows {
-		indices, values := p.row(row)
-		for k, j := range indices {
-			if column := int(p.ranks[j]) - first; uint(column) < uint(end-first) {
-				part.byRow.put(&p.cursors[i], column, values[k])
-				part.byColumn.put(&columnCursors[column], i, values[k])
-			}
-		}
-	}
-	return part
-}
-
-// emptySlices returns slices that hold only padding, for lines of the given
-// lengths, and appends where each line starts to p.cursors.
-func (p *packer) emptySlices(lineLengths []int32, inputs int) packed {
-	lengths, size, used := take[int32](&p.arena, simd.Pad(len(lineLengths))/simd.Line), 0, 0
-	for s := range lengths {
-		lines := lineLengths[s*simd.Line : min((s+1)*simd.Line, len(lineLengths))]
-		for lane := range lines {
-			p.cursors = append(p.cursors, size+lane)
-		}
-		if lengths[s] = slices.Max(lines); lengths[s] > 0 {
-			used = s + 1
-		}
-		size += int(lengths[s]) * simd.Line
-	}
-	m := packed{lengths: lengths[:used], indices: take[uint16](&p.arena, size)}
-	for k := range m.indices {
-		m.indices[k] = uint16(simd.Pad(inputs))
-	}
-	if !p.binary {
-		m.values = take[float64](&p.arena, size)
-	}
-	return m
-}
-
-func (m *packed) put(cursor *int, index int, value float64) {
-	m.indices[*cursor] = uint16(index)
-	if m.values != nil {
-		m.values[*cursor] = value
-	}
-	*cursor += simd.Line
 }

@@ -16,6 +16,9 @@ type scratchSizes struct{ rows, cols, tables int }
 type sparseBlock struct {
 	minusTargets []float64
 	parts        []part
+	// wide takes the place of parts where few columns are used twice. It has the
+	// data's own column numbers, and is scattered for the transposed product.
+	wide packed
 }
 
 // A part holds its entries twice, so that neither product has to scatter.
@@ -63,6 +66,7 @@ func (l *sparseLayout) visit(p *pass, agent int, dst, x []float64, scale float64
 		b := &l.blocks[agent][i]
 		z := p.z[:len(b.minusTargets)]
 		clear(z)
+		p.SlicedProduct(z, x, b.wide.lengths, b.wide.indices, b.wide.values)
 		for k := range b.parts {
 			part := &b.parts[k]
 			point := p.x[:simd.Pad(len(part.columns))]
@@ -73,6 +77,10 @@ func (l *sparseLayout) visit(p *pass, agent int, dst, x []float64, scale float64
 		p.link(z, b.minusTargets)
 		if dst == nil {
 			continue
+		}
+		if b.wide.lengths != nil {
+			simd.Scale(z, scale, z)
+			p.SlicedScatter(dst, z, b.wide.lengths, b.wide.indices, b.wide.values)
 		}
 		for k := range b.parts {
 			part := &b.parts[k]

@@ -17,6 +17,7 @@ func (s *Set) useAVX2() {
 	s.Round = roundAVX2
 	s.SlicedProduct = slicedProductAVX2
 	s.SlicedSums = slicedSumsAVX2
+	s.SlicedScatter = slicedScatterAVX2
 	s.Gather = gatherAVX2
 	s.Scatter = scatterAVX2
 }
@@ -56,6 +57,9 @@ func slicedProductAVX2(dst, x []float64, lengths []int32, indices []uint16, valu
 
 //go:noescape
 func slicedSumsAVX2(dst, x []float64, lengths []int32, indices []uint16)
+
+//go:noescape
+func slicedScatterAVX2(x, slopes []float64, lengths []int32, indices []uint16, values []float64)
 
 //go:noescape
 func gatherAVX2(dst, x []float64, indices []int32)

@@ -4084,6 +4084,85 @@ done2:
 	VZEROUPPER
 	RET
 
+// func slicedScatterAVX2(x []float64, slopes []float64, lengths []int32, indices []uint16, values []float64)
+// Requires: AVX, FMA3
+TEXT ·slicedScatterAVX2(SB), NOSPLIT, $0-120
+	MOVQ values_base+96(FP), BX
+	MOVQ slopes_base+24(FP), CX
+	MOVQ x_base+0(FP), DX
+	MOVQ lengths_base+48(FP), SI
+	MOVQ indices_base+72(FP), DI
+	MOVQ lengths_len+56(FP), R8
+	CMPQ R8, $+1
+	JLT  done2
+
+loop1:
+	VMOVSD  (CX), X1
+	VMOVSD  8(CX), X2
+	VMOVSD  16(CX), X3
+	VMOVSD  24(CX), X4
+	VMOVSD  32(CX), X5
+	VMOVSD  40(CX), X6
+	VMOVSD  48(CX), X7
+	VMOVSD  56(CX), X8
+	MOVLQSX (SI), R9
+	CMPQ    R9, $+1
+	JLT     done4
+
+loop3:
+	MOVL        (DI), R10
+	MOVWLZX     R10, AX
+	VMOVSD      (DX)(AX*8), X0
+	VFMADD231SD (BX), X1, X0
+	VMOVSD      X0, (DX)(AX*8)
+	SHRL        $0x10, R10
+	VMOVSD      (DX)(R10*8), X0
+	VFMADD231SD 8(BX), X2, X0
+	VMOVSD      X0, (DX)(R10*8)
+	MOVL        4(DI), R10
+	MOVWLZX     R10, AX
+	VMOVSD      (DX)(AX*8), X0
+	VFMADD231SD 16(BX), X3, X0
+	VMOVSD      X0, (DX)(AX*8)
+	SHRL        $0x10, R10
+	VMOVSD      (DX)(R10*8), X0
+	VFMADD231SD 24(BX), X4, X0
+	VMOVSD      X0, (DX)(R10*8)
+	MOVL        8(DI), R10
+	MOVWLZX     R10, AX
+	VMOVSD      (DX)(AX*8), X0
+	VFMADD231SD 32(BX), X5, X0
+	VMOVSD      X0, (DX)(AX*8)
+	SHRL        $0x10, R10
+	VMOVSD      (DX)(R10*8), X0
+	VFMADD231SD 40(BX), X6, X0
+	VMOVSD      X0, (DX)(R10*8)
+	MOVL        12(DI), R10
+	MOVWLZX     R10, AX
+	VMOVSD      (DX)(AX*8), X0
+	VFMADD231SD 48(BX), X7, X0
+	VMOVSD      X0, (DX)(AX*8)
+	SHRL        $0x10, R10
+	VMOVSD      (DX)(R10*8), X0
+	VFMADD231SD 56(BX), X8, X0
+	VMOVSD      X0, (DX)(R10*8)
+	ADDQ        $+64, BX
+	ADDQ        $+16, DI
+	ADDQ        $-1, R9
+	CMPQ        R9, $+1
+	JGE         loop3
+
+done4:
+	ADDQ $+4, SI
+	ADDQ $+64, CX
+	ADDQ $-1, R8
+	CMPQ R8, $+1
+	JGE  loop1
+
+done2:
+	VZEROUPPER
+	RET
+
 // func gatherAVX2(dst []float64, x []float64, indices []int32)
 // Requires: AVX
 TEXT ·gatherAVX2(SB), NOSPLIT, $0-72

@@ -20,6 +20,7 @@ func portable() *Set {
 		Round:          round,
 		SlicedProduct:  slicedProduct,
 		SlicedSums:     slicedSums,
+		SlicedScatter:  slicedScatter,
 		Gather:         gather,
 		Scatter:        scatter,
 		BitProduct:     bitProduct,
@@ -177,6 +178,19 @@ func slicedSums(dst, x []float64, lengths []int32, indices []uint16) {
 				sums[r] += x[j]
 			}
 			indices = indices[Line:]
+		}
+	}
+}
+
+func slicedScatter(x, slopes []float64, lengths []int32, indices []uint16, values []float64) {
+	for s, length := range lengths {
+		scales := (*[Line]float64)(slopes[s*Line:])
+		for range length {
+			step := (*[Line]float64)(values)
+			for r, j := range (*[Line]uint16)(indices) {
+				x[j] += step[r] * scales[r]
+			}
+			indices, values = indices[Line:], values[Line:]
 		}
 	}
 }

@@ -79,6 +79,8 @@ type Set struct {
 	SlicedProduct func(dst, x []float64, lengths []int32, indices []uint16, values []float64)
 	// SlicedSums is SlicedProduct with every value 1.
 	SlicedSums func(dst, x []float64, lengths []int32, indices []uint16)
+	// SlicedScatter adds aᵀ·slopes to x, for a stored as for SlicedProduct.
+	SlicedScatter func(x, slopes []float64, lengths []int32, indices []uint16, values []float64)
 	// Gather sets dst[k] = x[indices[k]].
 	Gather func(dst, x []float64, indices []int32)
 	// Scatter adds scale × x[k] to dst[indices[k]].

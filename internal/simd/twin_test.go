@@ -169,6 +169,17 @@ func TestSliced(t *testing.T) {
 	})
 }
 
+func TestSlicedScatter(t *testing.T) {
+	againstTwin(t, 12, func(s *Set, tr *trial, count int) []float64 {
+		const cols = 20
+		x, slopes := tr.floats(cols), tr.floats(count*Line)
+		lengths, steps := tr.lengths(count)
+		indices := buffer(tr, steps*Line, func() uint16 { return uint16(tr.IntN(cols)) })
+		s.SlicedScatter(x, slopes, lengths, indices, tr.floats(len(indices)))
+		return x
+	})
+}
+
 func TestSlicedIndicesAreUnsigned(t *testing.T) {
 	x := make([]float64, 1<<16)
 	for j := range x {
