@@ -9,6 +9,7 @@ import (
 	"github.com/mmcloughlin/avo/attr"
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/gotypes"
+	"github.com/mmcloughlin/avo/ir"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/pass"
 	"github.com/mmcloughlin/avo/printer"
@@ -170,6 +171,16 @@ func (m *amd64) loadInt32(dst gpr, from address) { m.asm.MOVLQSX(m.mem(from), am
 func (m *amd64) prefetch(at address)             { m.asm.PREFETCHT0(m.mem(at)) }
 func (m *amd64) label(name string)               { m.asm.Label(name) }
 func (m *amd64) jump(to string)                  { m.asm.JMP(operand.LabelRef(to)) }
+
+// prefetchToWrite spells out PREFETCHW, which the assembler lacks. The few AVX2
+// processors without it take it as a NOP.
+func (m *amd64) prefetchToWrite(at address) {
+	m.asm.LEAQ(m.mem(at), reg.RAX)
+	m.asm.Comment("PREFETCHW (AX)")
+	for _, b := range []uint8{0x0f, 0x0d, 0x08} {
+		m.asm.Instruction(&ir.Instruction{Opcode: "BYTE", Operands: []operand.Op{operand.U8(b)}})
+	}
+}
 
 func (m *amd64) loadDifference(dst gpr, a, b address) {
 	m.loadInt(dst, a)

@@ -64,6 +64,7 @@ type machine interface {
 	loadInt32(dst gpr, from address)
 	loadDifference(dst gpr, a, b address)
 	prefetch(at address)
+	prefetchToWrite(at address)
 
 	label(name string)
 	jump(to string)

@@ -34,6 +34,7 @@ func commonKernels(m machine) []kernel {
 	e := emitter{m}
 	return []kernel{
 		{"Combine", "dst []float64, stride, rows, cols int, terms []Term", e.combine},
+		{"Prefetch", "x []float64, stride, rows, cols int, toWrite bool", e.prefetchRows},
 		{"Multiply", "x, by []float64", e.multiply},
 		{"SoftThreshold", "x, weights []float64, threshold float64", e.softThreshold},
 		{"Sigmoid", "dst, x []float64", e.sigmoid},

@@ -70,3 +70,20 @@ func (e emitter) softThreshold() {
 		shrink(func(i int) { e.apply(multiply, high, threshold, e.nth(weights, i)) }),
 		shrink(func(int) { e.load(high, threshold) }))
 }
+
+func (e emitter) prefetchRows() {
+	row := e.hold(argument("x"))
+	each := func(prefetch func(address)) func() {
+		return func() {
+			e.repeat(argument("rows"), func() {
+				line := e.hold(row)
+				e.countDown(e.hold(argument("cols")), lineFloats, func() {
+					prefetch(line.at(0))
+					e.bump(lineSize, line)
+				})
+				e.advance(row, argument("stride"), floatSize)
+			})
+		}
+	}
+	e.ifAtLeast(argument("toWrite"), 1, each(e.prefetchToWrite), each(e.prefetch))
+}

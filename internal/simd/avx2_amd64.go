@@ -6,6 +6,7 @@ package simd
 
 func (s *Set) useAVX2() {
 	s.Combine = combineAVX2
+	s.Prefetch = prefetchAVX2
 	s.Multiply = multiplyAVX2
 	s.SoftThreshold = softThresholdAVX2
 	s.Sigmoid = sigmoidAVX2
@@ -24,6 +25,9 @@ func (s *Set) useAVX2() {
 
 //go:noescape
 func combineAVX2(dst []float64, stride, rows, cols int, terms []Term)
+
+//go:noescape
+func prefetchAVX2(x []float64, stride, rows, cols int, toWrite bool)
 
 //go:noescape
 func multiplyAVX2(x, by []float64)

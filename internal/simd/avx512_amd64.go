@@ -6,6 +6,7 @@ package simd
 
 func (s *Set) useAVX512() {
 	s.Combine = combineAVX512
+	s.Prefetch = prefetchAVX512
 	s.Multiply = multiplyAVX512
 	s.SoftThreshold = softThresholdAVX512
 	s.Sigmoid = sigmoidAVX512
@@ -20,6 +21,9 @@ func (s *Set) useAVX512() {
 
 //go:noescape
 func combineAVX512(dst []float64, stride, rows, cols int, terms []Term)
+
+//go:noescape
+func prefetchAVX512(x []float64, stride, rows, cols int, toWrite bool)
 
 //go:noescape
 func multiplyAVX512(x, by []float64)

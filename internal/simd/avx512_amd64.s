@@ -183,6 +183,75 @@ done2:
 	VZEROUPPER
 	RET
 
+// func prefetchAVX512(x []float64, stride int, rows int, cols int, toWrite bool)
+// Requires: AVX, MMX+
+TEXT ·prefetchAVX512(SB), NOSPLIT, $0-49
+	MOVQ    x_base+0(FP), BX
+	MOVBQZX toWrite+48(FP), CX
+	CMPQ    CX, $+1
+	JLT     else1
+	MOVQ    rows+32(FP), CX
+	CMPQ    CX, $+1
+	JLT     done4
+
+loop3:
+	MOVQ BX, DX
+	MOVQ cols+40(FP), SI
+	CMPQ SI, $+8
+	JLT  done6
+
+loop5:
+	LEAQ (DX), AX
+
+	// PREFETCHW (AX)
+	BYTE $0x0f
+	BYTE $0x0d
+	BYTE $0x08
+	ADDQ $+64, DX
+	ADDQ $-8, SI
+	CMPQ SI, $+8
+	JGE  loop5
+
+done6:
+	MOVQ stride+24(FP), AX
+	LEAQ (BX)(AX*8), BX
+	ADDQ $-1, CX
+	CMPQ CX, $+1
+	JGE  loop3
+
+done4:
+	JMP done2
+
+else1:
+	MOVQ rows+32(FP), CX
+	CMPQ CX, $+1
+	JLT  done8
+
+loop7:
+	MOVQ BX, DX
+	MOVQ cols+40(FP), SI
+	CMPQ SI, $+8
+	JLT  done10
+
+loop9:
+	PREFETCHT0 (DX)
+	ADDQ       $+64, DX
+	ADDQ       $-8, SI
+	CMPQ       SI, $+8
+	JGE        loop9
+
+done10:
+	MOVQ stride+24(FP), AX
+	LEAQ (BX)(AX*8), BX
+	ADDQ $-1, CX
+	CMPQ CX, $+1
+	JGE  loop7
+
+done8:
+done2:
+	VZEROUPPER
+	RET
+
 // func multiplyAVX512(x []float64, by []float64)
 // Requires: AVX, AVX512F, BMI2
 TEXT ·multiplyAVX512(SB), NOSPLIT, $0-48

@@ -6,6 +6,7 @@ package simd
 
 func (s *Set) useNEON() {
 	s.Combine = combineNEON
+	s.Prefetch = prefetchNEON
 	s.Multiply = multiplyNEON
 	s.SoftThreshold = softThresholdNEON
 	s.Sigmoid = sigmoidNEON
@@ -19,6 +20,9 @@ func (s *Set) useNEON() {
 
 //go:noescape
 func combineNEON(dst []float64, stride, rows, cols int, terms []Term)
+
+//go:noescape
+func prefetchNEON(x []float64, stride, rows, cols int, toWrite bool)
 
 //go:noescape
 func multiplyNEON(x, by []float64)

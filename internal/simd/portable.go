@@ -9,6 +9,7 @@ func portable() *Set {
 	return &Set{
 		Tier:           "portable",
 		Combine:        combine,
+		Prefetch:       func([]float64, int, int, int, bool) {},
 		Multiply:       multiply,
 		SoftThreshold:  softThreshold,
 		Sigmoid:        sigmoids,

@@ -38,6 +38,8 @@ type Set struct {
 
 	// Combine sets a rows × cols matrix to a sum of terms. A term may be dst itself.
 	Combine func(dst []float64, stride, rows, cols int, terms []Term)
+	// Prefetch hints that the whole lines of a matrix will soon be read or written.
+	Prefetch func(x []float64, stride, rows, cols int, toWrite bool)
 	// Multiply scales x entry by entry.
 	Multiply func(x, by []float64)
 	// SoftThreshold moves each x[j] towards zero by threshold × weights[j], or

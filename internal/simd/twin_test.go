@@ -23,6 +23,14 @@ func TestCombine(t *testing.T) {
 	})
 }
 
+func TestPrefetchChangesNothing(t *testing.T) {
+	againstTwin(t, 20, func(s *Set, tr *trial, cols int) []float64 {
+		x := tr.floats(3 * cols)
+		s.Prefetch(x, cols, 4, cols, cols%2 == 0) // the last row lies beyond x
+		return x
+	})
+}
+
 func TestMultiply(t *testing.T) {
 	againstTwin(t, 75, func(s *Set, tr *trial, n int) []float64 {
 		x := tr.floats(n)

@@ -15,6 +15,9 @@ import (
 // groupHeight agents share one dense product.
 const groupHeight = 25
 
+// Rows longer than prefetchedDim are left to the hardware's prefetcher.
+const prefetchedDim = 512
+
 // rowTask holds the arguments of the job under way.
 type rowTask struct {
 	dst, x      *mat.Dense
@@ -59,6 +62,11 @@ type gradientJob Engine
 func (e *gradientJob) Do(thread, agent int) {
 	w, t := &e.workers[thread], &e.rows
 	dst, x, gradient := t.dst.RawRowView(agent), t.x.RawRowView(agent), w.row
+	if e.Dim <= prefetchedDim && agent+1 < e.Agents {
+		// Another core may hold these rows, and there is time now to fetch them.
+		simd.Active.Prefetch(t.x.RawRowView(agent+1), 0, 1, simd.Pad(e.Dim), false)
+		simd.Active.Prefetch(t.dst.RawRowView(agent+1), 0, 1, simd.Pad(e.Dim), true)
+	}
 	switch {
 	case e.Metric.Factors() != nil:
 		w.smooth.Gradient(e.raw.RawRowView(agent), agent, x)
