@@ -56,19 +56,40 @@ func (s *Solver) linearConstants() objective.Constants {
 	if c.L == 0 {
 		c.L = 1 // f is constant, so any step will do
 	}
-	c.M = max(c.L, slices.Max(s.measureAgents(func(smooth objective.Smooth, agent int, count *int) float64 {
+	agents := s.steepestAgents(c.L)
+	c.M = max(c.L, slices.Max(s.measureAgents(len(agents), func(smooth objective.Smooth, i int, count *int) float64 {
 		return s.largestInMetric(localAccuracy, func(dst, v []float64) {
 			*count++
-			smooth.(*linear.Model).Curvature(dst, agent, v)
+			smooth.(*linear.Model).Curvature(dst, agents[i], v)
 		})
 	})))
 	return c
 }
 
-// measureAgents returns a number from each agent, who counts its own passes.
-func (s *Solver) measureAgents(measure func(smooth objective.Smooth, agent int, passes *int) float64) []float64 {
-	values, passes := make([]float64, s.agents.Agents), make([]int, s.agents.Agents)
-	s.agents.EachAgent(func(smooth objective.Smooth, agent int) { values[agent] = measure(smooth, agent, &passes[agent]) })
+// steepestAgents returns the agents among whom M is to be found. Trying all
+// costs as much as tens of steps, so that is done only where M is to be exact
+// and it is cheap.
+func (s *Solver) steepestAgents(smoothness float64) []int {
+	const shortlist, cheapState = 4, 1 << 16
+	agents := make([]int, s.agents.Agents)
+	for i := range agents {
+		agents[i] = i
+	}
+	if len(agents) <= shortlist || (s.given.Precondition == NoPreconditioner && len(agents)*s.agents.Dim <= cheapState) {
+		return agents
+	}
+	direction, start := make([]float64, s.agents.Dim), s.agents.NewVector()
+	lanczos.FillStart(direction)
+	s.agents.Metric.Lift(start, direction)
+	floats.Argsort(s.agents.RoughCurvatures(start, smoothness), agents)
+	s.agents.CountAverage(shortlist)
+	return agents[len(agents)-shortlist:]
+}
+
+// measureAgents returns a number from each of n agents, who count their own passes.
+func (s *Solver) measureAgents(n int, measure func(smooth objective.Smooth, i int, passes *int) float64) []float64 {
+	values, passes := make([]float64, n), make([]int, n)
+	s.agents.Each(n, func(smooth objective.Smooth, i int) { values[i] = measure(smooth, i, &passes[i]) })
 	s.agents.Account.Gradients += slices.Max(passes)
 	s.agents.CountAverage(1)
 	return values
@@ -88,7 +109,7 @@ func (s *Solver) estimateConstants(x []float64) error {
 	}
 	if c.M == 0 {
 		lows := make([]float64, s.agents.Agents)
-		highs := s.measureAgents(func(smooth objective.Smooth, agent int, count *int) (high float64) {
+		highs := s.measureAgents(len(lows), func(smooth objective.Smooth, agent int, count *int) (high float64) {
 			hessian := s.differences(x, func(dst, at []float64) {
 				*count++
 				smooth.Gradient(dst, agent, at)

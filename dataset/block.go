@@ -4,7 +4,8 @@ import (
 	"bytes"
 	"errors"
 	"io"
-	"slices"
+
+	"github.com/mudag-go/mudag/internal/pages"
 )
 
 const (
@@ -45,7 +46,7 @@ type blockBuffer []byte
 func (b *blockBuffer) fill(r io.Reader, n int) error {
 	if cap(*b)-len(*b) < n {
 		// Doubling keeps a very long line from being copied many times.
-		*b = slices.Grow(*b, max(n, len(*b)))
+		*b = append(pages.Bytes(len(*b) + max(n, len(*b)))[:0], *b...)
 	}
 	for end := len(*b) + n; len(*b) < end; {
 		got, err := r.Read((*b)[len(*b):end])

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/mudag-go/mudag/internal/pages"
 	"github.com/mudag-go/mudag/sparse"
 )
 
@@ -31,8 +32,8 @@ type table struct {
 func newTable(size tableSize) table {
 	columns, values := newEntries(size.entries)
 	return table{
-		labels:  make([]float64, size.rows),
-		starts:  make([]int, size.rows, size.rows+1),
+		labels:  pages.Make[float64](size.rows),
+		starts:  pages.Make[int](size.rows + 1)[:size.rows],
 		columns: columns,
 		values:  values,
 	}
@@ -133,4 +134,11 @@ func move[T int32 | float64](dst, src []T) {
 	if len(dst) > 0 && &dst[0] != &src[0] {
 		copy(dst, src)
 	}
+}
+
+// newEntries returns the two arrays for n stored entries, on shared pages.
+func newEntries(n int) (columns []int32, values []float64) {
+	values, rest := pages.Cut[float64](pages.Bytes((8+4)*n), n)
+	columns, _ = pages.Cut[int32](rest, n)
+	return columns, values
 }

@@ -65,6 +65,12 @@ type packer struct {
 	ranks []int32
 	// columns lists the block's columns, most used first, and counts their entries.
 	columns, counts []int32
+	// first is the block's first row in the source. Its row i has rowWords words
+	// in bits, and the ranks of its other entries at ends[i] to ends[i+1] in indexed.
+	first, rowWords int
+	bits            []uint64
+	indexed         []int32
+	ends            []int
 	// rows lists the block's rows, those with most indexed entries first.
 	rows []int32
 
@@ -74,9 +80,9 @@ type packer struct {
 	rowValues               []float64
 }
 
-// row is the source's row with the intercept's column.
-func (p *packer) row(i int32) ([]int32, []float64) {
-	indices, values := p.a.Row(int(i))
+// row is the block's i-th row in the source, with the intercept's column.
+func (p *packer) row(i int) ([]int32, []float64) {
+	indices, values := p.a.Row(p.first + i)
 	if !p.Intercept {
 		return indices, values
 	}
@@ -86,15 +92,21 @@ func (p *packer) row(i int32) ([]int32, []float64) {
 }
 
 func (p *packer) pack(from, to int) sparseBlock {
+	rows := to - from
+	p.first, p.ends = from, append(p.ends[:0], 0)
 	if cols := len(p.ranks); cols <= maxPartCols && p.a.SliceRows(from, to).NNZ() < wideEntries*cols {
-		p.columns = p.columns[:0]
-		b := p.newBlock(from, to, 0)
+		for i := range rows {
+			indices, _ := p.row(i)
+			p.ends = append(p.ends, p.ends[i]+len(indices))
+		}
+		b := p.newBlock(rows)
 		b.wide = p.wideSlices()
 		return b
 	}
-	p.rankColumns(int32(from), int32(to))
-	common := p.bitColumns(to - from)
-	b := p.newBlock(from, to, common)
+	p.rankColumns(rows)
+	common := p.bitColumns(rows)
+	p.splitEntries(rows, common)
+	b := p.newBlock(rows)
 	if common > 0 {
 		b.parts = append(b.parts, p.bitPart(common))
 	}
@@ -107,20 +119,25 @@ func (p *packer) pack(from, to int) sparseBlock {
 	return b
 }
 
-func (p *packer) newBlock(from, to, common int) sparseBlock {
-	p.sortRows(int32(from), int32(to), int32(common))
-	p.sizes.rows = max(p.sizes.rows, to-from)
-	b := sparseBlock{minusTargets: take[float64](&p.arena, simd.Pad(to-from))}
+// newBlock puts rows of like length side by side, so that slices need little padding.
+func (p *packer) newBlock(rows int) sparseBlock {
+	p.unsorted, p.keys = p.unsorted[:0], p.keys[:0]
+	for i := range rows {
+		p.unsorted, p.keys = append(p.unsorted, int32(i)), append(p.keys, int32(p.ends[i+1]-p.ends[i]))
+	}
+	p.rows = p.sortByFallingKey(p.rows)
+	p.sizes.rows = max(p.sizes.rows, rows)
+	b := sparseBlock{minusTargets: take[float64](&p.arena, simd.Pad(rows))}
 	for i, row := range p.rows {
-		b.minusTargets[i] = -p.targets[row]
+		b.minusTargets[i] = -p.targets[p.first+int(row)]
 	}
 	return b
 }
 
-func (p *packer) rankColumns(from, to int32) {
+func (p *packer) rankColumns(rows int) {
 	p.unsorted, p.keys, p.counts = p.unsorted[:0], p.keys[:0], p.counts[:0]
 	uses := p.ranks
-	for i := from; i < to; i++ {
+	for i := range rows {
 		indices, _ := p.row(i)
 		for _, j := range indices {
 			if uses[j]++; uses[j] == 1 {
@@ -160,29 +177,26 @@ func (p *packer) bitColumns(rows int) int {
 	return best
 }
 
-// sortRows puts rows of like length side by side, so that slices need little padding.
-func (p *packer) sortRows(from, to, common int32) {
-	p.unsorted, p.keys = p.unsorted[:0], p.keys[:0]
-	for i := from; i < to; i++ {
-		p.unsorted = append(p.unsorted, i)
-		p.keys = append(p.keys, p.entriesAmong(i, common, int32(len(p.columns))))
-	}
-	p.rows = p.sortByFallingKey(p.rows)
-}
-
-// entriesAmong counts a row's entries with ranks from first to end-1.
-func (p *packer) entriesAmong(row, first, end int32) int32 {
-	indices, _ := p.row(row)
-	if int(end-first) == len(p.columns) {
-		return int32(len(indices))
-	}
-	var count int32
-	for _, j := range indices {
-		if uint32(p.ranks[j]-first) < uint32(end-first) {
-			count++
+// splitEntries sends entries of rank below common to p.bits, and the others to
+// p.indexed. It does not branch on the rank, which no processor could predict.
+func (p *packer) splitEntries(rows, common int) {
+	p.rowWords = (common + 63) / 64
+	p.bits = append(p.bits[:0], make([]uint64, rows*p.rowWords+1)...)
+	p.indexed = slices.Grow(p.indexed[:0], p.a.SliceRows(p.first, p.first+rows).NNZ()+rows)
+	indexed, ranks, n := p.indexed[:cap(p.indexed)], p.ranks, 0
+	for i := range rows {
+		indices, _ := p.row(i)
+		words := p.bits[i*p.rowWords:]
+		for _, j := range indices {
+			rank := ranks[j]
+			isCommon := (rank - int32(common)) >> 31 // all ones or zero
+			words[rank&isCommon>>6] |= uint64(isCommon&1) << (rank & 63)
+			indexed[n] = rank
+			n += int(1 + isCommon)
 		}
+		p.ends = append(p.ends, n)
 	}
-	return count
+	p.indexed = indexed[:n]
 }
 
 // sortByFallingKey is a stable counting sort of p.unsorted by p.keys into dst.

@@ -18,12 +18,16 @@ func (p *packer) bitPart(common int) part {
 	rows, cols := simd.Pad(len(p.rows)), simd.Pad(common)
 	p.sizes.tables = max(p.sizes.tables, simd.TableFloats*max(rows, cols))
 	byRow, byColumn := take[uint64](&p.arena, simd.BitWords(rows, cols)), take[uint64](&p.arena, simd.BitWords(cols, rows))
-	for i, row := range p.rows {
-		indices, _ := p.row(row)
-		for _, j := range indices {
-			if rank := int(p.ranks[j]); rank < common {
-				byRow[simd.BitWord(i, rank, cols)] |= 1 << (rank & 63)
-				byColumn[simd.BitWord(rank, i, rows)] |= 1 << (i & 63)
+	for top := 0; top < len(p.rows); top += 64 {
+		for left := 0; left < common; left += 64 {
+			var square [64]uint64
+			for i, row := range p.rows[top:min(top+64, len(p.rows))] {
+				square[i] = p.bits[int(row)*p.rowWords+left/64]
+				byRow[simd.BitWord(top+i, left, cols)] = square[i]
+			}
+			transpose(&square)
+			for j, word := range square[:min(64, common-left)] {
+				byColumn[simd.BitWord(left+j, top, rows)] = word
 			}
 		}
 	}
@@ -32,10 +36,30 @@ func (p *packer) bitPart(common int) part {
 	return part
 }
 
+// transpose swaps ever smaller off-diagonal blocks of a square of bits.
+func transpose(square *[64]uint64) {
+	for size, mask := 32, uint64(1<<32-1); size > 0; size, mask = size/2, mask^mask<<(size/2) {
+		for top := 0; top < 64; top += 2 * size {
+			for i := top; i < top+size; i++ {
+				differ := (square[i&63]>>size ^ square[(i+size)&63]) & mask
+				square[i&63] ^= differ << size
+				square[(i+size)&63] ^= differ
+			}
+		}
+	}
+}
+
 func (p *packer) slicedPart(first, end int) part {
+	isIn := func(rank int32) bool { return uint(int(rank)-first) < uint(end-first) }
 	p.keys, p.cursors = p.keys[:0], p.cursors[:0]
 	for _, row := range p.rows {
-		p.keys = append(p.keys, p.entriesAmong(row, int32(first), int32(end)))
+		var count int32
+		for _, rank := range p.indexed[p.ends[row]:p.ends[row+1]] {
+			if isIn(rank) {
+				count++
+			}
+		}
+		p.keys = append(p.keys, count)
 	}
 	part := p.newPart(first, end)
 	part.byRow, part.byColumn = p.emptySlices(p.keys, !p.binary), p.emptySlices(p.counts[first:end], !p.binary)
@@ -43,9 +67,10 @@ func (p *packer) slicedPart(first, end int) part {
 	part.byColumn.pointPast(len(p.rows))
 	columnCursors := p.cursors[len(p.rows):]
 	for i, row := range p.rows {
-		indices, values := p.row(row)
-		for k, j := range indices {
-			if column := int(p.ranks[j]) - first; uint(column) < uint(end-first) {
+		// Only 0/1 rows have entries among the bits, and then any value will do.
+		_, values := p.row(int(row))
+		for k, rank := range p.indexed[p.ends[row]:p.ends[row+1]] {
+			if column := int(rank) - first; isIn(rank) {
 				part.byRow.put(&p.cursors[i], column, values[k])
 				part.byColumn.put(&columnCursors[column], i, values[k])
 			}
@@ -57,7 +82,7 @@ func (p *packer) slicedPart(first, end int) part {
 func (p *packer) wideSlices() packed {
 	p.keys, p.cursors = p.keys[:0], p.cursors[:0]
 	for _, row := range p.rows {
-		p.keys = append(p.keys, p.entriesAmong(row, 0, 0))
+		p.keys = append(p.keys, int32(p.ends[row+1]-p.ends[row]))
 	}
 	m := p.emptySlices(p.keys, true)
 	// Padding adds zero to one column after another, as adding to one would be a chain.
@@ -66,7 +91,7 @@ func (p *packer) wideSlices() packed {
 		m.indices[k] = uint16(k & (spread - 1))
 	}
 	for i, row := range p.rows {
-		indices, values := p.row(row)
+		indices, values := p.row(int(row))
 		for k, j := range indices {
 			m.put(&p.cursors[i], int(j), values[k])
 		}

@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/mudag-go/mudag/algo/internal/linear"
+	"github.com/mudag-go/mudag/internal/simd"
 	"github.com/mudag-go/mudag/kernels"
 	"github.com/mudag-go/mudag/sparse"
 )
@@ -156,7 +157,8 @@ func targets(labels []float64, loss Loss) ([]float64, error) {
 	if i := slices.IndexFunc(labels, func(b float64) bool { return !isFinite(b) }); i >= 0 {
 		return nil, fmt.Errorf("row %d has label %v; labels must be finite", i, labels[i])
 	}
-	result := slices.Clone(labels)
+	result := simd.Floats(len(labels))
+	copy(result, labels)
 	if loss != Logistic {
 		return result, nil
 	}

@@ -65,7 +65,7 @@ func iterate(n int, op Operator, tol float64, deflated []float64, ends ...*end) 
 	}
 	vectors := make([]float64, 3*n)
 	previous, current, next := vectors[:n:n], vectors[n:2*n:2*n], vectors[2*n:]
-	fillStart(current)
+	FillStart(current)
 	floats.Scale(1/deflatedLength(current, deflated), current)
 
 	t := tridiagonal{rows: make([]row, 0, 32)}
@@ -110,9 +110,9 @@ func iterate(n int, op Operator, tol float64, deflated []float64, ends ...*end) 
 	}
 }
 
-// fillStart draws entries of random sign and of size 1 to 3. None is near zero,
+// FillStart draws a fixed vector of random signs and sizes 1 to 3. None is near zero,
 // so an eigenvector that lives on one coordinate cannot hide.
-func fillStart(x []float64) {
+func FillStart(x []float64) {
 	var source rand.PCG
 	source.Seed(0x6d75646167, 0x6c616e637a6f73)
 	for i := range x {

@@ -115,7 +115,7 @@ func TestSmallEndSettlesAfterOrthogonalityIsLost(t *testing.T) {
 func TestEigenvectorNearlyAtRightAnglesToTheStart(t *testing.T) {
 	const n = 30
 	start := make([]float64, n)
-	fillStart(start)
+	FillStart(start)
 	for _, overlap := range []float64{1e-2, 1e-3, 1e-5, 1e-7} {
 		// A rotation of the last two coordinates turns the top eigenvector away.
 		sin, cos := math.Sincos(math.Atan2(start[n-1], start[n-2]) + overlap)

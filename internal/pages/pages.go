@@ -3,32 +3,67 @@
 // them, and break up the streams that the kernels read.
 package pages
 
-import "unsafe"
+import (
+	"sync"
+	"unsafe"
+)
 
 // Huge is the size of a huge page.
 const Huge = 2 << 20
 
-const cacheLine = 64
+const (
+	cacheLine = 64
+	// Arrays from minShared bytes to half a huge page share huge pages. One that
+	// outlives its neighbours keeps their page, so small ones stay out.
+	minShared = 32 << 10
+)
+
+var shared struct {
+	sync.Mutex
+	free []byte
+}
 
 // Bytes returns n zero bytes that start on a cache line and share none with
-// other data. From half a huge page up, they take whole huge pages.
+// other data.
 func Bytes(n int) []byte {
-	align := cacheLine
-	if hasHugePages && n >= Huge/2 {
-		align = Huge
+	switch {
+	case !hasHugePages || n < minShared:
+		return aligned(n, cacheLine)[:n:n]
+	case n >= Huge/2:
+		return hugePages(n)[:n:n]
 	}
+	shared.Lock()
+	defer shared.Unlock()
+	if len(shared.free) < n {
+		shared.free = hugePages(Huge)
+	}
+	memory := shared.free[:n:n]
+	shared.free = shared.free[(n+cacheLine-1)&^(cacheLine-1):]
+	return memory
+}
+
+func hugePages(n int) []byte {
+	memory := aligned(n, Huge)
+	adviseHuge(memory)
+	return memory
+}
+
+// aligned rounds both the address and the length to a power of two.
+func aligned(n, align int) []byte {
 	size := (n + align - 1) &^ (align - 1)
 	memory := make([]byte, size+align)
-	memory = memory[-uintptr(unsafe.Pointer(&memory[0]))%uintptr(align):][:size]
-	if align == Huge {
-		adviseHuge(memory)
-	}
-	return memory[:n:n]
+	return memory[-uintptr(unsafe.Pointer(&memory[0]))%uintptr(align):][:size]
+}
+
+// Make is make([]T, n) on Bytes.
+func Make[T Number](n int) []T {
+	array, _ := Cut[T](Bytes(n*int(unsafe.Sizeof(T(0)))), n)
+	return array
 }
 
 // Number is a type without pointers, which may live in Bytes.
 type Number interface {
-	float64 | uint64 | int32 | uint16
+	float64 | uint64 | int | int32 | uint16
 }
 
 // Cut returns n numbers from the start of memory, and the rest of it.

@@ -45,7 +45,9 @@ type Engine struct {
 	queue         []columnOp
 	rows          rowTask
 	// raw holds gradients before they are preconditioned or averaged.
-	raw             *mat.Dense
+	raw *mat.Dense
+	// spare is a state that set-up has finished with.
+	spare           *mat.Dense
 	values, weights []float64
 	watch           *Sample
 }
@@ -96,8 +98,13 @@ func (e *Engine) Close() { e.team.Close() }
 // Team returns the threads, for set-up work between operations.
 func (e *Engine) Team() *team.Team { return e.team }
 
-// NewState returns a state of zeros. Operations take no other kind.
-func (e *Engine) NewState() *mat.Dense { return dense.New(e.Agents, e.Dim) }
+// NewState returns a state with any content. Operations take no other kind.
+func (e *Engine) NewState() (state *mat.Dense) {
+	if state, e.spare = e.spare, nil; state != nil {
+		return state
+	}
+	return dense.New(e.Agents, e.Dim)
+}
 
 // NewVector returns a point of zeros, with room for the padding of a state's row.
 func (e *Engine) NewVector() []float64 { return simd.Floats(simd.Pad(e.Dim))[:e.Dim] }

@@ -58,7 +58,7 @@ func (e *Engine) pool(job team.Job, dst, x []float64) {
 	e.Flush()
 }
 
-// EachAgent calls visit for every agent, with the calling thread's own Smooth.
-func (e *Engine) EachAgent(visit func(smooth objective.Smooth, agent int)) {
-	e.run(team.Func(func(thread, agent int) { visit(e.workers[thread].smooth, agent) }), e.Agents, rowTask{})
+// Each calls visit for items 0 to n-1, with the calling thread's own Smooth.
+func (e *Engine) Each(n int, visit func(smooth objective.Smooth, item int)) {
+	e.run(team.Func(func(thread, item int) { visit(e.workers[thread].smooth, item) }), n, rowTask{})
 }

@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mudag-go/mudag/blas"
@@ -23,6 +25,8 @@ type rowTask struct {
 	dst, x      *mat.Dense
 	keep, scale float64
 	point       []float64
+	// curvature puts a linear model's Curvature in place of the gradient.
+	curvature bool
 }
 
 // A Sample is the agents' mean point and mean gradient at one evaluation,
@@ -39,16 +43,41 @@ func (e *Engine) Descend(dst, x *mat.Dense, step float64) { e.addGradients(dst, 
 func (e *Engine) Gradients(dst, x *mat.Dense) { e.addGradients(dst, x, 0, 1) }
 
 func (e *Engine) addGradients(dst, x *mat.Dense, keep, scale float64) {
-	e.Account.Gradients++
-	e.run((*gradientJob)(e), e.Agents, rowTask{dst: dst, x: x, keep: keep, scale: scale})
-	if e.Metric.Factors() != nil {
-		e.run((*factorJob)(e), (e.Agents+groupHeight-1)/groupHeight, e.rows)
-	}
+	e.evaluate(rowTask{dst: dst, x: x, keep: keep, scale: scale})
 	if e.watch != nil {
 		e.Mean(e.watch.Point, x)
 		e.Mean(e.watch.Gradient, e.raw)
 		e.watch = nil
 	}
+}
+
+func (e *Engine) evaluate(task rowTask) {
+	e.Account.Gradients++
+	e.run((*gradientJob)(e), e.Agents, task)
+	if e.Metric.Factors() != nil {
+		e.run((*factorJob)(e), (e.Agents+groupHeight-1)/groupHeight, task)
+	}
+}
+
+// RoughCurvatures returns an estimate from below of each agent's largest
+// eigenvalue of B⁻¹Hᵢ, for a linear model, by a few power steps from start. It
+// is in units of size, which keeps the powers in range.
+func (e *Engine) RoughCurvatures(start []float64, size float64) []float64 {
+	const steps = 4
+	v, estimates, before := e.NewState(), make([]float64, e.Agents), make([]float64, e.Agents)
+	e.Fill(v, start)
+	for step := range steps {
+		e.evaluate(rowTask{dst: v, x: v, scale: 1 / size, curvature: true})
+		for i := 0; i < e.Agents && step >= steps-2; i++ {
+			squaredNorm := simd.Dot(v.RawRowView(i), e.raw.RawRowView(i))
+			if before[i] > 0 {
+				estimates[i] = math.Sqrt(squaredNorm / before[i])
+			}
+			before[i] = squaredNorm
+		}
+	}
+	e.spare = v
+	return estimates
 }
 
 func (e *Engine) run(job team.Job, items int, task rowTask) {
@@ -67,17 +96,21 @@ func (e *gradientJob) Do(thread, agent int) {
 		simd.Active.Prefetch(t.x.RawRowView(agent+1), 0, 1, simd.Pad(e.Dim), false)
 		simd.Active.Prefetch(t.dst.RawRowView(agent+1), 0, 1, simd.Pad(e.Dim), true)
 	}
-	switch {
-	case e.Metric.Factors() != nil:
-		w.smooth.Gradient(e.raw.RawRowView(agent), agent, x)
-		return
-	case e.watch != nil:
+	isFull := e.Metric.Factors() != nil
+	if isFull || e.watch != nil || t.curvature {
 		gradient = e.raw.RawRowView(agent)
-	case w.model != nil && e.Metric.IsIdentity():
+	} else if w.model != nil && e.Metric.IsIdentity() {
 		w.model.AddGradient(dst, agent, x, t.keep, t.scale)
 		return
 	}
-	w.smooth.Gradient(gradient, agent, x)
+	if t.curvature {
+		w.model.Curvature(gradient, agent, x)
+	} else {
+		w.smooth.Gradient(gradient, agent, x)
+	}
+	if isFull {
+		return
+	}
 	if !e.Metric.IsIdentity() {
 		e.Metric.Solve(w.row, gradient)
 		gradient = w.row

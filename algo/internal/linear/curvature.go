@@ -127,16 +127,13 @@ func (m *Model) Hessian(curvatures []float64, workers *team.Team) *mat.Dense {
 }
 
 func (m *Model) addSparseRows(h *mat.Dense, curvatures []float64, from, to int) {
-	raw := h.RawMatrix()
+	raw, scatter := h.RawMatrix(), simd.Active.Scatter
 	for row := from; row < to; row++ {
 		weight := m.rowWeight(curvatures, row)
 		indices, values := m.Rows.Row(row)
 		for k, i := range indices {
 			line, scale := raw.Data[int(i)*raw.Stride:][:raw.Cols], weight*values[k]
-			later := values[k:len(indices)]
-			for n, j := range indices[k:] {
-				line[j] += scale * later[n]
-			}
+			scatter(line, values[k:], indices[k:], scale)
 			if m.Intercept {
 				line[m.Features] += scale
 			}

@@ -16,20 +16,16 @@ import (
 // applying T and Tᵀ in turn avoids.
 const explicitPivot = 1e-5
 
-// Full returns the metric of a factored matrix.
+// Full returns the metric of a factored matrix, and uses up c.
 func Full(c *Cholesky) *Metric {
 	dim := len(c.scales.weights)
 	upper := c.upper
-	upper.Data = append([]float64(nil), upper.Data...)
 	lapack64.Trtri(upper)
 	b := &Metric{weights: c.scales.weights, lift: dense.New(dim, dim), pull: dense.New(dim, dim)}
 	for i := range dim {
-		for j := i; j < dim; j++ {
-			v := c.scales.root[i] * upper.Data[i*upper.Stride+j]
-			b.lift.Set(i, j, v)
-			b.pull.Set(j, i, v)
-		}
+		simd.Scale(b.lift.RawRowView(i)[i:], c.scales.root[i], upper.Data[i*upper.Stride+i:])
 	}
+	b.pull.Copy(b.lift.T())
 	padded := func(m *mat.Dense) *mat.Dense { return dense.View(new(mat.Dense), m, 0, 0, dim, simd.Pad(dim)) }
 	b.factors = []*mat.Dense{padded(b.lift), padded(b.pull)}
 	if c.leastPivot >= explicitPivot {
@@ -62,7 +58,7 @@ func Factor(h *mat.Dense, floor float64) *Cholesky {
 		diagonal[j] = h.At(j, j)
 	}
 	c := &Cholesky{scales: scaling(diagonal)}
-	scaled := blas64.Symmetric{N: dim, Stride: dim, Uplo: blas.Upper, Data: make([]float64, dim*dim)}
+	scaled := blas64.Symmetric{N: dim, Stride: dim, Uplo: blas.Upper, Data: simd.Floats(dim * dim)}
 	for ; c.floor < 1; c.floor = max(floor, 10*c.floor) {
 		for i, root := range c.scales.root {
 			row := scaled.Data[i*dim:][:dim]
