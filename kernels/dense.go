@@ -6,7 +6,7 @@ const (
 	// Two blocks stay in cache: one gives its margins while the one before adds to
 	// the gradient, so memory is read once and without a pause. Transposed blocks
 	// are larger, because each ends in a sum over lanes for every column.
-	denseBlockFloats, transposedBlockFloats = 1024, 2048
+	denseBlockFloats, transposedBlockFloats = 1024, 1536
 	// Below narrowCols, blocks are stored transposed: rows then run across the
 	// lanes, with no sum over lanes for each row.
 	narrowCols = 64
