@@ -11,27 +11,27 @@ import (
 	"io"
 	"os"
 	"runtime"
-
-	"github.com/mudag-go/mudag/sparse"
 )
-
-// Data is a table of examples, one a row, with their labels.
-type Data struct {
-	// X holds the features. It stores no zeros, and is as wide as the largest
-	// index in the file requires.
-	X *sparse.CSR
-	// Y holds each row's label as the file gives it.
-	Y []float64
-	// IndexBase is the file's index for column 0 of X: 0 if index 0 occurs
-	// anywhere in the file, else 1.
-	IndexBase int
-}
 
 // Options adjusts Load and Read. The zero value is ready to use.
 type Options struct {
 	// Threads bounds the goroutines that parse; 0 or less means GOMAXPROCS. It
 	// changes neither the result nor the error.
 	Threads int
+	// Label is a CSV file's label column, by name or by position from 1; a name in
+	// the header wins. The default is the last column that has no other role.
+	Label string
+	// Ignore lists CSV columns to leave out, likewise.
+	Ignore []string
+	// AgentColumn is the CSV column that names each row's owner, likewise.
+	AgentColumn string
+	// Match reads the file, for prediction, as the training file was read: with its
+	// index base, or with its feature columns in their order. Labels are then
+	// optional. A file of the other format is read in the default way.
+	Match *Schema
+	// Progress is called now and then, never concurrently, with the raw bytes
+	// consumed and their total, which is 0 if unknown.
+	Progress func(read, total int64)
 }
 
 func (o Options) threads() int {

@@ -23,7 +23,7 @@ type contents struct {
 
 func contentsOf(data *Data) contents {
 	rows, cols := data.X.Dims()
-	c := contents{labels: data.Y, cols: cols, base: data.IndexBase}
+	c := contents{labels: data.Y, cols: cols, base: data.Schema.IndexBase}
 	for i := range rows {
 		row := map[int]float64{}
 		columns, values := data.X.Row(i)

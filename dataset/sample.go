@@ -65,7 +65,7 @@ func Sample(seed uint64) *Data {
 	if err != nil {
 		panic(err) // The groups' columns rise by construction.
 	}
-	return &Data{X: x, Y: t.labels, IndexBase: 1}
+	return &Data{X: x, Y: t.labels, Schema: Schema{Format: LIBSVM, IndexBase: 1}, Classes: []Class{{"-1", -1}, {"+1", 1}}}
 }
 
 // fillSlots shares the slots among size columns from first on: one each, and the

@@ -126,7 +126,7 @@ func assemble(whole table, pieces []*piece) (*Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Data{X: x, Y: whole.labels, IndexBase: indexBase}, nil
+	return &Data{X: x, Y: whole.labels, Schema: Schema{Format: LIBSVM, IndexBase: indexBase}}, nil
 }
 
 // move fills dst from src unless they are the same memory.

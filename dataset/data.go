@@ -1,0 +1,66 @@
+package dataset
+
+import "github.com/mudag-go/mudag/sparse"
+
+// Format names a kind of data file.
+type Format string
+
+// The formats that [Read] tells apart.
+const (
+	LIBSVM Format = "libsvm"
+	// CSV is a table with any delimiter.
+	CSV Format = "csv"
+)
+
+// Column identifies a column of a CSV file.
+type Column struct {
+	// Name is "" without a header.
+	Name string
+	// Position counts from 1. It is 0 for a column that the file lacks.
+	Position int
+}
+
+// Schema records how a file was read, so that [Options.Match] can read another
+// in the same way.
+type Schema struct {
+	Format Format
+	// IndexBase is a LIBSVM file's index for column 0 of X: 0 if index 0 occurs
+	// anywhere in the file, else 1.
+	IndexBase int
+	// Features holds a CSV file's column for each column of X.
+	Features []Column
+	// Label is a CSV file's column for Y.
+	Label Column
+	// Width counts a CSV file's columns, without empty ones at the end.
+	Width int
+}
+
+// Class is one of the distinct labels.
+type Class struct {
+	// Name is the label as the file first spells it.
+	Name string
+	// Value stands for the label in Y.
+	Value float64
+}
+
+// Data is a table of examples, one a row, with their labels.
+type Data struct {
+	// X holds the features and stores no zeros. From a LIBSVM file, it is as wide
+	// as the largest index requires.
+	X *sparse.CSR
+	// Y holds each row's label. It is nil if the file has none, which only
+	// [Options.Match] allows.
+	Y      []float64
+	Schema Schema
+	// Classes lists the distinct labels by rising value. It is nil if they are
+	// numbers and there are more than 1,000.
+	Classes []Class
+	// Words tells that the labels are not numbers. Their values are then 0, 1, …
+	// in the sorted order of their names.
+	Words bool
+	// Owners holds each row's index in OwnerNames. Both are nil without
+	// [Options.AgentColumn].
+	Owners []int
+	// OwnerNames is ordered by value if all are integers, else by first appearance.
+	OwnerNames []string
+}
