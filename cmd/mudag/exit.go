@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 
@@ -24,7 +25,7 @@ func usagef(format string, args ...any) error {
 func exitCode(err error) int {
 	_, isUsage := errors.AsType[usageError](err)
 	switch {
-	case errors.Is(err, algo.ErrNotConverged):
+	case errors.Is(err, algo.ErrNotConverged), errors.Is(err, context.Canceled):
 		return exitNotConverged
 	case isUsage, errors.Is(err, algo.ErrSettings):
 		return exitBadUsage

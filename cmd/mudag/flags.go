@@ -49,7 +49,7 @@ func (o *solveOptions) declare(flags *pflag.FlagSet) {
 
 	flags.IntVar(&o.agents, "agents", 0, "deal the rows out in order to `M` agents\n(default: the graph's size, else 100, or fewer for small data)")
 	flags.StringVar(&o.graph, "graph", "random", "an edge-list file or a `SPEC`: ring, path, grid[:RxC], torus[:RxC],\nstar, complete, exponential, barbell or random[:P]")
-	flags.StringVar((*string)(&o.weights), "weights", string(gossip.Laplacian), "the edge weights, by `NAME`: laplacian or metropolis")
+	declareWeights(flags, &o.weights)
 	flags.Uint64Var(&o.seed, "seed", 1, "seed `S` of a random graph and of the sample")
 
 	flags.StringVar((*string)(&s.Method), "method", "auto", "the method, by `NAME`: auto, mudag, proxmudag or agd")
@@ -66,6 +66,14 @@ func (o *solveOptions) declare(flags *pflag.FlagSet) {
 	flags.BoolVar(&o.json, "json", false, "print one JSON object, with the solution x, in place of the report")
 }
 
+func declareWeights(flags *pflag.FlagSet, weights *gossip.Weights) {
+	flags.StringVar((*string)(weights), "weights", string(gossip.Laplacian), "the edge weights, by `NAME`: laplacian or metropolis")
+}
+
+func checkWeights(weights gossip.Weights) error {
+	return checkChoice("weights", weights, gossip.Laplacian, gossip.Metropolis)
+}
+
 // check refuses whatever is wrong whichever files are named.
 func (o *solveOptions) check(flags *pflag.FlagSet) error {
 	if flags.Changed("l2") && flags.Changed("agent-l2") {
@@ -75,7 +83,7 @@ func (o *solveOptions) check(flags *pflag.FlagSet) error {
 		checkNotEmpty(flags),
 		o.checkNumbers(flags),
 		checkChoice("loss", o.loss, objective.Logistic, objective.Squared),
-		checkChoice("weights", o.weights, gossip.Laplacian, gossip.Metropolis),
+		checkWeights(o.weights),
 		o.solverSettings().Check(),
 	)
 }

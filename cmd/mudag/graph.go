@@ -11,7 +11,7 @@ import (
 	"github.com/mudag-go/mudag/dataset"
 )
 
-// graphSource is a checked --graph, whose size may still depend on the data.
+// graphSource is a checked spec or file, whose size may still depend on the data.
 type graphSource struct {
 	name string
 	// agents is 0 if a spec leaves the size open.
@@ -35,7 +35,7 @@ func openGraph(name string) (graphSource, error) {
 	}
 	edges, err := dataset.LoadEdges(name)
 	if errors.Is(err, fs.ErrNotExist) {
-		err = fmt.Errorf("--graph is neither a file that exists nor a spec: %w", specErr)
+		err = fmt.Errorf("the graph is neither a file that exists nor a spec: %w", specErr)
 		if !looksLikePath(name) {
 			err = usageError{err}
 		}
@@ -68,13 +68,29 @@ func looksLikePath(name string) bool {
 	return strings.ContainsAny(name, `/\`) || strings.Contains(beforeColon, ".")
 }
 
-func (g graphSource) build(agents int, seed uint64) (*gossip.Graph, error) {
-	if g.fromFile != nil {
-		return g.fromFile, nil
+// checkAgents refuses an --agents that differs from the graph's own size.
+func (g graphSource) checkAgents(agents int) error {
+	if g.agents == 0 || g.agents == agents {
+		return nil
 	}
-	graph, err := gossip.Generate(g.name, agents, seed)
+	err := fmt.Errorf("--agents is %d, but the graph %s has %s", agents, g.name, count(g.agents, "node"))
+	if g.fromFile == nil {
+		return usageError{err}
+	}
+	return err
+}
+
+func (g graphSource) build(agents int, seed uint64, weights gossip.Weights) (*gossip.Graph, *gossip.Network, error) {
+	graph := g.fromFile
+	if graph == nil {
+		var err error
+		if graph, err = gossip.Generate(g.name, agents, seed); err != nil {
+			return nil, nil, usageError{err}
+		}
+	}
+	network, err := gossip.NewNetwork(graph, weights)
 	if err != nil {
-		return nil, usageError{err}
+		return nil, nil, fmt.Errorf("%s: %w", g.name, err)
 	}
-	return graph, nil
+	return graph, network, nil
 }

@@ -28,7 +28,7 @@ func count[Int int | int64](n Int, noun string) string {
 	return fmt.Sprintf("%d %s", n, noun)
 }
 
-func writeJSON[Object info | report](w io.Writer, object Object) error {
+func writeJSON[Object info | report | graphReport](w io.Writer, object Object) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetEscapeHTML(false)
 	return encoder.Encode(object)

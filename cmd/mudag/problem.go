@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/mudag-go/mudag/algo"
-	"github.com/mudag-go/mudag/algo/gossip"
 	"github.com/mudag-go/mudag/algo/objective"
 	"github.com/mudag-go/mudag/dataset"
 )
@@ -64,14 +63,11 @@ func (o *solveOptions) prepare(stdin io.Reader) (*job, error) {
 	if o.l1 > 0 {
 		j.problem.Regularizer = objective.L1(o.l1)
 	}
-	graph, err := source.build(model.Agents, o.seed)
+	graph, network, err := source.build(model.Agents, o.seed, o.weights)
 	if err != nil {
 		return nil, err
 	}
-	j.edges = graph.Edges()
-	if j.problem.Network, err = gossip.NewNetwork(graph, o.weights); err != nil {
-		return nil, fmt.Errorf("%s: %w", o.graph, err)
-	}
+	j.edges, j.problem.Network = graph.Edges(), network
 	j.setupTime = time.Since(start) - j.loadTime
 	return j, nil
 }
@@ -80,11 +76,7 @@ func (o *solveOptions) prepare(stdin io.Reader) (*job, error) {
 // l2 weights agree, or 0 if none of them gives one.
 func (o *solveOptions) statedAgents(graph graphSource, l2Weights int) (int, error) {
 	agents := cmp.Or(o.agents, graph.agents, l2Weights)
-	if graph.agents != 0 && graph.agents != agents {
-		err := fmt.Errorf("--agents is %d, but the graph %s has %s", agents, graph.name, count(graph.agents, "node"))
-		if graph.fromFile == nil {
-			err = usageError{err}
-		}
+	if err := graph.checkAgents(agents); err != nil {
 		return 0, err
 	}
 	if l2Weights != 0 && l2Weights != agents {

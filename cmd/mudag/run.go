@@ -46,6 +46,24 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	return exitCode(err)
 }
 
+// untilCancelled abandons work that cannot be interrupted, such as a read from a
+// pipe or a terminal, when ctx ends. The process is then about to exit.
+func untilCancelled[Result job | graphReport](ctx context.Context, work func() (*Result, error)) (*Result, error) {
+	var result *Result
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		result, err = work()
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return result, err
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
 func newRootCommand(std streams) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "mudag",
@@ -54,6 +72,7 @@ func newRootCommand(std streams) *cobra.Command {
 own rows and talks only to its neighbours.`,
 		Example: `  mudag solve                  # the built-in sample
   mudag solve a9a --l2 1e-3    # a LIBSVM file
+  mudag graph ring --agents 20
   mudag info`,
 		Version:           buildVersion(),
 		SilenceErrors:     true,
@@ -62,7 +81,7 @@ own rows and talks only to its neighbours.`,
 	}
 	root.SetOut(std.out)
 	root.SetErr(std.err)
-	root.AddCommand(newSolveCommand(std), newInfoCommand(std))
+	root.AddCommand(newSolveCommand(std), newGraphCommand(std), newInfoCommand(std))
 	root.InitDefaultHelpCmd()
 	if help, _, err := root.Find([]string{"help"}); err == nil {
 		help.Example = "  mudag help solve"

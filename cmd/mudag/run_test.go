@@ -3,8 +3,10 @@ package main
 import (
 	"path/filepath"
 	"runtime"
+	"strings"
 	"testing"
 
+	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/mudag-go/mudag/blas"
@@ -21,11 +23,18 @@ func TestEveryHelpHasAnExample(t *testing.T) {
 
 func TestReferenceCoversFlagsAndKeys(t *testing.T) {
 	reference := readFile(t, filepath.Join(testenv.Root(t), "docs", "command.md"))
-	newSolveCommand(streams{}).Flags().VisitAll(func(flag *pflag.Flag) {
-		wantParts(t, reference, "| `--"+flag.Name)
-	})
-	for key := range decode[jsonObject](t, mudag(t, "solve", "--json", dataFile(t, 50)).stdout) {
-		wantParts(t, reference, "`"+key+"`")
+	for command, argument := range map[*cobra.Command]string{
+		newSolveCommand(streams{}): dataFile(t, 50),
+		newGraphCommand(streams{}): "ring",
+	} {
+		_, section, _ := strings.Cut(reference, "\n## `mudag "+command.Name()+"`")
+		section, _, _ = strings.Cut(section, "\n## ")
+		command.Flags().VisitAll(func(flag *pflag.Flag) {
+			wantParts(t, section, "| `--"+flag.Name)
+		})
+		for key := range decode[jsonObject](t, mudag(t, command.Name(), "--json", argument).stdout) {
+			wantParts(t, section, "`"+key+"`")
+		}
 	}
 }
 

@@ -58,7 +58,7 @@ func (o *solveOptions) solve(ctx context.Context, std streams) error {
 	}
 
 	var result *algo.Result
-	j, err := o.prepareUntilCancelled(ctx, std.in)
+	j, err := untilCancelled(ctx, func() (*job, error) { return o.prepare(std.in) })
 	if err == nil {
 		result, err = algo.Solve(ctx, j.problem, settings)
 	}
@@ -77,24 +77,6 @@ func (o *solveOptions) solve(ctx context.Context, std streams) error {
 		traceErr = steps.commit()
 	}
 	return cmp.Or(o.print(std.out, o.newReport(j, result)), traceErr, err)
-}
-
-// prepareUntilCancelled abandons a load when ctx ends, since a read from a pipe
-// or a terminal cannot be interrupted. The process is then about to exit.
-func (o *solveOptions) prepareUntilCancelled(ctx context.Context, stdin io.Reader) (*job, error) {
-	var j *job
-	done := make(chan error, 1)
-	go func() {
-		var err error
-		j, err = o.prepare(stdin)
-		done <- err
-	}()
-	select {
-	case err := <-done:
-		return j, err
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
 }
 
 // reportEarlyCancel has no answer to show, but a script still gets its object.

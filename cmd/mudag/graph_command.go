@@ -1,0 +1,96 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/mudag-go/mudag/algo/gossip"
+)
+
+// graphOptions is the command line of graph.
+type graphOptions struct {
+	name string
+	// agents is 0 unless it was given.
+	agents  int
+	weights gossip.Weights
+	seed    uint64
+	json    bool
+}
+
+func newGraphCommand(std streams) *cobra.Command {
+	var options graphOptions
+	command := &cobra.Command{
+		Use:   "graph SPEC|FILE",
+		Short: "Show a graph's size, its gap and the rounds that it needs",
+		Long: `Graph shows a graph's size and degrees, the gap 1 − λ₂ of its gossip matrix, and
+the rounds K in a mix that each method needs under each mixer. That K is for
+agents with like data; solve fits K to the real data.
+
+A SPEC is ring, path, grid[:RxC], torus[:RxC], star, complete, exponential,
+barbell or random[:P]. Any other name is an edge-list file.`,
+		Example: `  mudag graph ring --agents 20
+  mudag graph random:0.1 --seed 7 --weights metropolis
+  mudag graph network.edges --json`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(command *cobra.Command, args []string) error {
+			options.name = args[0]
+			if err := options.check(command.Flags()); err != nil {
+				return err
+			}
+			return options.show(command.Context(), std.out)
+		},
+	}
+	flags := command.Flags()
+	flags.SortFlags = false
+	flags.IntVar(&options.agents, "agents", 0, "`M` agents (default: the graph's size, else 100)")
+	declareWeights(flags, &options.weights)
+	flags.Uint64Var(&options.seed, "seed", 1, "seed `S` of a random graph")
+	flags.BoolVar(&options.json, "json", false, "print one JSON object")
+	return command
+}
+
+func (o *graphOptions) check(flags *pflag.FlagSet) error {
+	switch {
+	case o.name == "":
+		return usagef("the graph's name is empty; give a spec such as ring, or a file")
+	case flags.Changed("agents") && o.agents <= 0:
+		return usagef("--agents is %d; it must be positive", o.agents)
+	}
+	return checkWeights(o.weights)
+}
+
+func (o *graphOptions) show(ctx context.Context, stdout io.Writer) error {
+	r, err := untilCancelled(ctx, o.survey)
+	if errors.Is(err, context.Canceled) {
+		return fmt.Errorf("stopped before the graph was measured: %w", err)
+	}
+	if err != nil {
+		return err
+	}
+	if o.json {
+		return writeJSON(stdout, *r)
+	}
+	return r.table(o.name).write(stdout)
+}
+
+func (o *graphOptions) survey() (*graphReport, error) {
+	source, err := openGraph(o.name)
+	if err != nil {
+		return nil, err
+	}
+	agents := cmp.Or(o.agents, source.agents, defaultAgents)
+	if err := source.checkAgents(agents); err != nil {
+		return nil, err
+	}
+	graph, network, err := source.build(agents, o.seed, o.weights)
+	if err != nil {
+		return nil, err
+	}
+	return newGraphReport(graph, network, o.weights)
+}
