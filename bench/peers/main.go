@@ -1,11 +1,14 @@
 // Command peers times Mudag's kernels beside Eigen, OpenBLAS, SciPy and gonum on
-// the same inputs, and beside the machine's own limits. It fails if an answer
-// differs, but not if a target is missed. Run it from the module's top folder:
+// the same inputs, and beside the machine's own limits. Its whole/ rows time the
+// command beside LIBLINEAR, and its scaling/ rows show how time and memory grow.
+// It fails if an answer differs, but not if a target is missed. Run it from the
+// module's top folder, or with "make bench-peers BENCH_FLAGS=...":
 //
 //	go run ./bench/peers [-data DIR] [-only REGEXP] [-markdown FILE] [-chart FILE]
 //
-// On Debian it needs g++, pkg-config, libeigen3-dev, libopenblas-dev and
-// python3-scipy. The compiled peers are kept in the user's cache folder.
+// On Debian it needs g++, pkg-config, libeigen3-dev, libopenblas-dev,
+// python3-scipy and liblinear-tools. The compiled peers are kept in the user's
+// cache folder.
 package main
 
 import (
@@ -33,7 +36,7 @@ import (
 // A section runs those of its rows that the suite selects, and returns its tables.
 type section func(ctx context.Context, s *suite) ([]table, error)
 
-var sections = []section{compareKernels, compareThreads}
+var sections = []section{compareKernels, compareThreads, compareWhole, compareScaling}
 
 // A suite is one run's options, and what its sections have found.
 type suite struct {
@@ -61,6 +64,7 @@ func main() {
 	markdown := flag.String("markdown", "", "write the tables to this `file` too")
 	chart := flag.String("chart", "", "draw the one-thread rows in this .png or .svg `file`")
 	served := flag.String("serve", "", "act as the child process that runs Mudag on this `row`")
+	probed := flag.String("probe", "", "act as the child process that measures this `JSON` request")
 	flag.Parse()
 	if flag.NArg() > 0 {
 		flag.Usage()
@@ -68,9 +72,12 @@ func main() {
 	}
 
 	var err error
-	if *served != "" {
+	switch {
+	case *served != "":
 		err = s.serveRow(*served)
-	} else {
+	case *probed != "":
+		err = answerProbe(os.Stdout, *probed)
+	default:
 		err = s.run(*markdown, *chart)
 	}
 	if err != nil {

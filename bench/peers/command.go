@@ -1,0 +1,91 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strings"
+
+	"github.com/mudag-go/mudag/bench/internal/workload"
+	"github.com/mudag-go/mudag/dataset"
+)
+
+// referenceTolerance is for the solve that stands in for the optimum.
+const referenceTolerance = 1e-13
+
+// A mudagCommand is the path of a built cmd/mudag.
+type mudagCommand string
+
+// A solution is part of what solve --json prints.
+type solution struct {
+	X         []float64 `json:"x"`
+	Bound     float64   `json:"bound"`
+	Certified bool      `json:"certified"`
+	Agents    int       `json:"agents"`
+}
+
+func buildCommand(ctx context.Context, dir string) (mudagCommand, error) {
+	path := filepath.Join(dir, "mudag")
+	if runtime.GOOS == "windows" {
+		path += ".exe"
+	}
+	cmd := exec.CommandContext(ctx, "go", "build", "-o", path, "github.com/mudag-go/mudag/cmd/mudag")
+	cmd.Env, cmd.Stderr = append(os.Environ(), "CGO_ENABLED=0"), os.Stderr
+	if err := cmd.Run(); err != nil {
+		return "", fmt.Errorf("%s: %w", cmd, err)
+	}
+	return mudagCommand(path), nil
+}
+
+func (m mudagCommand) solve(ctx context.Context, path string, tolerance float64, flags []string) *exec.Cmd {
+	args := []string{"solve", path, "--l2", fmt.Sprint(workload.Ridge), "--tol", fmt.Sprint(tolerance)}
+	cmd := exec.CommandContext(ctx, string(m), append(args, flags...)...)
+	cmd.Stderr = os.Stderr
+	return cmd
+}
+
+func (m mudagCommand) certifiedSolution(ctx context.Context, path string, tolerance float64, flags []string) (found solution, err error) {
+	cmd := m.solve(ctx, path, tolerance, append([]string{"--json"}, flags...))
+	out, err := cmd.Output()
+	if err == nil {
+		err = json.Unmarshal(out, &found)
+	}
+	switch {
+	case err != nil:
+		return found, fmt.Errorf("%s: %w", cmd, err)
+	case !found.Certified:
+		return found, fmt.Errorf("%s gave no certificate", cmd)
+	case found.Agents != workload.Agents:
+		return found, fmt.Errorf("%s used %d agents; want %d", cmd, found.Agents, workload.Agents)
+	}
+	return found, nil
+}
+
+func (m mudagCommand) newReferee(ctx context.Context, path string, data *dataset.Data) (referee, error) {
+	found, err := m.certifiedSolution(ctx, path, referenceTolerance, nil)
+	if err != nil {
+		return referee{}, err
+	}
+	return referee{data, referee{data: data}.excess(found.X) - found.Bound}, nil
+}
+
+// enter checks one run with --json, which stands for all since runs are deterministic.
+func (m mudagCommand) enter(ctx context.Context, path string, judge referee, flags ...string) (*entrant, error) {
+	found, err := m.certifiedSolution(ctx, path, accuracy, flags)
+	if err != nil {
+		return nil, err
+	}
+	e := &entrant{
+		label:   strings.Join(append([]string{string(mudag)}, flags...), " "),
+		command: func() *exec.Cmd { return m.solve(ctx, path, accuracy, flags) },
+		excess:  judge.excess(found.X),
+	}
+	if !isAccurate(e.excess) {
+		return nil, fmt.Errorf("%s ends %g above the optimum; want at most %g", e.label, e.excess, accuracy)
+	}
+	return e, nil
+}

@@ -1,0 +1,169 @@
+package main
+
+import (
+	"compress/bzip2"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/mudag-go/mudag/bench/internal/workload"
+	"github.com/mudag-go/mudag/dataset"
+)
+
+const (
+	// accuracy is how far above the optimum either side's objective may be.
+	accuracy = 1e-10
+	// minWholeRuns is enough for a median.
+	minWholeRuns = 9
+)
+
+// A wholeRow is a public file, and how many times as fast as LIBLINEAR Mudag
+// should be on it. With a target of 0 it is just won or lost.
+type wholeRow struct {
+	name, file string
+	target     float64
+}
+
+var wholeRows = []wholeRow{
+	{"whole/a9a", "a9a", 3},
+	{"whole/w8a", "w8a", 0},
+	{"whole/ijcnn1", "ijcnn1.trn.bz2", 0},
+	{"whole/reuters", "reuters.trn.bz2", 0},
+}
+
+// An entrant is a command line whose answer has been checked, and its times.
+type entrant struct {
+	label   string
+	command func() *exec.Cmd
+	// excess is its answer's objective less the optimum.
+	excess  float64
+	seconds []float64
+}
+
+func (e *entrant) best() float64 { return slices.Min(e.seconds) }
+
+func (e *entrant) median() float64 {
+	sorted, n := slices.Sorted(slices.Values(e.seconds)), len(e.seconds)
+	return (sorted[(n-1)/2] + sorted[n/2]) / 2
+}
+
+// compareWhole is the section that goes from file to answer, as whole processes.
+func compareWhole(ctx context.Context, s *suite) ([]table, error) {
+	rows := slices.DeleteFunc(slices.Clone(wholeRows), func(r wholeRow) bool { return !s.only.MatchString(r.name) })
+	if len(rows) == 0 {
+		return nil, nil
+	}
+	if _, err := exec.LookPath(liblinearTrain); err != nil {
+		return nil, fmt.Errorf("%w; the whole/ rows need liblinear-tools", err)
+	}
+	s.noteVersion(liblinearVersion(ctx))
+	command, err := buildCommand(ctx, s.tempDir)
+	if err != nil {
+		return nil, err
+	}
+	t := table{
+		title: "File to answer",
+		note: fmt.Sprintf("Whole processes in turns, on the same uncompressed file: `mudag solve FILE --l2 %g --tol %g` with %d agents, "+
+			"and `liblinear-train -s 0 -c 1/(σN) -q` with the loosest -e that is as accurate. "+
+			"Mudag's report and LIBLINEAR's model go to the null device. The verdict is on the medians.", workload.Ridge, accuracy, workload.Agents),
+		header: []string{"Row", "Side", "h − h*", "Runs", "Best, ms", "Median, ms", "Speed-up, best", "Speed-up, median", "Target", "Verdict"},
+	}
+	for _, r := range rows {
+		fmt.Fprintln(s.progress, r.name)
+		entrants, err := s.enterAll(ctx, command, r.file)
+		if err == nil {
+			err = timeInTurns(entrants, s.budget)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", r.name, err)
+		}
+		r.addTo(&t, entrants[0], entrants[1:])
+	}
+	return []table{t}, nil
+}
+
+// enterAll returns LIBLINEAR first, and then Mudag with default threads and with one.
+func (s *suite) enterAll(ctx context.Context, command mudagCommand, file string) ([]*entrant, error) {
+	path, err := decompressed(filepath.Join(s.dataDir, file), s.tempDir)
+	if err != nil {
+		return nil, fmt.Errorf("%w; -data names the folder of the public data sets", err)
+	}
+	data, err := dataset.Load(path, dataset.Options{})
+	if err != nil {
+		return nil, err
+	}
+	judge, err := command.newReferee(ctx, path, data)
+	if err != nil {
+		return nil, err
+	}
+	peer, peerErr := enterLIBLINEAR(ctx, path, filepath.Join(s.tempDir, "model"), judge)
+	ours, ourErr := command.enter(ctx, path, judge)
+	alone, aloneErr := command.enter(ctx, path, judge, "--threads", "1")
+	return []*entrant{peer, ours, alone}, errors.Join(peerErr, ourErr, aloneErr)
+}
+
+// decompressed copies a .bz2 file's content into dir, since LIBLINEAR cannot read one.
+func decompressed(path, dir string) (string, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer func() { _ = file.Close() }()
+	name, isCompressed := strings.CutSuffix(filepath.Base(path), ".bz2")
+	if !isCompressed {
+		return path, nil
+	}
+	text, err := io.ReadAll(bzip2.NewReader(file))
+	if err != nil {
+		return "", fmt.Errorf("%s: %w", path, err)
+	}
+	plain := filepath.Join(dir, name)
+	return plain, os.WriteFile(plain, text, 0o600)
+}
+
+// timeInTurns lets each entrant go first in turn.
+func timeInTurns(entrants []*entrant, budget time.Duration) error {
+	for turn, start := 0, time.Now(); turn < minWholeRuns || time.Since(start) < budget; turn++ {
+		for i := range entrants {
+			e := entrants[(turn+i)%len(entrants)]
+			cmd, began := e.command(), time.Now()
+			if err := cmd.Run(); err != nil {
+				return fmt.Errorf("%s: %w", cmd, err)
+			}
+			e.seconds = append(e.seconds, time.Since(began).Seconds())
+		}
+	}
+	return nil
+}
+
+func (r wholeRow) addTo(t *table, peer *entrant, ours []*entrant) {
+	cells := func(name string, e *entrant) []string {
+		return []string{
+			name, e.label, fmt.Sprintf("%.1e", e.excess), fmt.Sprint(len(e.seconds)),
+			fmt.Sprintf("%.1f", 1e3*e.best()), fmt.Sprintf("%.1f", 1e3*e.median()),
+		}
+	}
+	t.add(append(cells(r.name, peer), "", "", "", "")...)
+	for _, e := range ours {
+		speedup := peer.median() / e.median()
+		wanted, verdict := r.judge(speedup)
+		t.add(append(cells("", e), fmt.Sprintf("%.2f×", peer.best()/e.best()), fmt.Sprintf("%.2f×", speedup), wanted, verdict)...)
+	}
+}
+
+func (r wholeRow) judge(speedup float64) (wanted, verdict string) {
+	switch {
+	case r.target > 0:
+		return fmt.Sprintf("%g×", r.target), metOrMissed(speedup >= r.target)
+	case speedup > 1:
+		return "none", "won"
+	}
+	return "none", "lost"
+}
