@@ -2,6 +2,10 @@ GO ?= go
 GOLANGCI_LINT ?= golangci-lint
 # VERSION, if set, replaces the version that Go records in the command.
 VERSION ?=
+# BENCH_FLAGS goes to bench/peers, as in BENCH_FLAGS='-only whole/ -time 5s'.
+BENCH_FLAGS ?=
+# PYTHON is the interpreter that has SciPy.
+PYTHON ?= /usr/bin/python3
 
 # Every build tag, after the build with none.
 TAG_SETS := '' purego netlib
@@ -10,7 +14,7 @@ CROSS_PLATFORMS := darwin/arm64 windows/amd64 linux/386
 # The test cache misses MUDAG_TIER, which is read before any test starts.
 SHORT_TEST := $(GO) test -short -count=1
 
-.PHONY: test build generate lint bench vet cross check-format check-tidy check-generated \
+.PHONY: test build generate lint bench bench-peers vet cross check-format check-tidy check-generated \
 	test-race test-purego test-netlib test-avx2 test-emulated
 
 # These need only Go.
@@ -83,3 +87,17 @@ test-emulated:
 	CGO_ENABLED=0 GOARCH=amd64 MUDAG_EXPECT_TIER=avx2 $(SHORT_TEST) -exec 'qemu-x86_64 -cpu Haswell' $(KERNEL_PACKAGES)
 	CGO_ENABLED=0 GOARCH=amd64 MUDAG_EXPECT_TIER=portable $(SHORT_TEST) -exec 'qemu-x86_64 -cpu Nehalem' $(KERNEL_PACKAGES)
 	CGO_ENABLED=0 GOARCH=arm64 MUDAG_EXPECT_TIER=neon $(SHORT_TEST) -exec qemu-aarch64 $(KERNEL_PACKAGES)
+
+# This needs the peers, which it names if they are missing, and the public data sets.
+
+bench-peers:
+	@missing=; \
+	need() { package=$$1; shift; "$$@" >/dev/null 2>&1 || missing="$$missing $$package"; }; \
+	need g++ command -v g++; \
+	need pkg-config command -v pkg-config; \
+	need libeigen3-dev pkg-config --exists eigen3; \
+	need libopenblas-dev pkg-config --exists openblas; \
+	need python3-scipy $(PYTHON) -I -c 'import scipy'; \
+	need liblinear-tools command -v liblinear-train; \
+	if [ -n "$$missing" ]; then echo "peers are missing; on Debian: apt-get install$$missing" >&2; exit 1; fi
+	$(GO) run ./bench/peers -python $(PYTHON) $(BENCH_FLAGS)
