@@ -14,7 +14,8 @@ const (
 	// maxPartCols leaves one 16-bit index for padding.
 	maxPartCols = 1<<16 - simd.Line
 	maxBitCols  = 2048
-	// With fewer than wideEntries for each column, a transposed copy does not pay.
+	// With fewer than wideEntries for each column, a transposed copy does not pay
+	// even for 0/1 data. For other data it gains a fifth at twice the memory.
 	wideEntries = 2
 )
 
@@ -31,9 +32,9 @@ func packSparse(src *source, binary, useBits bool) *sparseLayout {
 		p := &packers[worker]
 		if p.ranks == nil {
 			*p = packer{source: src, binary: binary, useBits: useBits, ranks: make([]int32, src.cols())}
-			p.arena.expected = src.a.NNZ() / src.Threads * 22
+			p.arena.expected = src.a.NNZ() / src.Threads * 11
 			if binary {
-				p.arena.expected /= 6
+				p.arena.expected /= 3
 			}
 		}
 		from, to := src.starts[agent], src.starts[agent+1]
@@ -94,13 +95,13 @@ func (p *packer) row(i int) ([]int32, []float64) {
 func (p *packer) pack(from, to int) sparseBlock {
 	rows := to - from
 	p.first, p.ends = from, append(p.ends[:0], 0)
-	if cols := len(p.ranks); cols <= maxPartCols && p.a.SliceRows(from, to).NNZ() < wideEntries*cols {
+	if cols := len(p.ranks); cols <= maxPartCols && (!p.binary || p.a.SliceRows(from, to).NNZ() < wideEntries*cols) {
 		for i := range rows {
 			indices, _ := p.row(i)
 			p.ends = append(p.ends, p.ends[i]+len(indices))
 		}
 		b := p.newBlock(rows)
-		b.wide = p.wideSlices()
+		b.direct = p.directSlices()
 		return b
 	}
 	p.rankColumns(rows)

@@ -79,7 +79,7 @@ func (p *packer) slicedPart(first, end int) part {
 	return part
 }
 
-func (p *packer) wideSlices() packed {
+func (p *packer) directSlices() packed {
 	p.keys, p.cursors = p.keys[:0], p.cursors[:0]
 	for _, row := range p.rows {
 		p.keys = append(p.keys, int32(p.ends[row+1]-p.ends[row]))

@@ -2,9 +2,9 @@ package kernels
 
 import "github.com/mudag-go/mudag/internal/simd"
 
-// sparseLayout stores non-zeros only. A block numbers its own columns, most used
-// first, so that indices take 16 bits and the point it reads stays in cache. It
-// is the sum of parts that each cover some of those columns.
+// sparseLayout stores non-zeros only. A block of 0/1 or very wide data numbers
+// its own columns, most used first, so that indices take 16 bits. It is the sum
+// of parts that each cover some of those columns.
 type sparseLayout struct {
 	blocks [][]sparseBlock
 	binary bool
@@ -16,9 +16,9 @@ type scratchSizes struct{ rows, cols, tables int }
 type sparseBlock struct {
 	minusTargets []float64
 	parts        []part
-	// wide takes the place of parts where few columns are used twice. It has the
-	// data's own column numbers, and is scattered for the transposed product.
-	wide packed
+	// direct takes the place of parts for most real-valued or very sparse data. It
+	// has the data's own column numbers, and is scattered for the transposed product.
+	direct packed
 }
 
 // A part holds its entries twice, so that neither product has to scatter.
@@ -66,7 +66,7 @@ func (l *sparseLayout) visit(p *pass, agent int, dst, x []float64, scale float64
 		b := &l.blocks[agent][i]
 		z := p.z[:len(b.minusTargets)]
 		clear(z)
-		p.SlicedProduct(z, x, b.wide.lengths, b.wide.indices, b.wide.values)
+		p.SlicedProduct(z, x, b.direct.lengths, b.direct.indices, b.direct.values)
 		for k := range b.parts {
 			part := &b.parts[k]
 			point := p.x[:simd.Pad(len(part.columns))]
@@ -78,9 +78,9 @@ func (l *sparseLayout) visit(p *pass, agent int, dst, x []float64, scale float64
 		if dst == nil {
 			continue
 		}
-		if b.wide.lengths != nil {
+		if b.direct.lengths != nil {
 			simd.Scale(z, scale, z)
-			p.SlicedScatter(dst, z, b.wide.lengths, b.wide.indices, b.wide.values)
+			p.SlicedScatter(dst, z, b.direct.lengths, b.direct.indices, b.direct.values)
 		}
 		for k := range b.parts {
 			part := &b.parts[k]

@@ -52,6 +52,7 @@ func NewRecurrence(w *CSR, rounds []Round, keep float64) (*Recurrence, error) {
 		}
 	}
 	r := &Recurrence{stencil: newStencil(w), rounds: slices.Clone(rounds), keep: keep}
+	r.makePanels()
 	if n := w.rows; n <= maxDenseOrder && float64(len(rounds))*r.stencil.work() > float64(n*n) {
 		polynomial := dense.New(n, n)
 		for i := range n {
@@ -65,22 +66,25 @@ func NewRecurrence(w *CSR, rounds []Round, keep float64) (*Recurrence, error) {
 
 // Clone returns a recurrence with the same polynomial and its own scratch space.
 func (r *Recurrence) Clone() *Recurrence {
-	return &Recurrence{stencil: r.stencil, rounds: r.rounds, keep: r.keep, polynomial: r.polynomial}
+	clone := &Recurrence{stencil: r.stencil, rounds: r.rounds, keep: r.keep, polynomial: r.polynomial}
+	clone.makePanels()
+	return clone
 }
 
-// Apply sets dst to the polynomial times x; dst may be x. Only the first call
-// for a width allocates. It panics if the shapes disagree, or if dst overlaps x
-// without being x.
+func (r *Recurrence) makePanels() {
+	size := (len(r.stencil.diagonal) + 1) * simd.PanelWidth
+	both := simd.Floats(2 * size)
+	r.panels = [2][]float64{both[:size], both[size:]}
+}
+
+// Apply sets dst to the polynomial times x; dst may be x. It allocates
+// nothing. It panics if the shapes disagree, or if dst overlaps x without being x.
 func (r *Recurrence) Apply(dst, x *mat.Dense) {
 	n := len(r.stencil.diagonal)
 	_, cols := x.Dims()
 	out, in := dense.Checked(dst, n, cols), dense.Checked(x, n, cols)
 	if !dense.Same(out, in) && dense.Overlap(out, in) {
 		panic("sparse: dst overlaps x")
-	}
-	if size := (n + 1) * min(simd.PanelWidth, simd.Pad(cols)); len(r.panels[0]) < size {
-		both := simd.Floats(2 * size)
-		r.panels = [2][]float64{both[:size], both[size:]}
 	}
 	// All rounds run on one panel while it is in cache.
 	for j := 0; j < cols; j += simd.PanelWidth {
@@ -97,7 +101,7 @@ func (r *Recurrence) applyToPanel(out, in blas64.General) {
 	n, width := in.Rows, simd.Pad(in.Cols)
 	current, next := r.panels[0], r.panels[1]
 	if width != in.Cols {
-		clear(current) // stale padding could decay into slow subnormals
+		clear(current[:n*width]) // stale padding could decay into slow subnormals
 	}
 	simd.Combine(current, width, n, in.Cols, simd.Term{Scale: 1, Stride: in.Stride, Data: in.Data})
 
