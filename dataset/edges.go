@@ -21,7 +21,7 @@ type Edges struct {
 	Pairs [][2]int
 }
 
-// LoadEdges reads the edge list at path. See [ReadEdges] for the format.
+// LoadEdges reads the graph file at path. See [ReadEdges] for the format.
 func LoadEdges(path string) (*Edges, error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -32,19 +32,26 @@ func LoadEdges(path string) (*Edges, error) {
 }
 
 // ReadEdges reads an edge list from r, which errors call name. A line holds two
-// node ids, separated by blanks or a comma, and then perhaps a weight or a
+// node ids, separated by blanks, a comma or a semicolon, and then perhaps a weight or a
 // networkx dictionary such as {'weight': 3}. Either is ignored: a pair that is
 // listed is linked. A field that starts with # or % begins a comment.
 //
 // An edge may be given more than once, in either direction. A self-loop adds its
-// node but no link.
+// node but no link. A header such as "source,target" is skipped.
+//
+// Text with a Matrix Market banner is read as a square adjacency matrix, whose
+// nodes are "1", "2", …: a non-zero entry links its row and its column.
 func ReadEdges(r io.Reader, name string) (*Edges, error) {
 	in, err := openInput(r)
 	if err != nil {
 		return nil, inFile(name, err)
 	}
 	defer in.close()
-	edges, err := readEdgeList(in.text)
+	read := readEdgeList
+	if in.isMatrixMarket() {
+		read = readMatrixMarket
+	}
+	edges, err := read(in.text)
 	if err != nil {
 		return nil, inFile(name, err)
 	}
@@ -69,6 +76,9 @@ func readEdgeList(text io.Reader) (*Edges, error) {
 	for stream := (blockStream{text: text}); !stream.done; {
 		lines, readErr := stream.next(&buffer)
 		for line := range bytes.Lines(lines.text) {
+			if len(edges.Nodes) == 0 && isEdgeHeader(line) {
+				line = nil
+			}
 			from, to, err := parseEdge(line)
 			if err != nil {
 				return nil, &lineError{number, err}
@@ -90,6 +100,16 @@ func readEdgeList(text io.Reader) (*Edges, error) {
 	return edges, nil
 }
 
+// isEdgeHeader knows only pairs of words that nobody would call two nodes.
+func isEdgeHeader(line []byte) bool {
+	words := strings.FieldsFunc(strings.ToLower(string(line[:min(len(line), 80)])), func(r rune) bool {
+		return strings.ContainsRune(" \t\r\n,;\"", r)
+	})
+	return len(words) >= 2 && slices.Contains(
+		[]string{"source target", "src dst", "from to", "source destination", "node_1 node_2", "id_1 id_2", "fromnodeid tonodeid"},
+		words[0]+" "+words[1])
+}
+
 // parseEdge returns a line's two node ids, or nil if it holds no edge.
 func parseEdge(line []byte) (from, to []byte, err error) {
 	if hasLoneReturn(line) {
@@ -103,10 +123,10 @@ func parseEdge(line []byte) (from, to []byte, err error) {
 	if !isEdgeEnd(rest) && rest[0] != '{' {
 		to, rest = nextEdgeField(rest)
 	}
-	if len(from) == 0 || len(to) == 0 {
+	if len(bytes.Trim(from, `"`)) == 0 || len(bytes.Trim(to, `"`)) == 0 {
 		return nil, nil, fmt.Errorf("an edge needs two node ids, got %s", quote(line))
 	}
-	return from, to, checkEdgeValue(rest)
+	return bytes.Trim(from, `"`), bytes.Trim(to, `"`), checkEdgeValue(rest)
 }
 
 // checkEdgeValue checks what follows the node ids.
@@ -136,13 +156,16 @@ func checkEdgeValue(text []byte) error {
 
 func isEdgeEnd(text []byte) bool { return len(text) == 0 || text[0] == '#' || text[0] == '%' }
 
-// nextEdgeField cuts text at its first separator: blanks with at most one comma.
+// nextEdgeField cuts text at its first separator: blanks with at most one comma
+// or semicolon.
 func nextEdgeField(text []byte) (field, rest []byte) {
-	end := bytes.IndexAny(text, " \t,")
+	end := bytes.IndexAny(text, " \t,;")
 	if end < 0 {
 		return text, nil
 	}
-	rest = bytes.TrimPrefix(bytes.TrimLeft(text[end:], " \t"), []byte{','})
+	if rest = bytes.TrimLeft(text[end:], " \t"); len(rest) > 0 && (rest[0] == ',' || rest[0] == ';') {
+		rest = rest[1:]
+	}
 	return text[:end], bytes.TrimLeft(rest, " \t")
 }
 

@@ -39,8 +39,6 @@ var faultyEdgeLists = []struct{ text, want string }{
 	{"1 2 {} 4\n", `in:1: unexpected "4"`},
 	{"1 2 {'weight':", `in:1: the attributes "{'weight':" are cut off`},
 	{"1 2\r2 3\r", "in:1: a carriage return"},
-	{"%%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 2\n", "in:1: the Matrix Market format"},
-	{"%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 2\n", "in:1: the Matrix Market format"},
 }
 
 func TestReadEdges(t *testing.T) {
