@@ -78,13 +78,23 @@ func tolerated(mode modeFunc, c objective.Constants, eta, alpha float64) interva
 // minSwing is where a mixer is as good as an exact average.
 const minSwing = 1e-13
 
+// Rounds returns the K that the solver starts with for a method and mixer, on an
+// objective with the given constants. It is 0 for a method that does not gossip.
+func Rounds(network *gossip.Network, method Method, mixer gossip.Mixer, c objective.Constants) int {
+	mode := methodKinds[method].mode
+	if mode == nil {
+		return 0
+	}
+	return fitMixer(network, mixer, tolerated(mode, c, 1/c.L, newMomentum(c.Mu, 1/c.L, false).alpha), 1).Rounds
+}
+
 // fitMixer returns the polynomial of the fewest rounds, at least atLeast, that
 // keeps to the interval.
 func fitMixer(network *gossip.Network, mixer gossip.Mixer, within interval, atLeast int) gossip.Polynomial {
 	fits := func(rounds int) bool {
 		return keepsTo(network, centred(network, mixer, rounds, within), within)
 	}
-	const roundsLimit = 1 << 24
+	const roundsLimit = 1 << 29
 	enough := atLeast
 	for enough < roundsLimit && !fits(enough) {
 		enough *= 2

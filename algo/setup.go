@@ -8,13 +8,16 @@ import (
 
 	"github.com/mudag-go/mudag/algo/gossip"
 	"github.com/mudag-go/mudag/algo/internal/engine"
-	"github.com/mudag-go/mudag/algo/objective"
+	"github.com/mudag-go/mudag/internal/memory"
 )
 
 func (s *Solver) setUp() error {
-	var smooth objective.Smooth = s.problem.Smooth
+	smooth := s.problem.Smooth
 	if s.model != nil {
 		smooth = s.model
+	}
+	if err := memory.CheckState(smooth.Dims()); err != nil {
+		return err
 	}
 	s.plan.Threads = s.chooseThreads()
 	s.agents.Engine = engine.New(smooth, s.problem.Regularizer, s.plan.Threads)

@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/mudag-go/mudag/algo/internal/linear"
+	"github.com/mudag-go/mudag/internal/memory"
 	"github.com/mudag-go/mudag/internal/simd"
 	"github.com/mudag-go/mudag/kernels"
 	"github.com/mudag-go/mudag/sparse"
@@ -73,6 +74,9 @@ func NewLinear(a *sparse.CSR, labels []float64, opts LinearOptions) (*Linear, er
 		return nil, err
 	}
 	agents := len(m.Starts) - 1
+	if err := memory.CheckState(agents, features); err != nil {
+		return nil, err
+	}
 	m.Weight = float64(agents) / float64(rows)
 	if m.Ridges, m.MeanRidge, err = opts.ridges(agents); err != nil {
 		return nil, err
@@ -191,6 +195,12 @@ func tooManyClasses(labels []float64) error {
 
 // Dims returns the number of agents and the length of x, which counts the intercept.
 func (l *Linear) Dims() (agents, dim int) { return linear.Unwrap(l).Dims() }
+
+// Loss returns the loss.
+func (l *Linear) Loss() Loss { return linear.Unwrap(l).Loss }
+
+// L2 returns the mean of the agents' σ.
+func (l *Linear) L2() float64 { return linear.Unwrap(l).MeanRidge }
 
 // Value returns fᵢ(x).
 func (l *Linear) Value(agent int, x []float64) float64 {

@@ -92,8 +92,12 @@ func New(smooth objective.Smooth, regularizer objective.Regularizer, threads int
 	return e
 }
 
-// Close ends the threads.
-func (e *Engine) Close() { e.team.Close() }
+// Close ends the threads, of which a nil Engine has none.
+func (e *Engine) Close() {
+	if e != nil {
+		e.team.Close()
+	}
+}
 
 // Team returns the threads, for set-up work between operations.
 func (e *Engine) Team() *team.Team { return e.team }
@@ -110,15 +114,14 @@ func (e *Engine) NewState() (state *mat.Dense) {
 func (e *Engine) NewVector() []float64 { return simd.Floats(simd.Pad(e.Dim))[:e.Dim] }
 
 // SetMixer makes Mix apply a recurrence of so many rounds, over so many links.
+// It takes the recurrence over.
 func (e *Engine) SetMixer(mixer *sparse.Recurrence, rounds, links int) {
 	e.Flush()
 	e.rounds, e.links = rounds, links
 	for i := range e.workers {
-		w := &e.workers[i]
-		w.mixer = mixer.Clone()
-		// A first use sizes the clone's scratch space, which a step must not.
-		w.block.Zero()
-		w.mixer.Apply(w.block, w.block)
+		if e.workers[i].mixer = mixer; i > 0 {
+			e.workers[i].mixer = mixer.Clone()
+		}
 	}
 }
 
