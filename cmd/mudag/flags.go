@@ -9,6 +9,8 @@ import (
 	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/algo/gossip"
 	"github.com/mudag-go/mudag/algo/objective"
+	"github.com/mudag-go/mudag/dataset"
+	"github.com/mudag-go/mudag/model"
 )
 
 const defaultL2 = 1e-4
@@ -17,6 +19,10 @@ const defaultL2 = 1e-4
 type solveOptions struct {
 	// dataPath is empty for the built-in sample, and "-" for standard input.
 	dataPath string
+
+	read     dataset.Options
+	positive string
+	split    dataset.Split
 
 	// agents is 0 unless it was given.
 	agents  int
@@ -33,13 +39,19 @@ type solveOptions struct {
 	settings  algo.Settings
 	tolerance float64
 
-	tracePath string
-	json      bool
+	tracePath   string
+	modelPath   string
+	modelFormat model.Format
+	json        bool
 }
 
 func (o *solveOptions) declare(flags *pflag.FlagSet) {
 	flags.SortFlags = false
 	s := &o.settings
+
+	flags.StringVar(&o.read.Label, "label", "", "a table's label `COLUMN`, by name or position from 1 (default: the last)")
+	flags.StringSliceVar(&o.read.Ignore, "ignore", nil, "a table's `COLUMNS` to leave out, separated by commas")
+	flags.StringVar(&o.positive, "positive", "", "fit this `LABEL` against all others (default: the larger of two)")
 
 	flags.StringVar((*string)(&o.loss), "loss", string(objective.Logistic), "the loss, by `NAME`: logistic or squared")
 	flags.Float64Var(&o.l2, "l2", defaultL2, "ridge weight σ, which adds (σ/2)·‖x‖²")
@@ -47,10 +59,12 @@ func (o *solveOptions) declare(flags *pflag.FlagSet) {
 	flags.Float64Var(&o.l1, "l1", 0, "lasso weight γ, which adds γ·‖x‖₁ (default 0)")
 	flags.BoolVar(&o.intercept, "intercept", false, "fit an intercept, which is never penalised")
 
-	flags.IntVar(&o.agents, "agents", 0, "deal the rows out in order to `M` agents\n(default: the graph's size, else 100, or fewer for small data)")
-	flags.StringVar(&o.graph, "graph", "random", "an edge-list file or a `SPEC`: ring, path, grid[:RxC], torus[:RxC],\nstar, complete, exponential, barbell or random[:P]")
+	flags.IntVar(&o.agents, "agents", 0, "deal the rows out to `M` agents\n(default: the graph's size, else 100, or fewer for small data)")
+	flags.StringVar((*string)(&o.split), "split", "contiguous", "deal them by `RULE`: contiguous, shuffle, by-label or dirichlet:α")
+	flags.StringVar(&o.read.AgentColumn, "agent-column", "", "a table's `COLUMN` that names each row's agent, in place of --split")
+	flags.StringVar(&o.graph, "graph", "random", "a graph file or a `SPEC`: ring, path, grid[:RxC], torus[:RxC],\nstar, complete, exponential, barbell or random[:P]")
 	declareWeights(flags, &o.weights)
-	flags.Uint64Var(&o.seed, "seed", 1, "seed `S` of a random graph and of the sample")
+	flags.Uint64Var(&o.seed, "seed", 1, "seed `S` of a random graph or split, and of the sample")
 
 	flags.StringVar((*string)(&s.Method), "method", "auto", "the method, by `NAME`: auto, mudag, proxmudag or agd")
 	flags.StringVar((*string)(&s.Mixer), "mixer", "auto", "the mixer, by `NAME`: auto, fitted, fastmix, chebyshev or plain")
@@ -63,6 +77,8 @@ func (o *solveOptions) declare(flags *pflag.FlagSet) {
 	flags.IntVar(&s.Threads, "threads", 0, "use `N` threads (default 0: automatic)")
 
 	flags.StringVar(&o.tracePath, "trace", "", "write a CSV row to `FILE` after each step")
+	flags.StringVar(&o.modelPath, "model", "", "write the fitted model to `FILE`")
+	flags.StringVar((*string)(&o.modelFormat), "model-format", string(model.JSON), "the model's format, by `NAME`: json or liblinear")
 	flags.BoolVar(&o.json, "json", false, "print one JSON object, with the solution x, in place of the report")
 }
 
@@ -76,14 +92,28 @@ func checkWeights(weights gossip.Weights) error {
 
 // check refuses whatever is wrong whichever files are named.
 func (o *solveOptions) check(flags *pflag.FlagSet) error {
-	if flags.Changed("l2") && flags.Changed("agent-l2") {
-		return usagef("give --l2 or --agent-l2, not both")
+	for _, pair := range [][2]string{{"l2", "agent-l2"}, {"split", "agent-column"}} {
+		if flags.Changed(pair[0]) && flags.Changed(pair[1]) {
+			return usagef("give --%s or --%s, not both", pair[0], pair[1])
+		}
+	}
+	switch {
+	case flags.Changed("model-format") && !flags.Changed("model"):
+		return usagef("--model-format needs --model FILE")
+	case flags.Changed("positive") && o.loss == objective.Squared:
+		return usagef("--positive is for the logistic loss")
+	case o.dataPath == "" && (flags.Changed("label") || flags.Changed("ignore") || flags.Changed("agent-column")):
+		return usagef("--label, --ignore and --agent-column need a table as DATA")
+	}
+	if err := o.split.Check(); err != nil {
+		return usageError{err}
 	}
 	return cmp.Or(
 		checkNotEmpty(flags),
 		o.checkNumbers(flags),
 		checkChoice("loss", o.loss, objective.Logistic, objective.Squared),
 		checkWeights(o.weights),
+		checkChoice("model-format", o.modelFormat, model.JSON, model.LIBLINEAR),
 		o.solverSettings().Check(),
 	)
 }

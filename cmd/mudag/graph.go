@@ -18,6 +18,8 @@ type graphSource struct {
 	agents int
 	// fromFile is nil for a spec.
 	fromFile *gossip.Graph
+	// nodes holds a file's ids, in the agents' order.
+	nodes []string
 }
 
 // openGraph takes name as a spec, or else as a file.
@@ -47,7 +49,7 @@ func openGraph(name string) (graphSource, error) {
 	if err != nil {
 		return graphSource{}, fmt.Errorf("%s: %w", name, err)
 	}
-	return graphSource{name: name, agents: graph.Agents(), fromFile: graph}, nil
+	return graphSource{name: name, agents: graph.Agents(), fromFile: graph, nodes: edges.Nodes}, nil
 }
 
 // latticeSize returns R·C for grid:RxC and torus:RxC, and 0 for anything else.

@@ -92,5 +92,5 @@ func (o *graphOptions) survey() (*graphReport, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newGraphReport(graph, network, o.weights)
+	return newGraphReport(graph, network, o.weights), nil
 }

@@ -5,7 +5,11 @@ import (
 
 	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/algo/gossip"
+	"github.com/mudag-go/mudag/algo/objective"
 )
+
+// likeData describes agents none of which has much more curvature than their mean.
+var likeData = objective.Constants{L: 1, M: 1.05, Mu: 1e-3}
 
 // The order of the plain report.
 var (
@@ -32,7 +36,7 @@ type degrees struct {
 	Max  int    `json:"max"`
 }
 
-func newGraphReport(graph *gossip.Graph, network *gossip.Network, weights gossip.Weights) (*graphReport, error) {
+func newGraphReport(graph *gossip.Graph, network *gossip.Network, weights gossip.Weights) *graphReport {
 	r := &graphReport{
 		Agents: graph.Agents(), Edges: graph.Edges(), Degree: degreesOf(graph),
 		Weights: weights, Gap: number(network.Gap()), Lambda2: number(1 - network.Gap()),
@@ -42,14 +46,10 @@ func newGraphReport(graph *gossip.Graph, network *gossip.Network, weights gossip
 	for _, method := range gossipMethods {
 		r.RoundsPerMix[method] = map[gossip.Mixer]int{}
 		for _, mixer := range mixers {
-			rounds, err := impliedRounds(network, method, mixer)
-			if err != nil {
-				return nil, fmt.Errorf("the rounds for %s with %s: %w", method, mixer, err)
-			}
-			r.RoundsPerMix[method][mixer] = rounds
+			r.RoundsPerMix[method][mixer] = algo.Rounds(network, method, mixer, likeData)
 		}
 	}
-	return r, nil
+	return r
 }
 
 func degreesOf(graph *gossip.Graph) degrees {

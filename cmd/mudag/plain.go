@@ -10,6 +10,12 @@ import (
 func (o *solveOptions) plainReport(r report) *table {
 	t := new(table)
 	t.add("data", "%s: %s, %s", o.dataName(), count(r.Rows, "row"), count(r.Features, "feature"))
+	if r.LabelColumn != "" {
+		t.add("label", "%s", describeColumn(r.label))
+	}
+	if r.Positive != "" {
+		t.add("classes", "%q is positive, %q negative", r.Positive, r.Negative)
+	}
 	t.add("problem", "%s", o.describeProblem(r))
 	t.add("graph", "%s: %s, %s, %s weights, gap %.3g", o.graph, count(r.Agents, "agent"), count(r.Edges, "edge"), o.weights, r.Gap)
 	t.add("method", "%s, step size %.4g, preconditioner %s", r.Method, r.StepSize, r.Precondition)

@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"io"
 	"time"
 
 	"github.com/mudag-go/mudag/algo"
@@ -19,57 +18,104 @@ const (
 
 // job is a problem that is ready to solve, and what the report says about it.
 type job struct {
-	problem               algo.Problem
-	rows, features, edges int
-	// l2 is the mean of the agents' σ.
+	problem             algo.Problem
+	data                *dataset.Data
+	edges               int
 	l2                  float64
 	loadTime, setupTime time.Duration
 }
 
 // prepare reads the small files first, so that their faults show before a long load.
-func (o *solveOptions) prepare(stdin io.Reader) (*job, error) {
+func (o *solveOptions) prepare(std streams) (*job, error) {
 	start := time.Now()
 	source, err := openGraph(o.graph)
 	if err != nil {
 		return nil, err
 	}
-	j := &job{l2: o.l2}
-	model := objective.LinearOptions{Loss: o.loss, L2: o.l2, Intercept: o.intercept, Threads: o.settings.Threads}
+	linear := objective.LinearOptions{Loss: o.loss, L2: o.l2, Intercept: o.intercept, Threads: o.settings.Threads}
 	inputs := o.dataName()
 	if o.agentL2Path != "" {
-		if model.AgentL2, err = loadAgentL2(o.agentL2Path); err != nil {
+		if linear.AgentL2, err = loadAgentL2(o.agentL2Path); err != nil {
 			return nil, err
 		}
-		model.L2, j.l2 = 0, mean(model.AgentL2)
+		linear.L2 = 0
 		inputs += " with " + o.agentL2Path
 	}
-	agents, err := o.statedAgents(source, len(model.AgentL2))
+	agents, err := o.statedAgents(source, len(linear.AgentL2))
 	if err != nil {
 		return nil, err
 	}
 
 	loadStart := time.Now()
-	data, err := o.loadData(stdin)
+	data, err := o.loadData(std)
 	if err != nil {
 		return nil, err
 	}
-	j.loadTime = time.Since(loadStart)
-	j.rows, j.features = data.X.Dims()
-
-	model.Agents = cmp.Or(agents, min(defaultAgents, max(1, j.rows/minRowsPerAgent)))
-	if j.problem.Smooth, err = objective.NewLinear(data.X, data.Y, model); err != nil {
+	j := &job{loadTime: time.Since(loadStart)}
+	if data, err = o.settleLabels(data); err == nil {
+		j.data, linear.AgentRows, err = o.deal(data, agents, source)
+	}
+	if err = cmp.Or(err, o.modelFormat.Holds(data.Schema)); err != nil {
+		return nil, fmt.Errorf("%s: %w", o.dataName(), err)
+	}
+	smooth, err := objective.NewLinear(j.data.X, j.data.Y, linear)
+	if err != nil {
 		return nil, fmt.Errorf("%s: %w", inputs, err)
 	}
-	if o.l1 > 0 {
-		j.problem.Regularizer = objective.L1(o.l1)
-	}
-	graph, network, err := source.build(model.Agents, o.seed, o.weights)
+	graph, network, err := source.build(len(linear.AgentRows), o.seed, o.weights)
 	if err != nil {
 		return nil, err
 	}
-	j.edges, j.problem.Network = graph.Edges(), network
-	j.setupTime = time.Since(start) - j.loadTime
+	j.problem = algo.Problem{Smooth: smooth, Regularizer: objective.L1(o.l1), Network: network}
+	j.edges, j.l2, j.setupTime = graph.Edges(), smooth.L2(), time.Since(start)-j.loadTime
 	return j, nil
+}
+
+// settleLabels returns data whose labels suit the loss, or else data as it is.
+func (o *solveOptions) settleLabels(data *dataset.Data) (*dataset.Data, error) {
+	where := "labels"
+	if data.Schema.Format == dataset.CSV {
+		where += " in " + describeColumn(data.Schema.Label) + " (--label picks another)"
+	}
+	switch {
+	case o.loss == objective.Squared && data.Words:
+		return data, fmt.Errorf("the squared loss needs numbers, but the %s are %s", where, data.ListClasses())
+	case o.loss == objective.Squared:
+	case o.positive != "":
+		twoClasses, err := data.WithPositive(o.positive)
+		return cmp.Or(twoClasses, data), err
+	case len(data.Classes) == 1:
+		return data, fmt.Errorf("logistic loss needs two classes, but the %s are all %s", where, data.ListClasses())
+	case len(data.Classes) != 2:
+		return data, fmt.Errorf("logistic loss needs two classes, but the %s are %s; "+
+			"give --positive LABEL to fit one against the others, or --loss squared for regression", where, data.ListClasses())
+	}
+	return data, nil
+}
+
+func describeColumn(c dataset.Column) string {
+	if c.Name == "" {
+		return fmt.Sprintf("column %d", c.Position)
+	}
+	return fmt.Sprintf("column %d, %q", c.Position, c.Name)
+}
+
+// deal gives the rows to the stated number of agents, if that is not 0.
+func (o *solveOptions) deal(data *dataset.Data, agents int, graph graphSource) (*dataset.Data, []int, error) {
+	if o.read.AgentColumn == "" {
+		return data.Deal(o.split, cmp.Or(agents, min(defaultAgents, max(1, len(data.Y)/minRowsPerAgent))), o.seed)
+	}
+	if graph.nodes != nil {
+		dealt, agentRows, err := data.DealToOwners(graph.nodes)
+		if err != nil {
+			err = fmt.Errorf("%w of %s; owners are matched to its nodes by name", err, graph.name)
+		}
+		return dealt, agentRows, err
+	}
+	if owners := len(data.OwnerNames); agents != 0 && agents != owners {
+		return nil, nil, fmt.Errorf("the agent column names %s, but the flags ask for %s", count(owners, "owner"), count(agents, "agent"))
+	}
+	return data.DealToOwners(nil)
 }
 
 // statedAgents returns the number on which --agents, the graph and the count of
@@ -85,31 +131,35 @@ func (o *solveOptions) statedAgents(graph graphSource, l2Weights int) (int, erro
 	return agents, nil
 }
 
-func (o *solveOptions) loadData(stdin io.Reader) (*dataset.Data, error) {
-	options := dataset.Options{Threads: o.settings.Threads}
-	switch o.dataPath {
-	case "":
+func (o *solveOptions) loadData(std streams) (*dataset.Data, error) {
+	if o.dataPath == "" {
 		return dataset.Sample(o.seed), nil
-	case "-":
-		return dataset.Read(stdin, o.dataName(), options)
 	}
-	return dataset.Load(o.dataPath, options)
+	options := o.read
+	options.Threads = o.settings.Threads
+	return loadData(o.dataPath, options, std)
 }
 
-func (o *solveOptions) dataName() string {
-	switch o.dataPath {
+func (o *solveOptions) dataName() string { return dataName(o.dataPath) }
+
+// loadData reads a file, or standard input for "-".
+func loadData(path string, options dataset.Options, std streams) (*dataset.Data, error) {
+	if bar := newProgress(std.err, "loading"); bar != nil {
+		defer bar.finish()
+		options.Progress = bar.showBytes
+	}
+	if path == "-" {
+		return dataset.Read(std.in, dataName(path), options)
+	}
+	return dataset.Load(path, options)
+}
+
+func dataName(path string) string {
+	switch path {
 	case "":
 		return "built-in sample"
 	case "-":
 		return "standard input"
 	}
-	return o.dataPath
-}
-
-func mean(values []float64) float64 {
-	var sum float64
-	for _, value := range values {
-		sum += value
-	}
-	return sum / float64(len(values))
+	return path
 }

@@ -2,10 +2,12 @@ package main
 
 import (
 	"math"
+	"strconv"
 
 	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/algo/gossip"
 	"github.com/mudag-go/mudag/algo/objective"
+	"github.com/mudag-go/mudag/dataset"
 	"github.com/mudag-go/mudag/kernels"
 )
 
@@ -18,6 +20,13 @@ type report struct {
 	Bound          number      `json:"bound"`
 	Certified      bool        `json:"certified"`
 	ConsensusError number      `json:"consensus_error"`
+
+	Format      dataset.Format `json:"format"`
+	LabelColumn string         `json:"label_column,omitzero"`
+	Columns     []string       `json:"columns,omitzero"`
+	Negative    string         `json:"negative,omitzero"`
+	Positive    string         `json:"positive,omitzero"`
+	label       dataset.Column
 
 	Rows     int            `json:"rows"`
 	Features int            `json:"features"`
@@ -72,8 +81,19 @@ type seconds struct {
 }
 
 func (o *solveOptions) newReport(j *job, result *algo.Result) report {
-	plan := result.Plan
+	plan, schema := result.Plan, j.data.Schema
+	var labels [2]string
+	if o.loss == objective.Logistic {
+		labels = [2]string{j.data.Classes[0].Name, j.data.Classes[1].Name}
+	}
+	var columns []string
+	for _, c := range schema.Features {
+		columns = append(columns, columnName(c))
+	}
 	return report{
+		Format: schema.Format, LabelColumn: columnName(schema.Label), Columns: columns,
+		Negative: labels[0], Positive: labels[1], label: schema.Label,
+
 		Status:         result.Status,
 		Reason:         result.Reason,
 		Events:         append([]string{}, result.Events...),
@@ -82,8 +102,8 @@ func (o *solveOptions) newReport(j *job, result *algo.Result) report {
 		Certified:      result.Certified,
 		ConsensusError: number(result.ConsensusError),
 
-		Rows:     j.rows,
-		Features: j.features,
+		Rows:     len(j.data.Y),
+		Features: len(result.X),
 		Loss:     o.loss,
 		L2:       number(j.l2),
 		L1:       number(o.l1),
@@ -113,6 +133,14 @@ func (o *solveOptions) newReport(j *job, result *algo.Result) report {
 		Intercept: number(result.Intercept),
 		X:         result.X,
 	}
+}
+
+// columnName is what --label would take for c, and empty if there is no column.
+func columnName(c dataset.Column) string {
+	if c.Name == "" && c.Position > 0 {
+		return strconv.Itoa(c.Position)
+	}
+	return c.Name
 }
 
 func (o *solveOptions) earlyCancelReport() report {

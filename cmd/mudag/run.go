@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mudag-go/mudag/dataset"
 	"github.com/mudag-go/mudag/internal/simd"
 )
 
@@ -48,7 +49,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 
 // untilCancelled abandons work that cannot be interrupted, such as a read from a
 // pipe or a terminal, when ctx ends. The process is then about to exit.
-func untilCancelled[Result job | graphReport](ctx context.Context, work func() (*Result, error)) (*Result, error) {
+func untilCancelled[Result job | graphReport | dataset.Data](ctx context.Context, work func() (*Result, error)) (*Result, error) {
 	var result *Result
 	done := make(chan error, 1)
 	go func() {
@@ -72,6 +73,7 @@ func newRootCommand(std streams) *cobra.Command {
 own rows and talks only to its neighbours.`,
 		Example: `  mudag solve                  # the built-in sample
   mudag solve a9a --l2 1e-3    # a LIBSVM file
+  mudag solve train.csv --model fit.json && mudag predict fit.json test.csv
   mudag graph ring --agents 20
   mudag info`,
 		Version:           buildVersion(),
@@ -81,7 +83,7 @@ own rows and talks only to its neighbours.`,
 	}
 	root.SetOut(std.out)
 	root.SetErr(std.err)
-	root.AddCommand(newSolveCommand(std), newGraphCommand(std), newInfoCommand(std))
+	root.AddCommand(newSolveCommand(std), newPredictCommand(std), newGraphCommand(std), newInfoCommand(std))
 	root.InitDefaultHelpCmd()
 	if help, _, err := root.Find([]string{"help"}); err == nil {
 		help.Example = "  mudag help solve"

@@ -6,10 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
 	"github.com/mudag-go/mudag/algo"
+	"github.com/mudag-go/mudag/internal/atomicfile"
+	"github.com/mudag-go/mudag/model"
 )
 
 func newSolveCommand(std streams) *cobra.Command {
@@ -20,13 +23,14 @@ func newSolveCommand(std streams) *cobra.Command {
 		Long: `Solve minimises  mean loss + (σ/2)·‖x‖² + γ·‖x‖₁  over the rows of DATA, which are
 split among agents that talk only to their neighbours in a graph.
 
-DATA is a LIBSVM file, which may be compressed, or - for standard input. With
-no DATA, a generated sample is solved. A value that you give is used as given;
-the solver chooses the rest.
+DATA is a LIBSVM, CSV or TSV file, which may be compressed, or - for standard
+input. With no DATA, a generated sample is solved. A value that you give is used
+as given; the solver chooses the rest.
 
 Exit codes: 0 converged, 1 bad input, 2 bad usage, 3 stopped without converging.`,
 		Example: `  mudag solve
   mudag solve a9a --l2 1e-3 --tol 1e-10 --json
+  mudag solve tumours.csv --label Class --ignore ID --intercept --model fit.json
   mudag solve a9a --l1 1e-4 --graph ring --agents 20 --trace steps.csv`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
@@ -56,11 +60,18 @@ func (o *solveOptions) solve(ctx context.Context, std streams) error {
 		defer steps.discard()
 		settings.Progress = steps.record
 	}
+	modelFile, err := o.createModel(std)
+	if err != nil {
+		return err
+	}
+	if modelFile != nil {
+		defer modelFile.Discard()
+	}
 
 	var result *algo.Result
-	j, err := untilCancelled(ctx, func() (*job, error) { return o.prepare(std.in) })
+	j, err := untilCancelled(ctx, func() (*job, error) { return o.prepare(std) })
 	if err == nil {
-		result, err = algo.Solve(ctx, j.problem, settings)
+		result, err = solveInView(ctx, j.problem, settings, std.err)
 	}
 	if result == nil {
 		if ctx.Err() != nil && errors.Is(err, ctx.Err()) {
@@ -72,11 +83,40 @@ func (o *solveOptions) solve(ctx context.Context, std streams) error {
 		err = fmt.Errorf("%w: --tol 0 ran %s with no stopping test", algo.ErrNotConverged, count(result.Steps, "step"))
 	}
 
-	var traceErr error
+	var traceErr, modelErr error
+	if modelFile != nil && result.Status != algo.Diverged {
+		modelErr = o.commitModel(modelFile, j, result)
+	}
 	if steps != nil {
 		traceErr = steps.commit()
 	}
-	return cmp.Or(o.print(std.out, o.newReport(j, result)), traceErr, err)
+	return cmp.Or(o.print(std.out, o.newReport(j, result)), modelErr, traceErr, err)
+}
+
+// createModel opens the model's file, if one is wanted, so that a bad path fails early.
+func (o *solveOptions) createModel(std streams) (*atomicfile.File, error) {
+	switch path := o.modelPath; {
+	case path == "":
+		return nil, nil
+	case standardStream(path, std) != nil:
+		return nil, usagef("--model %s would mix the model with the report; give a file", path)
+	case overwritesAny(path, o.dataPath, o.graph, o.agentL2Path):
+		return nil, usagef("--model %s would overwrite an input", path)
+	case o.tracePath != "" && (filepath.Clean(path) == filepath.Clean(o.tracePath) || overwritesAny(path, o.tracePath)):
+		return nil, usagef("--model and --trace both name %s", path)
+	}
+	return atomicfile.Create(o.modelPath)
+}
+
+func (o *solveOptions) commitModel(file *atomicfile.File, j *job, result *algo.Result) error {
+	fitted, err := model.New(j.data, j.problem, result)
+	if err == nil {
+		err = fitted.Write(file, o.modelFormat)
+	}
+	if err != nil {
+		return fmt.Errorf("%s was not written: %w", o.modelPath, err)
+	}
+	return file.Commit()
 }
 
 // reportEarlyCancel has no answer to show, but a script still gets its object.

@@ -1,0 +1,93 @@
+package model
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/mudag-go/mudag/internal/atomicfile"
+)
+
+// Format is a way to store a model.
+type Format string
+
+// The formats. The empty Format means JSON.
+const (
+	// JSON keeps everything, and every later release reads it.
+	JSON Format = "json"
+	// LIBLINEAR is what liblinear-predict reads. It keeps no column names or
+	// settings, counts features from 1, and has only whole numbers for labels:
+	// any other negative or positive label is stored as −1 or 1.
+	LIBLINEAR Format = "liblinear"
+)
+
+// Write stores m in w.
+func (m *Model) Write(w io.Writer, format Format) error {
+	if err := m.check(); err != nil {
+		return err
+	}
+	switch format {
+	case JSON, "":
+		return m.writeJSON(w)
+	case LIBLINEAR:
+		return m.writeLIBLINEAR(w)
+	}
+	return fmt.Errorf("unknown model format %q; want %s or %s", format, JSON, LIBLINEAR)
+}
+
+// Save stores m at path, which is never left half written.
+func (m *Model) Save(path string, format Format) error {
+	file, err := atomicfile.Create(path)
+	if err != nil {
+		return err
+	}
+	defer file.Discard()
+	if err := m.Write(file, format); err != nil {
+		return err
+	}
+	return file.Commit()
+}
+
+// Load reads the model at path, in either format.
+func Load(path string) (*Model, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close() //nolint:errcheck // Nothing was written.
+	return Read(file, path)
+}
+
+// Read reads a model in either format from r, which errors call name.
+func Read(r io.Reader, name string) (*Model, error) {
+	m, err := read(r)
+	if err == nil {
+		err = m.check()
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return m, nil
+}
+
+func read(r io.Reader) (*Model, error) {
+	// The start is judged first, in case r is a vast data file.
+	const headSize = 512
+	head, err := io.ReadAll(io.LimitReader(r, headSize))
+	if err != nil {
+		return nil, err
+	}
+	head = bytes.TrimPrefix(head, []byte("\xef\xbb\xbf"))
+	r = io.MultiReader(bytes.NewReader(head), r)
+	switch start := bytes.TrimSpace(head); {
+	case len(start) == 0:
+		return nil, errors.New("the file is empty")
+	case start[0] == '{':
+		return readJSON(r)
+	case bytes.HasPrefix(start, []byte("solver_type")):
+		return readLIBLINEAR(r)
+	}
+	return nil, errors.New("this is neither a Mudag model nor a LIBLINEAR one")
+}

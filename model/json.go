@@ -1,0 +1,116 @@
+package model
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/mudag-go/mudag/algo/objective"
+	"github.com/mudag-go/mudag/dataset"
+)
+
+const (
+	jsonKind = "mudag-model"
+	// jsonVersion rises when an older reader would misread a file. Every released
+	// version keeps a reader here and a sample in testdata.
+	jsonVersion = 1
+)
+
+type jsonHeader struct {
+	Kind    string `json:"format"`
+	Version int    `json:"version"`
+}
+
+// jsonModel has types of its own, so that the file does not change with the API.
+type jsonModel struct {
+	jsonHeader
+	Loss      objective.Loss `json:"loss"`
+	Labels    jsonLabels     `json:"labels,omitzero"`
+	Data      jsonSchema     `json:"data"`
+	Training  Training       `json:"training,omitzero"`
+	Features  int            `json:"features"`
+	Intercept *float64       `json:"intercept"`
+	// Pointers show a null, which would otherwise be read as 0.
+	Weights []*float64 `json:"weights"`
+}
+
+type jsonLabels struct {
+	Negative string `json:"negative"`
+	Positive string `json:"positive"`
+}
+
+type jsonSchema struct {
+	Format    dataset.Format `json:"format"`
+	IndexBase int            `json:"index_base"`
+	Width     int            `json:"width,omitzero"`
+	Label     jsonColumn     `json:"label,omitzero"`
+	Columns   []jsonColumn   `json:"columns,omitzero"`
+}
+
+type jsonColumn struct {
+	Name     string `json:"name"`
+	Position int    `json:"position"`
+}
+
+func (m *Model) writeJSON(w io.Writer) error {
+	s := m.Schema
+	file := jsonModel{
+		jsonHeader: jsonHeader{jsonKind, jsonVersion},
+		Loss:       m.Loss, Labels: jsonLabels{m.Negative, m.Positive},
+		Data:     jsonSchema{Format: s.Format, IndexBase: s.IndexBase, Width: s.Width, Label: jsonColumn(s.Label)},
+		Training: m.Training, Features: len(m.Weights), Intercept: &m.Intercept, Weights: make([]*float64, len(m.Weights)),
+	}
+	for _, c := range s.Features {
+		file.Data.Columns = append(file.Data.Columns, jsonColumn(c))
+	}
+	for j := range m.Weights {
+		file.Weights[j] = &m.Weights[j]
+	}
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", " ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(file)
+}
+
+func readJSON(r io.Reader) (*Model, error) {
+	text, err := io.ReadAll(r)
+	if err != nil {
+		return nil, err
+	}
+	var file jsonModel
+	switch err := json.Unmarshal(text, &file.jsonHeader); {
+	case err != nil:
+		return nil, fmt.Errorf("the model is damaged or cut off: %w", err)
+	case file.Kind != jsonKind:
+		return nil, errors.New(`this JSON is no model: it lacks "format": "` + jsonKind + `"; solve writes one with --model`)
+	case file.Version != jsonVersion:
+		return nil, fmt.Errorf("the model has version %d, and this release reads only version %d", file.Version, jsonVersion)
+	}
+	if err := json.Unmarshal(text, &file); err != nil {
+		return nil, fmt.Errorf("the model is damaged: %w", err)
+	}
+	return file.model()
+}
+
+func (file *jsonModel) model() (*Model, error) {
+	if file.Intercept == nil || file.Weights == nil || len(file.Weights) != file.Features {
+		return nil, fmt.Errorf("the model is damaged: it needs an intercept and its %d weights", file.Features)
+	}
+	s := file.Data
+	m := &Model{
+		Loss: file.Loss, Negative: file.Labels.Negative, Positive: file.Labels.Positive,
+		Schema:   dataset.Schema{Format: s.Format, IndexBase: s.IndexBase, Width: s.Width, Label: dataset.Column(s.Label)},
+		Training: file.Training, Intercept: *file.Intercept,
+	}
+	for _, c := range s.Columns {
+		m.Schema.Features = append(m.Schema.Features, dataset.Column(c))
+	}
+	for j, weight := range file.Weights {
+		if weight == nil {
+			return nil, fmt.Errorf("weight %d is null", j+1)
+		}
+		m.Weights = append(m.Weights, *weight)
+	}
+	return m, nil
+}

@@ -1,0 +1,140 @@
+package model
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/mudag-go/mudag/algo/objective"
+	"github.com/mudag-go/mudag/dataset"
+)
+
+// liblinearLosses holds the solvers whose predictions are those of a Model.
+var liblinearLosses = map[string]objective.Loss{
+	"L2R_LR": objective.Logistic, "L1R_LR": objective.Logistic, "L2R_LR_DUAL": objective.Logistic,
+	"L2R_L2LOSS_SVR": objective.Squared, "L2R_L2LOSS_SVR_DUAL": objective.Squared, "L2R_L1LOSS_SVR_DUAL": objective.Squared,
+}
+
+// Holds reports why the format cannot store a model of data with that schema,
+// so that a caller can ask before it solves.
+func (f Format) Holds(s dataset.Schema) error {
+	if f == LIBLINEAR && s.Format == dataset.LIBSVM && s.IndexBase == 0 {
+		return errors.New("LIBLINEAR counts features from 1, and this data from 0; use the JSON model format")
+	}
+	return nil
+}
+
+func (m *Model) writeLIBLINEAR(w io.Writer) error {
+	if err := LIBLINEAR.Holds(m.Schema); err != nil {
+		return err
+	}
+	out := bufio.NewWriter(w)
+	if m.Loss == objective.Squared {
+		fmt.Fprint(out, "solver_type L2R_L2LOSS_SVR\nnr_class 2\n")
+	} else {
+		// The weights belong to the label that is listed first.
+		positive := wholeLabel(m.Positive, 1)
+		negative := wholeLabel(m.Negative, -1)
+		if negative == positive {
+			negative = -positive
+		}
+		fmt.Fprintf(out, "solver_type L2R_LR\nnr_class 2\nlabel %d %d\n", positive, negative)
+	}
+	weights, bias := m.Weights, -1
+	if m.Intercept != 0 {
+		weights, bias = append(weights[:len(weights):len(weights)], m.Intercept), 1
+	}
+	fmt.Fprintf(out, "nr_feature %d\nbias %d\nw\n", len(m.Weights), bias)
+	for _, weight := range weights {
+		fmt.Fprintf(out, "%.17g \n", weight)
+	}
+	return out.Flush()
+}
+
+func wholeLabel(label string, otherwise int) int {
+	if v, err := strconv.ParseFloat(label, 64); err == nil && v == math.Trunc(v) && math.Abs(v) <= math.MaxInt32 {
+		return int(v)
+	}
+	return otherwise
+}
+
+// liblinearFile is a LIBLINEAR model, part read.
+type liblinearFile struct {
+	Model
+	features  int
+	bias      float64
+	inWeights bool
+}
+
+func readLIBLINEAR(r io.Reader) (*Model, error) {
+	f := liblinearFile{Model: Model{Schema: dataset.Schema{Format: dataset.LIBSVM, IndexBase: 1}}, features: -1, bias: -1}
+	lines := bufio.NewReader(r)
+	for number := 1; ; number++ {
+		line, readErr := lines.ReadString('\n')
+		fields := strings.Fields(line)
+		if readErr == io.EOF && len(fields) == 0 {
+			return f.finish()
+		}
+		if readErr == io.EOF {
+			// A weight that lost its last digits would still be a number.
+			readErr = errors.New("the file is cut off within this line")
+		}
+		if readErr == nil && len(fields) > 0 {
+			readErr = f.readLine(fields[0], fields[1:])
+		}
+		if readErr != nil {
+			return nil, fmt.Errorf("line %d: %w", number, readErr)
+		}
+	}
+}
+
+func (f *liblinearFile) readLine(key string, values []string) (err error) {
+	switch value := strings.Join(values, " "); {
+	case f.inWeights && value == "":
+		var weight float64
+		weight, err = strconv.ParseFloat(key, 64)
+		f.Weights = append(f.Weights, weight)
+	case f.inWeights:
+		return errors.New("a line must hold one weight")
+	case key == "solver_type":
+		if f.Loss = liblinearLosses[value]; f.Loss == "" {
+			return fmt.Errorf("the solver %.40q is neither logistic regression nor regression", value)
+		}
+	case key == "nr_class":
+		if value != "2" {
+			return fmt.Errorf("the model has %.40q classes; only two are supported", value)
+		}
+	case key == "label" && len(values) == 2:
+		f.Positive, f.Negative = values[0], values[1]
+	case key == "nr_feature":
+		f.features, err = strconv.Atoi(value)
+	case key == "bias":
+		f.bias, err = strconv.ParseFloat(value, 64)
+	case key == "w" && value == "":
+		f.inWeights = true
+	default:
+		return fmt.Errorf("unexpected %.40q in the header", key)
+	}
+	return err
+}
+
+func (f *liblinearFile) finish() (*Model, error) {
+	if !f.inWeights || f.features < 0 {
+		return nil, errors.New("the header is cut off or lacks nr_feature")
+	}
+	found := len(f.Weights)
+	if f.bias >= 0 {
+		found--
+	}
+	if found != f.features {
+		return nil, fmt.Errorf("the file is cut off or damaged: it has weights for %d features, not %d", found, f.features)
+	}
+	if f.bias >= 0 {
+		f.Weights, f.Intercept = f.Weights[:found], f.bias*f.Weights[found]
+	}
+	return &f.Model, nil
+}
