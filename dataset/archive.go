@@ -20,6 +20,12 @@ const (
 	zstdFormat  compression = "zstd"
 )
 
+// maxWindow bounds the history that an archive may ask for before it has shown
+// any content. xz -9 takes 64 MiB, and zstd --long or --ultra 128 MiB.
+const maxWindow = 256 << 20
+
+var errWindow = errors.New("it needs a window above the limit of 256 MiB; decompress it first")
+
 func compressionOf(head []byte) compression {
 	switch {
 	case hasPrefix(head, "\x1f\x8b"):
@@ -56,7 +62,7 @@ func openArchive(format compression, packed io.Reader) (*archive, error) {
 	case zstdFormat:
 		// With more concurrency it would read the source in the background.
 		var decoder *zstd.Decoder
-		decoder, err = zstd.NewReader(packed, zstd.WithDecoderConcurrency(1))
+		decoder, err = zstd.NewReader(packed, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow), zstd.WithDecoderMaxMemory(maxWindow))
 		a.content, a.close = decoder, decoder.Close
 	}
 	if err != nil {
@@ -76,6 +82,9 @@ func (a *archive) Read(p []byte) (int, error) {
 func (a *archive) explain(err error) error {
 	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) {
 		return fmt.Errorf("the %s archive is cut off", a.format)
+	}
+	if errors.Is(err, zstd.ErrWindowSizeExceeded) || errors.Is(err, zstd.ErrDecoderSizeExceeded) {
+		err = errWindow
 	}
 	return fmt.Errorf("the %s archive cannot be read: %w", a.format, err)
 }

@@ -1,13 +1,15 @@
 // Package dataset reads labelled data and edge lists, and generates a sample.
 //
 // Any input may be compressed with gzip, bzip2, xz or zstd, which is told from
-// the content. Text is UTF-8, or UTF-16 with a byte-order mark, and its lines
-// end in LF or CRLF. An error about the content reads "name:line: cause".
+// the content. Text is UTF-8, UTF-16 or Windows-1252, and its lines end in LF or
+// CRLF. An error about the content reads "name:line: cause".
 //
 // A feature index may be at most 2²⁸ and a line at most 256 MiB long.
 package dataset
 
 import (
+	"bytes"
+	"errors"
 	"io"
 	"os"
 	"runtime"
@@ -41,7 +43,7 @@ func (o Options) threads() int {
 	return runtime.GOMAXPROCS(0)
 }
 
-// Load reads the LIBSVM file at path. See [Read] for the format.
+// Load reads the LIBSVM or CSV file at path. See [Read] for the formats.
 func Load(path string, opts Options) (*Data, error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -51,26 +53,56 @@ func Load(path string, opts Options) (*Data, error) {
 	return Read(file, path, opts)
 }
 
-// Read reads LIBSVM data from r, which errors call name. Each line is blank,
-// a comment, or a row:
+// Read reads LIBSVM or CSV data from r, which errors call name. The format is
+// told from the content. In LIBSVM, each line is blank, a comment, or a row:
 //
 //	label [qid:n] [index:value ...] [# comment]
 //
-// Labels and values are finite decimal numbers, rounded as by
-// [strconv.ParseFloat]. Indices may come in any order, but only once in a row.
-// Query ids are ignored.
+// Indices may come in any order, but only once in a row. Query ids are ignored.
 //
-// Uncompressed input with random access, such as a file, is read twice and needs
+// CSV is delimited by commas, tabs, semicolons, pipes or blanks, and may have a
+// header with a title above it. An unnamed first column of row names is left out.
+// Every feature cell must hold a number, with a decimal point or comma.
+//
+// Numbers are finite and decimal, and rounded as by [strconv.ParseFloat]. Labels
+// are all numbers or all words.
+//
+// Uncompressed LIBSVM with random access, such as a file, is read twice and needs
 // hardly more memory than the result. Other input needs about twice as much.
 func Read(r io.Reader, name string, opts Options) (*Data, error) {
-	in, err := openInput(r)
+	in, err := openMeteredInput(r, opts.Progress)
 	if err != nil {
 		return nil, inFile(name, err)
 	}
 	defer in.close()
-	data, err := readLIBSVM(in, opts.threads())
+	data, err := readData(in, opts)
 	if err != nil {
 		return nil, inFile(name, err)
 	}
+	in.meter.finish()
 	return data, nil
+}
+
+func readData(in *input, opts Options) (*Data, error) {
+	head, err := in.head()
+	if err != nil {
+		return nil, err
+	}
+	if hasPrefix(head, "%") && hasPrefix(bytes.ToLower(bytes.TrimLeft(head, "% ")), "matrixmarket") {
+		return nil, &lineError{1, errors.New("a Matrix Market file holds a graph, not labelled data")}
+	}
+	format := LIBSVM
+	if opts.Match != nil && opts.Match.Format == CSV {
+		format = CSV
+	}
+	if format = sniffFormat(in, format); opts.Match != nil && opts.Match.Format != format {
+		opts.Match = nil
+	}
+	if format == CSV {
+		return readCSV(in.text, opts)
+	}
+	if opts.Label != "" || len(opts.Ignore) > 0 || opts.AgentColumn != "" {
+		return nil, errors.New("the file is LIBSVM, which has no columns to take the label or the agents from, or to ignore")
+	}
+	return readLIBSVM(in, opts)
 }

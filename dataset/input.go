@@ -22,14 +22,18 @@ type input struct {
 	stored *io.SectionReader
 	// close releases the decompressor. The source stays open.
 	close func()
+	// meter follows text by itself; whoever reads stored must advance it.
+	meter *meter
 }
 
-func openInput(r io.Reader) (*input, error) {
-	in := &input{stored: randomAccess(r), close: func() {}}
+func openInput(r io.Reader) (*input, error) { return openMeteredInput(r, nil) }
+
+func openMeteredInput(r io.Reader, progress func(read, total int64)) (*input, error) {
+	in := &input{stored: randomAccess(r), close: func() {}, meter: &meter{report: progress}}
 	if in.stored != nil {
-		r = in.stored
+		r, in.meter.total = in.stored, in.stored.Size()
 	}
-	in.text = bufio.NewReader(r)
+	in.text = bufio.NewReader(&meteredReader{source: r, meter: in.meter})
 	for _, step := range []func() error{in.decompress, in.decode, in.checkText} {
 		if err := step(); err != nil {
 			in.close()
@@ -100,6 +104,7 @@ func (in *input) decompress() error {
 func (in *input) decode() error {
 	const utf8Mark = "\xef\xbb\xbf"
 	head, err := in.head()
+	order, isUTF16 := utf16Order(head)
 	switch {
 	case err != nil:
 	case hasPrefix(head, utf8Mark):
@@ -107,8 +112,8 @@ func (in *input) decode() error {
 			in.stored = io.NewSectionReader(in.stored, int64(len(utf8Mark)), in.stored.Size()-int64(len(utf8Mark)))
 		}
 		_, err = in.text.Discard(len(utf8Mark))
-	case hasPrefix(head, "\xff\xfe"), hasPrefix(head, "\xfe\xff"):
-		in.streamFrom(unicode.UTF16(unicode.LittleEndian, unicode.ExpectBOM).NewDecoder().Reader(in.text))
+	case isUTF16:
+		in.streamFrom(unicode.UTF16(order, unicode.UseBOM).NewDecoder().Reader(in.text))
 	}
 	return err
 }
@@ -124,8 +129,6 @@ func (in *input) checkText() error {
 		return errors.New("the file is empty")
 	case bytes.IndexByte(head, 0) >= 0:
 		return errors.New("the file is neither text nor text compressed with gzip, bzip2, xz or zstd")
-	case hasPrefix(head, "%") && hasPrefix(bytes.ToLower(bytes.TrimLeft(head, "%")), "matrixmarket"):
-		return &lineError{1, errors.New("the Matrix Market format is not supported")}
 	}
 	return nil
 }

@@ -2,20 +2,45 @@ package dataset
 
 import (
 	"cmp"
+	"errors"
 	"io"
 	"sync"
 )
 
-func readLIBSVM(in *input, threads int) (*Data, error) {
+func readLIBSVM(in *input, opts Options) (*Data, error) {
 	if in.stored != nil {
-		return readStoredLIBSVM(in.stored, threads)
+		return readStoredLIBSVM(in.stored, in.meter, opts)
 	}
-	return readStreamedLIBSVM(in.text, threads)
+	return readStreamedLIBSVM(in.text, opts)
+}
+
+// joinLIBSVM assembles the pieces and gives their labels the final values.
+func joinLIBSVM(whole table, pieces []*piece, classes *classList, match *Schema) (*Data, error) {
+	indexBase := 1
+	if match != nil && match.IndexBase == 0 {
+		indexBase = 0
+	}
+	data, err := assemble(whole, pieces, indexBase)
+	if err != nil {
+		return nil, err
+	}
+	if classes.describe(data); data.Words {
+		if _, width := data.X.Dims(); width == 0 && match == nil {
+			return nil, errors.New("the file holds words but no features, so it is neither LIBSVM nor CSV")
+		}
+		rest := data.Y
+		for _, p := range pieces {
+			classes.renumber(rest[:p.used.rows], p.labelSet)
+			rest = rest[p.used.rows:]
+		}
+	}
+	return data, nil
 }
 
 // readStoredLIBSVM reads the text twice: to size the result, then to parse each
 // block straight into its place.
-func readStoredLIBSVM(stored *io.SectionReader, threads int) (*Data, error) {
+func readStoredLIBSVM(stored *io.SectionReader, progress *meter, opts Options) (*Data, error) {
+	threads := opts.threads()
 	pieces := make([]*piece, storedBlocks(stored))
 	for i := range pieces {
 		pieces[i] = new(piece)
@@ -38,28 +63,35 @@ func readStoredLIBSVM(stored *io.SectionReader, threads int) (*Data, error) {
 		offset = offset.plus(p.room)
 	}
 
+	parsers := make([]*rowParser, threads)
+	for worker := range parsers {
+		parsers[worker] = newRowParser(opts.Match)
+	}
 	runTasks(threads, len(pieces), func(worker, i int) bool {
 		p := pieces[i]
 		lines, err := buffers[worker].readStored(stored, i)
-		p.err = cmp.Or(parseLIBSVM(lines, p), err, p.err)
+		p.err = cmp.Or(parsers[worker].parseBlock(lines, p), err, p.err)
+		progress.reach(int64(i+1) * blockSize)
 		return p.err == nil
 	})
-	if err := firstError(pieces); err != nil {
+	classes, err := mergeClasses(pieces)
+	if err != nil {
 		return nil, err
 	}
-	return assemble(whole, pieces)
+	return joinLIBSVM(whole, pieces, classes, opts.Match)
 }
 
 // readStreamedLIBSVM parses each block into a table of its own while the next is
 // being decompressed, and joins them at the end.
-func readStreamedLIBSVM(text io.Reader, threads int) (*Data, error) {
+func readStreamedLIBSVM(text io.Reader, opts Options) (*Data, error) {
 	var (
 		turn   sync.Mutex // It guards stream and pieces.
 		stream = blockStream{text: text}
 		pieces []*piece
 	)
-	runWorkers(threads, func(int) {
+	runWorkers(opts.threads(), func(int) {
 		var buffer blockBuffer
+		parser := newRowParser(opts.Match)
 		for failed := false; ; {
 			turn.Lock()
 			if stream.done = stream.done || failed; stream.done {
@@ -73,16 +105,17 @@ func readStreamedLIBSVM(text io.Reader, threads int) (*Data, error) {
 
 			p.room = measureLIBSVM(lines.text)
 			p.table = newTable(p.room)
-			p.err = cmp.Or(parseLIBSVM(lines, p), err)
+			p.err = cmp.Or(parser.parseBlock(lines, p), err)
 			failed = p.err != nil
 		}
 	})
-	if err := firstError(pieces); err != nil {
+	classes, err := mergeClasses(pieces)
+	if err != nil {
 		return nil, err
 	}
 	whole, err := tableFor(pieces)
 	if err != nil {
 		return nil, err
 	}
-	return assemble(whole, pieces)
+	return joinLIBSVM(whole, pieces, classes, opts.Match)
 }

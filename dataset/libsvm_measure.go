@@ -53,8 +53,8 @@ func countEntries(text []byte) int {
 			entries--
 		}
 	}
-	// No entry is shorter than " 1:1", so malformed text cannot claim more room.
-	return min(entries, len(text)/4)
+	// No entry is shorter than " 1:1" or "1:1\n", so malformed text cannot claim more room.
+	return min(entries, (len(text)+1)/4)
 }
 
 // restIsZero tells whether the mantissa that continues at text[at] has no digit but 0.

@@ -3,9 +3,12 @@ package dataset
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 )
+
+var errIndexZero = errors.New("index 0 occurs, but the training file counts its features from 1")
 
 type feature struct {
 	index int
@@ -13,8 +16,15 @@ type feature struct {
 }
 
 // rowParser reads any LIBSVM line, token by token, or says what is wrong with it.
+// Each goroutine has its own, and gives it blocks in file order.
 type rowParser struct {
 	features []feature
+	labels   *labelSet
+	match    *Schema
+}
+
+func newRowParser(match *Schema) *rowParser {
+	return &rowParser{labels: newLabelSet(), match: match}
 }
 
 // parse adds the line's row, if it has one, to p. An unterminated line is the
@@ -35,11 +45,22 @@ func (r *rowParser) parse(line []byte, unterminated bool, p *piece) error {
 		return err
 	}
 
-	label, err := parseLabel(token)
-	if err != nil {
+	label, kind, err := parseLabel(token)
+	switch {
+	case err != nil:
 		return explain(err)
+	case kind == noLabel && r.match == nil:
+		return fmt.Errorf("the row starts with the feature %s and has no label", quote(token))
+	case kind == noLabel:
+		r.labels.addNone(p.lines)
+	case kind == wordLabel:
+		label = r.labels.addWord(token, p.lines)
+	default:
+		r.labels.addNumber(label, token, p.lines)
 	}
-	token, rest = nextToken(rest)
+	if kind != noLabel {
+		token, rest = nextToken(rest)
+	}
 	if hasPrefix(token, queryPrefix) {
 		if !isInteger(token[len(queryPrefix):]) {
 			return explain(fmt.Errorf("the query id in %s is not a whole number", quote(token)))
@@ -96,20 +117,22 @@ func nextToken(text []byte) (token, rest []byte) {
 	return text[start:end], text[end:]
 }
 
-func parseLabel(token []byte) (float64, error) {
+// parseLabel reads a row's first token. Only a number has a value.
+func parseLabel(token []byte) (float64, labelKind, error) {
 	label, err := parseNumber(token)
-	if err == nil {
-		return label, nil
+	switch {
+	case err == nil:
+		return label, numberLabel, nil
+	case bytes.IndexByte(token, ':') >= 0:
+		return 0, noLabel, nil
+	case bytes.IndexByte(token, ',') >= 0:
+		return 0, 0, fmt.Errorf("label %s lists several values; multilabel rows are not supported", quote(token))
+	case isMissing(token):
+		err = errMissing
+	case errors.Is(err, errNotNumber):
+		return 0, wordLabel, nil
 	}
-	if _, end := scanNumber(token, 0); end > 0 && end < len(token) {
-		switch token[end] {
-		case ',':
-			return 0, fmt.Errorf("label %s lists several values; multilabel rows and CSV are not supported", quote(token))
-		case ':':
-			return 0, fmt.Errorf("the row starts with the feature %s and has no label", quote(token))
-		}
-	}
-	return 0, fmt.Errorf("label %s %w", quote(token), err)
+	return 0, 0, fmt.Errorf("label %s %w", quote(token), err)
 }
 
 func parseFeature(token []byte) (feature, error) {
@@ -141,7 +164,7 @@ func isUnfinished(token []byte) bool {
 		return true
 	}
 	completed := append(slices.Clip(token), '0')
-	_, labelErr := parseLabel(completed)
+	_, labelErr := parseNumber(completed)
 	_, featureErr := parseFeature(completed)
 	return labelErr == nil || featureErr == nil
 }

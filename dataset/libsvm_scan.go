@@ -8,16 +8,22 @@ import (
 
 const queryPrefix = "qid:"
 
-// parseLIBSVM fills p from a block. An error concerns line p.lines+1 of it.
-func parseLIBSVM(lines block, p *piece) error {
-	var general rowParser
+// parseBlock fills p from a block. An error concerns line p.lines+1 of it.
+func (r *rowParser) parseBlock(lines block, p *piece) error {
+	defer func() { p.labelSet, p.sightings = r.labels, r.labels.takeFresh() }()
 	for text := lines.text; len(text) > 0; p.lines++ {
 		length := scanPlainRow(text, p)
 		if length == 0 {
 			length = bytes.IndexByte(text, '\n') + 1
-			if err := general.parse(text[:length], lines.unterminated && length == len(text), p); err != nil {
+			if err := r.parse(text[:length], lines.unterminated && length == len(text), p); err != nil {
 				return err
 			}
+		} else if label := p.labels[p.used.rows-1]; !r.labels.isRecent(label) {
+			_, end := scanNumber(text, 0)
+			r.labels.addNumber(label, text[:end], p.lines)
+		}
+		if p.hasIndexZero && r.match != nil && r.match.IndexBase != 0 {
+			return errIndexZero
 		}
 		text = text[length:]
 	}

@@ -182,3 +182,16 @@ func libsvmText(data *Data, spell func() string) []byte {
 	}
 	return text
 }
+
+// startsWithWord tells whether the first label is no number, which the reference
+// does not cover.
+func startsWithWord(text string) bool {
+	for line := range strings.Lines(text) {
+		line, _, _ = strings.Cut(line, "#")
+		if token, _ := nextToken([]byte(line)); len(token) > 0 {
+			_, ok := referenceNumber(string(token))
+			return !ok
+		}
+	}
+	return false
+}

@@ -61,6 +61,10 @@ type piece struct {
 	// largestIndex and hasIndexZero take explicit zeros into account.
 	largestIndex int
 	hasIndexZero bool
+	// sightings holds the labels that were new to labelSet, with lines counted
+	// from 0 within the piece.
+	sightings []sighting
+	labelSet  *labelSet
 }
 
 // addRow closes a row whose entries have been stored up to end.
@@ -82,23 +86,29 @@ func tableFor(pieces []*piece) (table, error) {
 	return newTable(total), nil
 }
 
-// firstError returns the pieces' earliest error with its line.
-func firstError(pieces []*piece) error {
-	line := 1
+// mergeClasses returns the pieces' classes, or their earliest error with its line.
+func mergeClasses(pieces []*piece) (*classList, error) {
+	classes, line := new(classList), 1
 	for _, p := range pieces {
+		for _, s := range p.sightings {
+			s.line += line
+			if err := classes.add(s); err != nil {
+				return nil, &lineError{s.line, err}
+			}
+		}
 		line += p.lines
 		if p.err != nil {
-			return &lineError{line, p.err}
+			return nil, &lineError{line, p.err}
 		}
 	}
-	return nil
+	return classes, nil
 }
 
 // assemble lays the pieces end to end in whole. Pieces that are windows of whole
-// move only if an earlier one left room unused.
-func assemble(whole table, pieces []*piece) (*Data, error) {
+// move only if an earlier one left room unused. Index 0 lowers indexBase to 0.
+func assemble(whole table, pieces []*piece, indexBase int) (*Data, error) {
 	var size tableSize
-	largestIndex, indexBase := 0, 1
+	largestIndex := 0
 	for _, p := range pieces {
 		place := whole.window(size, p.used)
 		for i := range place.starts {

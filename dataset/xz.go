@@ -19,7 +19,7 @@ type xzReader struct {
 }
 
 func newXZReader(packed io.Reader) (xzReader, error) {
-	tail := &xzTail{source: packed}
+	tail := &xzTail{source: &xzGuard{source: packed}}
 	content, err := xz.NewReader(bufio.NewReader(tail))
 	return xzReader{content, tail}, err
 }

@@ -1,0 +1,55 @@
+package dataset
+
+import (
+	"io"
+	"sync"
+)
+
+// progressStep is the least advance, in bytes, that is worth a report.
+const progressStep = 256 << 10
+
+// meter passes progress on, one call at a time and never backwards.
+type meter struct {
+	report func(read, total int64)
+	total  int64
+
+	turn           sync.Mutex
+	read, reported int64
+}
+
+// reach notes that the first n bytes are consumed.
+func (m *meter) reach(n int64) {
+	if m.report == nil {
+		return
+	}
+	m.turn.Lock()
+	defer m.turn.Unlock()
+	if m.total > 0 {
+		n = min(n, m.total)
+	}
+	if m.read = max(m.read, n); m.read-m.reported >= progressStep {
+		m.reported = m.read
+		m.report(m.read, m.total)
+	}
+}
+
+// finish makes the last report, once all reading is over.
+func (m *meter) finish() {
+	if read := max(m.read, m.total); m.report != nil && read > m.reported {
+		m.report(read, m.total)
+	}
+}
+
+// meteredReader tells a meter how far a stream has been read.
+type meteredReader struct {
+	source io.Reader
+	meter  *meter
+	read   int64
+}
+
+func (r *meteredReader) Read(p []byte) (int, error) {
+	n, err := r.source.Read(p)
+	r.read += int64(n)
+	r.meter.reach(r.read)
+	return n, err
+}
