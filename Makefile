@@ -98,6 +98,7 @@ bench-peers:
 	need libeigen3-dev pkg-config --exists eigen3; \
 	need libopenblas-dev pkg-config --exists openblas; \
 	need python3-scipy $(PYTHON) -I -c 'import scipy'; \
+	need python3-sklearn $(PYTHON) -I -c 'import sklearn'; \
 	need liblinear-tools command -v liblinear-train; \
 	if [ -n "$$missing" ]; then echo "peers are missing; on Debian: apt-get install$$missing" >&2; exit 1; fi
 	$(GO) run ./bench/peers -python $(PYTHON) $(BENCH_FLAGS)

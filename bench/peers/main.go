@@ -1,13 +1,14 @@
 // Command peers times Mudag's kernels beside Eigen, OpenBLAS, SciPy and gonum on
 // the same inputs, and beside the machine's own limits. Its whole/ rows time the
-// command beside LIBLINEAR, and its scaling/ rows show how time and memory grow.
+// command beside LIBLINEAR, its load/ rows the reader beside scikit-learn, and
+// its scaling/ rows show how time and memory grow.
 // It fails if an answer differs, but not if a target is missed. Run it from the
 // module's top folder, or with "make bench-peers BENCH_FLAGS=...":
 //
 //	go run ./bench/peers [-data DIR] [-only REGEXP] [-markdown FILE] [-chart FILE]
 //
 // On Debian it needs g++, pkg-config, libeigen3-dev, libopenblas-dev,
-// python3-scipy and liblinear-tools. The compiled peers are kept in the user's
+// python3-scipy, python3-sklearn and liblinear-tools. The compiled peers are kept in the user's
 // cache folder.
 package main
 
@@ -36,7 +37,7 @@ import (
 // A section runs those of its rows that the suite selects, and returns its tables.
 type section func(ctx context.Context, s *suite) ([]table, error)
 
-var sections = []section{compareKernels, compareThreads, compareWhole, compareScaling}
+var sections = []section{compareKernels, compareThreads, compareWhole, compareLoading, compareScaling}
 
 // A suite is one run's options, and what its sections have found.
 type suite struct {

@@ -12,7 +12,6 @@ import (
 	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/algo/gossip"
 	"github.com/mudag-go/mudag/bench/internal/workload"
-	"github.com/mudag-go/mudag/dataset"
 )
 
 const (
@@ -22,7 +21,7 @@ const (
 )
 
 // A probe asks a fresh process to load a file and solve, so that its peak memory
-// is that run's alone. With no Path the process stays idle.
+// is that run's alone. With no Agents it only loads, and with no Path it stays idle.
 type probe struct {
 	Path   string
 	Agents int
@@ -34,6 +33,7 @@ type probe struct {
 type reading struct {
 	// PeakBytes is 0 where it cannot be measured.
 	PeakBytes         int64
+	Loading           loading
 	Gap, GraphSeconds float64
 	// StepSeconds is from the fastest lap.
 	StepSeconds  float64
@@ -79,8 +79,8 @@ func answerProbe(w io.Writer, request string) (err error) {
 }
 
 func (p probe) solve() (r reading, err error) {
-	data, err := dataset.Load(p.Path, dataset.Options{})
-	if err != nil {
+	data, loaded, err := timeLoading(p.Path)
+	if r.Loading = loaded; err != nil || p.Agents == 0 {
 		return r, err
 	}
 	start := time.Now()

@@ -33,7 +33,7 @@ func TestTraceEndsAtTheReport(t *testing.T) {
 
 func TestFailedRunKeepsTheOldTrace(t *testing.T) {
 	path := writeFile(t, "steps.csv", "old")
-	mudag(t, "solve", writeFile(t, "bad.svm", "1 x"), "--trace", path).wantError(t, 1, "bad.svm:1:")
+	mudag(t, "solve", writeFile(t, "bad.svm", "1 1:x"), "--trace", path).wantError(t, 1, "bad.svm:1:")
 	if left, _ := os.ReadDir(filepath.Dir(path)); len(left) != 1 || readFile(t, path) != "old" {
 		t.Errorf("the folder holds %v, and the trace %q", left, readFile(t, path))
 	}
