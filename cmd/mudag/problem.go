@@ -144,7 +144,7 @@ func (o *solveOptions) dataName() string { return dataName(o.dataPath) }
 
 // loadData reads a file, or standard input for "-".
 func loadData(path string, options dataset.Options, std streams) (*dataset.Data, error) {
-	if bar := newProgress(std.err, "loading"); bar != nil {
+	if bar := newProgress(std.err); bar != nil {
 		defer bar.finish()
 		options.Progress = bar.showBytes
 	}

@@ -7,62 +7,62 @@ import (
 	"os"
 	"time"
 
-	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
 	"github.com/mudag-go/mudag/algo"
 )
 
-// Work that is over within quietTime shows no progress.
-const quietTime = 300 * time.Millisecond
+const (
+	// Work that is over within quietTime shows no progress.
+	quietTime = 300 * time.Millisecond
+	frameTime = 100 * time.Millisecond
+)
 
-// progress is a line on a terminal that disappears when the work is done.
+// progress is one line on a terminal, which disappears when the work is done.
+// A progress-bar library would add to every run's start-up, which counts here.
 type progress struct {
-	terminal io.Writer
-	title    string
-	began    time.Time
-	bar      *progressbar.ProgressBar
+	terminal *os.File
+	due      time.Time
+	width    int
 }
 
 // newProgress returns nil unless w is a terminal.
-func newProgress(w io.Writer, title string) *progress {
-	if file, ok := w.(*os.File); !ok || !term.IsTerminal(int(file.Fd())) {
+func newProgress(w io.Writer) *progress {
+	file, ok := w.(*os.File)
+	if !ok || !term.IsTerminal(int(file.Fd())) {
 		return nil
 	}
-	return &progress{terminal: w, title: title, began: time.Now()}
+	return &progress{terminal: file, due: time.Now().Add(quietTime)}
 }
 
-// show takes a total of 0 as unknown.
-func (p *progress) show(done, total int64, options ...progressbar.Option) {
-	if time.Since(p.began) < quietTime {
+func (p *progress) show(text string) {
+	if time.Now().Before(p.due) {
 		return
 	}
-	if p.bar == nil {
-		if total == 0 {
-			total = -1
-		}
-		p.bar = progressbar.NewOptions64(total, append(options,
-			progressbar.OptionSetWriter(p.terminal), progressbar.OptionSetDescription(p.title), progressbar.OptionSetWidth(20),
-			progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionSetSpinnerChangeInterval(0),
-			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false), progressbar.OptionClearOnFinish())...)
+	if columns, _, err := term.GetSize(int(p.terminal.Fd())); err == nil && columns > 0 {
+		text = text[:min(len(text), columns-1)] // a wrapped line could not be overwritten
 	}
-	p.bar.Describe(p.title)
-	_ = p.bar.Set64(done) // a terminal that fails costs only the display
+	fmt.Fprintf(p.terminal, "\r%-*s", p.width, text)
+	p.due, p.width = time.Now().Add(frameTime), len(text)
 }
 
 func (p *progress) showBytes(read, total int64) {
-	p.show(read, total, progressbar.OptionShowBytes(true))
+	text := fmt.Sprintf("loading: %.0f MB", float64(read)/1e6)
+	if total > 0 {
+		text += fmt.Sprintf(" (%d%%)", 100*read/total)
+	}
+	p.show(text)
 }
 
 func (p *progress) finish() {
-	if p.bar != nil {
-		_ = p.bar.Finish()
+	if p.width > 0 {
+		fmt.Fprintf(p.terminal, "\r%*s\r", p.width, "")
 	}
 }
 
 // solveInView is algo.Solve, with its progress shown if w is a terminal.
 func solveInView(ctx context.Context, problem algo.Problem, settings algo.Settings, w io.Writer) (*algo.Result, error) {
-	if bar := newProgress(w, ""); bar != nil {
+	if bar := newProgress(w); bar != nil {
 		defer bar.finish()
 		record := settings.Progress
 		if record == nil {
@@ -72,8 +72,7 @@ func solveInView(ctx context.Context, problem algo.Problem, settings algo.Settin
 			if record != nil {
 				record(at)
 			}
-			bar.title = fmt.Sprintf("step %d, objective %.12g", at.Steps, at.Objective)
-			bar.show(int64(at.Steps), 0)
+			bar.show(fmt.Sprintf("step %d, objective %.12g", at.Steps, at.Objective))
 		}
 	}
 	return algo.Solve(ctx, problem, settings)
