@@ -119,8 +119,24 @@ func (l *layout) isHeader(i int) bool {
 			words++
 		}
 	}
-	numbers := row.count[numberCell]
-	return (words > numbers || l.numbersColumns(i, words > 0 || hasIndex)) && !l.sharesText(i)
+	named := words > row.count[numberCell] && !l.hasDataNumber(i)
+	return (named || l.numbersColumns(i, words > 0 || hasIndex)) && !l.sharesText(i)
+}
+
+// hasDataNumber tells whether a number among row i's words is more likely a value
+// than a name: a fraction, a label at either end, or one that recurs below.
+func (l *layout) hasDataNumber(i int) bool {
+	row := l.rows[i]
+	for j, cell := range row.cells {
+		if row.kinds[j] != numberCell {
+			continue
+		}
+		recurs := func(other sampleRow) bool { return j < len(other.cells) && other.cells[j] == cell }
+		if j == 0 || j == l.width-1 || !isInteger([]byte(cell)) || slices.ContainsFunc(l.rows[i+1:], recurs) {
+			return true
+		}
+	}
+	return false
 }
 
 // numbersColumns recognizes names that count up: pandas' 0, 1, 2, or years.

@@ -157,6 +157,7 @@ var faultyCSV = []struct{ text, want string }{
 	{"a;y\n1.234,5;1\n", `in:2: column 1 ("a"): "1.234,5" has thousands separators`},
 	{"a,b\n1,2,3\n2,2,3\n", "in:1: the header has 2 columns, but the rows have 3"},
 	{"1,x,1\n1,2,0\n3,4,1\n", `in:1: column 2: "x" is not a number`},
+	{"x,z,1\n1,2,0\n3,4,1\n", `in:1: column 1: "x" is not a number`},
 	{"x,M\n1,B\n3,M\n", `in:1: column 1: "x" is not a number`},
 	{"?,?,1\n1,2,0\n3,4,1\n", `in:1: column 1: "?" marks`},
 	{"1,2\n1,2,0\n3,4,1\n", "in:1: the row has 2 of 3"},
