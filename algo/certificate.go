@@ -1,6 +1,7 @@
 package algo
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/mudag-go/mudag/algo/internal/engine"
@@ -27,11 +28,6 @@ type certifier struct {
 
 	gradient, other, slope, move []float64
 }
-
-// assumedCondition turns a descent into an estimate where nothing is known of
-// the least curvature. It is right unless the scaled problem's condition number
-// is larger still.
-const assumedCondition = 1e8
 
 func newCertifier(e *engine.Engine) certifier {
 	v := e.NewVector
@@ -75,7 +71,7 @@ func (s *Solver) certify(withHessian bool) float64 {
 	c, x, tolerance := &s.certifier, s.monitor.mean, s.given.Tolerance
 	c.bound, c.certified = math.Inf(1), s.mu > 0
 	consider := func(bound float64) {
-		if bound < c.bound {
+		if bound < c.bound && isFinite(bound) { // −Inf is an overflow, not a proof
 			c.bound = max(bound, 0)
 		}
 	}
@@ -91,7 +87,14 @@ func (s *Solver) certify(withHessian bool) float64 {
 		consider(s.agents.Objective(x))
 	}
 	if c.bound > tolerance && withHessian && hasHessian {
-		consider(s.hessianBound(x))
+		if s.mu > 0 {
+			consider(s.hessianBound(x))
+		} else {
+			consider(s.newtonEstimate(x))
+		}
+	}
+	if c.bound <= tolerance && !c.certified {
+		c.bound += s.gainWithoutCurvature(x)
 	}
 	return c.bound
 }
@@ -116,7 +119,9 @@ func (s *Solver) convexityBound(x []float64) float64 {
 	r.Prox(move, 1/s.mu)
 	saved := r.Value(x[:n]) - r.Value(move)
 	subtractFrom(x, move)
-	return extra + saved + simd.Dot(g, move) - s.mu/2*simd.Dot(move, move)
+	gain := simd.Dot(g, move)
+	rounding := 0x1p-50 * math.Abs(gain) // a faint ridge makes these terms huge
+	return extra + saved + gain - s.mu/2*simd.Dot(move, move) + rounding
 }
 
 // cancelInterceptSlope deals with the coordinate that has no ridge. It finds an
@@ -147,30 +152,36 @@ func (s *Solver) cancelInterceptSlope(g, x []float64) float64 {
 
 // subgradient sets certifier.slope to a short subgradient of h at x, up to the
 // slack that it returns: h(y) ≥ h(x) + slope·(y − x) − slack.
-func (s *Solver) subgradient(x []float64) (slack float64) {
-	c, step := &s.certifier, 1/s.plan.Constants.L
-	if !c.scales.IsIdentity() {
-		step = 1 / float64(len(x)) // the scaled trace bounds the scaled L
-	}
-	s.mapGradient(c.scales.Exact(), step, c.slope, c.move, x, c.gradient)
+func (s *Solver) subgradient(x, curvatures []float64) (slack float64) {
+	c := &s.certifier
 	if s.problem.Regularizer == nil {
+		copy(c.slope, c.gradient)
 		return 0
 	}
+	metric, step := c.scales, 1/s.plan.Constants.L
+	if !metric.IsIdentity() {
+		// The scaled trace bounds the scaled L.
+		metric, step = s.scalesFor(curvatures).Exact(), 1/float64(len(x))
+	}
+	s.mapGradient(metric, step, c.slope, c.move, x, c.gradient)
 	slack = s.agents.Penalty(x) - s.agents.Penalty(s.monitor.landing) - simd.Dot(c.slope, c.move) + simd.Dot(c.gradient, c.move)
+	if !isFinite(slack) {
+		return math.Inf(1)
+	}
+	// A short step is lost in the rounding of x, and the slope with it.
+	for j, weight := range metric.Weights() {
+		c.slope[j] += math.Copysign(0x1p-53*x[j]*weight/step, cmp.Or(c.slope[j], c.gradient[j]))
+	}
 	return max(slack, 0)
 }
 
-func (s *Solver) scaleFreeEstimate(x []float64) float64 {
-	c, slack, smoothness := &s.certifier, s.subgradient(x), 1.0
-	metric := c.scales
-	if curvatures := s.curvaturesAt(x); curvatures != nil {
-		s.countMoments(2 * len(x))
-		metric = precondition.Diagonal(s.model.Moments(curvatures))
-	} else if metric.IsIdentity() {
-		smoothness = s.plan.Constants.L
+// scalesFor returns the best diagonal metric where the rows have those curvatures.
+func (s *Solver) scalesFor(curvatures []float64) *precondition.Metric {
+	if curvatures == nil {
+		return s.certifier.scales
 	}
-	metric.Solve(c.move, c.slope)
-	return assumedCondition*simd.Dot(c.slope, c.move)/(2*smoothness) + slack
+	s.countMoments(2 * s.agents.Dim)
+	return precondition.Diagonal(s.model.Moments(curvatures))
 }
 
 // curvaturesAt returns a logistic loss's curvature for each row, and otherwise nil.
@@ -185,33 +196,46 @@ func (s *Solver) curvaturesAt(x []float64) []float64 {
 	return curvatures
 }
 
+// newtonStep sets certifier.move to H⁻¹·slope, and returns H's factor and the
+// decrement slope·move. Without a factor that is +Inf.
+func (s *Solver) newtonStep(curvatures []float64) (factor *precondition.Cholesky, decrement float64) {
+	const floor = 1e-12
+	c := &s.certifier
+	if factor = s.factorHessian(curvatures, floor); factor == nil {
+		return nil, math.Inf(1)
+	}
+	copy(c.move, c.slope)
+	factor.Solve(c.move)
+	return factor, simd.Dot(c.slope, c.move)
+}
+
+// leavesDualDomain reports whether the Newton step moves a logistic margin too
+// far. The limit is 1, but a row that outweighs all others moves by just that,
+// and rounding must not let it pass.
+func (s *Solver) leavesDualDomain(row int) bool {
+	const reach = 0.9
+	return !(math.Abs(s.model.Margin(row, s.certifier.move)) <= reach)
+}
+
 // hessianBound is the duality gap of the Newton step from x. Unlike
 // convexityBound it does not depend on the features' scales.
 func (s *Solver) hessianBound(x []float64) float64 {
-	const floor = 1e-12
-	c, slack, curvatures := &s.certifier, s.subgradient(x), s.curvaturesAt(x)
-	factor := s.factorHessian(curvatures, floor)
+	curvatures := s.curvaturesAt(x)
+	slack := s.subgradient(x, curvatures)
+	factor, decrement := s.newtonStep(curvatures)
 	if factor == nil {
 		return math.Inf(1)
-	}
-	newton := c.move
-	copy(newton, c.slope)
-	factor.Solve(newton)
-	decrement := simd.Dot(c.slope, newton)
-	if s.mu == 0 {
-		// There may be no minimiser, only an infimum, and then no step stays in range.
-		const safety = 4
-		return safety*decrement + slack
 	}
 	if curvatures != nil {
 		s.countMoments(1)
 		for row := range curvatures {
-			if math.Abs(s.model.Margin(row, newton)) > 1 {
-				return math.Inf(1) // the step leaves the loss's dual domain
+			if s.leavesDualDomain(row) {
+				return math.Inf(1)
 			}
 		}
 	}
 	// What the floor kept the step from cancelling is left to the ridge.
-	factor.Residual(newton)
-	return decrement + simd.Dot(newton, newton)/s.mu + slack
+	residual := s.certifier.move
+	factor.Residual(residual)
+	return decrement + simd.Dot(residual, residual)/s.mu + slack
 }

@@ -23,7 +23,8 @@ type Smooth interface {
 // Regularizer is a convex function r, which need not be smooth. It never sees an
 // intercept. A solver calls it under the same rules as a Smooth.
 type Regularizer interface {
-	// Value returns r(x), which is +Inf where x is not allowed.
+	// Value returns r(x), which is +Inf where x is not allowed. It must forgive
+	// rounding, so as to allow every result of Prox and every mean of them.
 	Value(x []float64) float64
 	// Prox replaces x by the z that minimises r(z) + ‖z − x‖²/(2·step).
 	Prox(x []float64, step float64)
