@@ -27,8 +27,9 @@ func (m measures) total() float64 { return m.descent + m.disagreement }
 
 // guard watches for a run that grows or stalls, and keeps the best mean to go back to.
 type guard struct {
-	best      []float64
-	bestValue float64
+	best []float64
+	// bestSpread is the agents' consensus error when their mean was best.
+	bestValue, bestSpread float64
 	history
 	shortenings int
 	// 1 + distrust is by how much the mixer has had to beat the model of tolerated.
@@ -57,11 +58,16 @@ func (g *guard) begin(step int) {
 	}
 }
 
-func (g *guard) offer(x []float64, value float64) {
+// offer keeps the monitor's mean, where h has the given value, if it is the best.
+func (g *guard) offer(m *monitor, value float64) {
 	if value <= g.bestValue {
-		copy(g.best, x)
-		g.bestValue = value
+		g.keep(m, value)
 	}
+}
+
+func (g *guard) keep(m *monitor, value float64) {
+	copy(g.best, m.mean)
+	g.bestValue, g.bestSpread = value, m.consensusError()
 }
 
 func exceeds(value, reference float64) bool {
@@ -83,7 +89,7 @@ func (s *Solver) supervise() {
 		return
 	}
 	value := s.agents.Objective(s.monitor.mean)
-	g.offer(s.monitor.mean, value)
+	g.offer(&s.monitor, value)
 	if s.findsNoOptimum() || s.findsGrowth(value) || s.findsStall(value) {
 		return
 	}
@@ -140,6 +146,7 @@ func (s *Solver) findsStall(value float64) bool {
 	// Lasting disagreement well below the descent is enough to spoil the momentum.
 	const noticeable = 0.03
 	disagrees := isLoud && g.window.disagreement > g.window.descent
+	oscillates := disagrees || (isLoud && isWorse)
 	switch {
 	case isLoud && g.window.disagreement > noticeable*g.window.descent && s.canRaiseRounds():
 		s.resume("disagreement did not fade", s.raiseRounds(), isWorse)
@@ -148,19 +155,19 @@ func (s *Solver) findsStall(value float64) bool {
 		isLoud && isWorse && s.onlyRipples():
 		g.markStep, g.markValue = s.steps, g.bestValue // slow, but still descending
 		return false
-	case s.given.Tolerance == NoTolerance && !(isLoud && s.hasRemedy()):
+	case s.given.Tolerance == NoTolerance && (!oscillates || !s.hasRemedy()):
 		return false
-	case disagrees || (isLoud && isWorse):
+	case oscillates:
 		s.intervene("the run oscillated without progress")
 	default:
-		s.reseedOrGiveUp(level)
+		s.reseedOrGiveUp(level, value)
 	}
 	return true
 }
 
 // reseedOrGiveUp handles a run at rest short of its tolerance. Rounding in the
 // mixer slowly biases the tracked gradient, which a fresh start clears.
-func (s *Solver) reseedOrGiveUp(level float64) {
+func (s *Solver) reseedOrGiveUp(level, value float64) {
 	g, c := &s.guard, &s.certifier
 	// As a last resort a Hessian is worth more time and memory than usual.
 	const lastResortDim = 4096
@@ -173,9 +180,15 @@ func (s *Solver) reseedOrGiveUp(level float64) {
 	}
 	if g.reseededAt == 0 || level < g.reseededAt/growthFactor {
 		g.reseededAt = max(level, math.SmallestNonzeroFloat64)
-		copy(g.best, s.monitor.mean)
+		if isFinite(value) {
+			g.keep(&s.monitor, value)
+		}
 		s.startFromBest(true)
 		s.record("progress stopped; restarted from the agents' mean")
+		return
+	}
+	if !s.isOurs() && g.shortenings > 0 && level > s.noiseLevel() {
+		s.stop(Diverged, "no step was short enough to make progress"+s.advice())
 		return
 	}
 	reason := "progress stopped at the limit of float64; loosen the tolerance or rescale the data"

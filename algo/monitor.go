@@ -1,6 +1,10 @@
 package algo
 
 import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mudag-go/mudag/algo/internal/engine"
 	"github.com/mudag-go/mudag/algo/internal/precondition"
 	"github.com/mudag-go/mudag/internal/simd"
@@ -33,6 +37,8 @@ func newMonitor(e *engine.Engine) monitor {
 		before: v(), mean: v(), variance: v(), slope: v(), move: v(), landing: v(),
 	}
 }
+
+func (m *monitor) consensusError() float64 { return math.Sqrt(floats.Sum(m.variance)) }
 
 func (s *Solver) takeMean() {
 	m := &s.monitor

@@ -41,7 +41,7 @@ func (s *Solver) refreshIfDue() {
 	}
 	r.due = s.steps + max(firstRefresh, s.steps/2)
 	s.agents.Account = &s.setupCost
-	s.guard.offer(s.monitor.mean, s.agents.Objective(s.monitor.mean))
+	s.guard.offer(&s.monitor, s.agents.Objective(s.monitor.mean))
 	if r.troubled {
 		r.troubled = false
 	} else {

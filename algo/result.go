@@ -67,7 +67,9 @@ type Result struct {
 	Progress
 
 	// X is the agents' mean, in the data's own units and without the intercept.
-	// After a run that diverged it is the best mean seen.
+	// After a run that diverged or was cancelled it is the best mean seen, which
+	// may be the start. Objective, ConsensusError and Bound then describe that
+	// moment too, while Steps and the costs cover the whole run.
 	X         []float64
 	Intercept float64
 	// Bound is an upper bound on Objective − h* if Certified is set. Otherwise

@@ -3,11 +3,9 @@ package algo
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mudag-go/mudag/algo/internal/engine"
@@ -98,7 +96,7 @@ func (s *Solver) Close() { s.agents.Close() }
 
 // Step takes one step, with the stopping test if that is due, and returns the
 // status. Once that is not Running it does nothing. It allocates only on the
-// rare step that revises the plan, forms a Hessian to stop on, or ends the run.
+// rare step that reviews the plan, needs the curvature to stop on, or ends the run.
 func (s *Solver) Step() Status {
 	if s.status != Running {
 		return s.status
@@ -169,7 +167,7 @@ func (s *Solver) Progress() Progress {
 	return Progress{
 		Steps: s.steps, Cost: Cost(s.cost),
 		Objective:      s.agents.Objective(s.monitor.mean),
-		ConsensusError: math.Sqrt(floats.Sum(s.monitor.variance)),
+		ConsensusError: s.monitor.consensusError(),
 	}
 }
 
@@ -185,7 +183,7 @@ func (s *Solver) Result() *Result {
 	x := s.monitor.mean
 	if (s.status == Diverged || s.status == Cancelled) && !(r.Objective <= s.guard.bestValue) {
 		copy(x, s.guard.best)
-		r.Objective = s.guard.bestValue
+		r.Objective, r.ConsensusError = s.guard.bestValue, s.guard.bestSpread
 	}
 	if s.status != Converged {
 		s.certify(false)
