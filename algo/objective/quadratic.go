@@ -24,6 +24,9 @@ type Quadratic struct {
 
 // NewQuadratic copies each agent's Qᵢ, and bᵢ from row i of b.
 func NewQuadratic(hessians []mat.Symmetric, b mat.Matrix) (*Quadratic, error) {
+	if i := slices.Index(hessians, nil); i >= 0 {
+		return nil, fmt.Errorf("agent %d's matrix is nil", i)
+	}
 	if len(hessians) == 0 || hessians[0].SymmetricDim() == 0 {
 		return nil, errors.New("a quadratic needs at least one agent and one coordinate")
 	}
