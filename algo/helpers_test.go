@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
+	"strings"
 	"sync"
 	"testing"
 
@@ -96,16 +98,44 @@ func solved(t *testing.T, p algo.Problem, s algo.Settings) *algo.Result {
 // checkOptimal holds a result against the table's independent optimum.
 func (tb table) checkOptimal(t *testing.T, r *algo.Result, tolerance float64) {
 	t.Helper()
-	x := r.X
-	if tb.Intercept {
-		x = append(x[:len(x):len(x)], r.Intercept)
-	}
-	value, optimum := tb.value(x, 0), tb.optimum()
+	value, optimum := tb.value(tb.point(r), 0), tb.optimum()
 	noise := 1e-11 * (1 + math.Abs(optimum))
 	if r.Status != algo.Converged || !(math.Abs(value-optimum) <= tolerance+noise) || !(math.Abs(value-r.Objective) <= noise) {
 		t.Fatalf("%s: h = %.15g, reported as %.15g; the optimum is %.15g\n%+v", r.Status, value, r.Objective, optimum, r)
 	}
 	if r.Certified && value-optimum > r.Bound+noise {
 		t.Fatalf("h − h* = %g exceeds the certified bound %g", value-optimum, r.Bound)
+	}
+}
+
+var preconditioners = []algo.Preconditioner{algo.NoPreconditioner, algo.Diagonal, algo.Full}
+
+func newSolver(t *testing.T, p algo.Problem, settings algo.Settings) *algo.Solver {
+	t.Helper()
+	s, err := algo.NewSolver(p, settings)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(s.Close)
+	return s
+}
+
+// point returns a result's x with any intercept last.
+func (tb table) point(r *algo.Result) []float64 {
+	if tb.Intercept {
+		return append(slices.Clone(r.X), r.Intercept)
+	}
+	return r.X
+}
+
+// rescale replaces column j by scale·(centre + column).
+func (tb table) rescale(j int, scale, centre float64) {
+	tb.setColumn(j, func(i int) float64 { return scale * (centre + tb.a.At(i, j)) })
+}
+
+func checkMentions(t *testing.T, err error, cause string) {
+	t.Helper()
+	if err == nil || !strings.Contains(err.Error(), cause) {
+		t.Errorf("the error is %v, want one that says %q", err, cause)
 	}
 }

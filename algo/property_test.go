@@ -124,3 +124,28 @@ func TestPaperMethodNeverClaimsAWrongAnswer(t *testing.T) {
 		}
 	})
 }
+
+// Any settings may fail, but no status and no certified bound may be false.
+func TestOddSetupNeverClaimsAWrongAnswer(t *testing.T) {
+	eachMix(t, 200, func(t *testing.T, tb table, p algo.Problem) {
+		rng := rand.New(rand.NewPCG(math.Float64bits(mat.Sum(tb.a)), 12))
+		s := algo.Settings{
+			Method: pick(rng, "auto", algo.ProxMudag, algo.AGD), Precondition: pick(rng, "auto", algo.Diagonal, algo.NoPreconditioner),
+			Rounds: pick(rng, 0, 0, 3), Step: pick(rng, 0, 0, 0, 1e-9, 1),
+			Tolerance: pick(rng, 1e-2, 1e-5, 1e-8), MaxSteps: pick(rng, 1, 13, 800, 800),
+		}
+		reach := pick(rng, 0, 1e-3, 1, 1e4)
+		for range tb.row(0) {
+			s.Start = append(s.Start, reach*rng.NormFloat64())
+		}
+		r, err := algo.Solve(t.Context(), p, s)
+		if r == nil {
+			t.Fatal(err)
+		}
+		optimum := tb.optimum()
+		gap := (1-1e-9)*(tb.value(tb.point(r), 0)-optimum) - 1e-11*(1+optimum)
+		if (err == nil && !(gap <= s.Tolerance)) || (r.Certified && gap > r.Bound) {
+			t.Errorf("h − h* = %g with %+v\n%+v", gap, s, r)
+		}
+	})
+}
