@@ -7,29 +7,27 @@ import "gonum.org/v1/gonum/mat"
 //	x⁺ = prox(y − η∇f(y))
 //	y⁺ = x⁺ + β(x⁺ − x)
 type agd struct {
-	*agents
+	*Agents
 	x, y, next *mat.Dense
 }
 
-func newAGD(a *agents) method { return &agd{a, a.NewState(), a.NewState(), a.NewState()} }
+func newAGD(a *Agents) Rule { return &agd{a, a.NewState(), a.NewState(), a.NewState()} }
 
-func (m *agd) start(x0 []float64, _ bool) {
+func (m *agd) Start(x0 []float64) {
 	m.Fill(m.x, x0)
 	m.Fill(m.y, x0)
 }
 
-func (m *agd) step(beta float64) {
-	m.Descend(m.next, m.y, m.eta)
+func (m *agd) Step() {
+	beta := m.Momentum()
+	m.descend(m.next, m.y)
 	m.average(m.next, times(1, m.next))
-	m.Account.Rounds++
-	m.Prox(m.next, m.eta)
+	m.engine.Account.Rounds++
+	m.Prox(m.next)
 	m.Set(m.y, times(1+beta, m.next), times(-beta, m.x))
 	m.x, m.next = m.next, m.x
 }
 
-func (m *agd) brake() bool {
-	m.Set(m.y, times(1, m.x))
-	return true
-}
+func (m *agd) brake() { m.Set(m.y, times(1, m.x)) }
 
-func (m *agd) iterate() *mat.Dense { return m.x }
+func (m *agd) Iterate() *mat.Dense { return m.x }

@@ -145,7 +145,8 @@ func (s *Solver) findsStall(value float64) bool {
 	isLoud, isWorse := level > s.noiseLevel(), exceeds(value, g.bestValue)
 	// Lasting disagreement well below the descent is enough to spoil the momentum.
 	const noticeable = 0.03
-	disagrees := isLoud && g.window.disagreement > g.window.descent
+	// A rival's agents may disagree for long, by design.
+	disagrees := isLoud && s.kind.mixing == nil && g.window.disagreement > g.window.descent
 	oscillates := disagrees || (isLoud && isWorse)
 	switch {
 	case isLoud && g.window.disagreement > noticeable*g.window.descent && s.canRaiseRounds():

@@ -1,75 +1,91 @@
 package algo
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/mudag-go/mudag/algo/internal/engine"
-	"github.com/mudag-go/mudag/kernels"
+	"github.com/mudag-go/mudag/algo/gossip"
+	"github.com/mudag-go/mudag/algo/objective"
 )
 
-// A method is an update rule. It evaluates the gradients once a step.
-type method interface {
-	// start puts every agent at x0. If exact is set it may use an exact average,
-	// so that agents who agree are not first pulled apart by their own gradients.
-	start(x0 []float64, exact bool)
-	step(beta float64)
-	// brake takes back the last step's momentum, and reports whether it could.
-	brake() bool
-	iterate() *mat.Dense
+// Rule is a method's update, written in the operations of [Agents].
+type Rule interface {
+	// Start puts every agent at x0. The solver calls it again if it goes back to
+	// an earlier point, perhaps with another step size.
+	Start(x0 []float64)
+	// Step takes one step, with at least one evaluation of the gradients.
+	Step()
+	// Iterate returns the state that holds the agents' present answers.
+	Iterate() *mat.Dense
 }
+
+// A braker can take back the momentum that its last step left.
+type braker interface{ brake() }
+
+// Custom is a method of the caller's own. It runs like the rivals: Mix is one
+// round with W, and the solver counts its costs, stops it and guards it.
+type Custom struct {
+	Name Method
+	New  func(*Agents) Rule
+	// DefaultStep gives the step size where Settings.Step does not.
+	DefaultStep func(objective.Constants) float64
+	// UsesProx says that the rule calls Prox, and so can take a regulariser.
+	UsesProx bool
+}
+
+// convexity is what a method needs beyond a convex mean.
+type convexity int
+
+const (
+	strongMean convexity = iota + 1
+	strongAgents
+)
 
 // A methodKind is what the solver knows about a method before it runs.
 type methodKind struct {
-	build func(*agents) method
-	// mode is nil for a method that does not gossip.
-	mode    modeFunc
-	hasProx bool
+	build func(*Agents) Rule
+	step  func(objective.Constants) float64
+	// A method that gossips has either a mode, from which the solver fits a mixer,
+	// or a mixing of its own.
+	mode             modeFunc
+	mixing           func(gap float64) gossip.Polynomial
+	hasProx, isRival bool
+	needs            convexity
 }
 
 var methodKinds = map[Method]methodKind{
-	Mudag:     {build: newMudag, mode: mudagMode},
-	ProxMudag: {build: newProxMudag, mode: proxMudagMode, hasProx: true},
-	AGD:       {build: newAGD, hasProx: true},
+	Mudag:     {build: newMudag, step: overL, mode: mudagMode},
+	ProxMudag: {build: newProxMudag, step: overL, mode: proxMudagMode, hasProx: true},
+	AGD:       {build: newAGD, step: overL, hasProx: true},
+
+	DAPG:     {build: newDAPG, step: overL, mode: proxMudagMode, hasProx: true, isRival: true},
+	EXTRA:    rival(newEXTRA, overM(1)).withProx(),
+	NIDS:     rival(newNIDS, nidsStep).withProx(),
+	P2D2:     rival(newP2D2, overM(1)).withProx(),
+	DIGing:   rival(newDIGing, overM(0.5)),
+	AccDNGD:  rival(newAccDNGD, overM(0.1)).needing(strongMean),
+	APMC:     rival(newAPMC, overM(1)).needing(strongMean),
+	OPAPC:    {build: newOPAPC, step: overM(1), mixing: opapcMixing, isRival: true, needs: strongMean},
+	AccEXTRA: rival(newAccEXTRA, overM(1)).needing(strongMean),
+	ADA:      rival(newADA, overM(1)).needing(strongAgents),
 }
 
-// agents is all that a method sees: gradients, prox and mixer, and the step size.
-type agents struct {
-	*engine.Engine
-	eta float64
+func rival(build func(*Agents) Rule, step func(objective.Constants) float64) methodKind {
+	oneRound := func(float64) gossip.Polynomial { return gossip.Polynomial{Mixer: gossip.Plain, Rounds: 1} }
+	return methodKind{build: build, step: step, mixing: oneRound, isRival: true}
 }
 
-func (a *agents) average(dst *mat.Dense, terms ...kernels.Term) {
-	a.CountAverage(a.Dim)
-	a.Average(dst, terms...)
+func (k methodKind) withProx() methodKind {
+	k.hasProx = true
+	return k
 }
 
-func times(scale float64, state *mat.Dense) kernels.Term {
-	return kernels.Term{Scale: scale, Matrix: state}
+func (k methodKind) needing(c convexity) methodKind {
+	k.needs = c
+	return k
 }
 
-// momentum yields β. The paper's is the constant (1−α)/(1+α). An adaptive one
-// grows towards that as (k−1)/(k+2) until the solver restarts it, and so needs
-// no μ and gains from any curvature beyond it.
-type momentum struct {
-	// alpha is √(μη), or 0 if that is not known.
-	alpha    float64
-	adaptive bool
-	k        float64
-}
+func overL(c objective.Constants) float64 { return 1 / c.L }
 
-func newMomentum(mu, eta float64, adaptive bool) momentum {
-	return momentum{alpha: min(1, math.Sqrt(mu*eta)), adaptive: adaptive || mu == 0}
+func overM(share float64) func(objective.Constants) float64 {
+	return func(c objective.Constants) float64 { return share / c.M }
 }
-
-func (m *momentum) next() float64 {
-	beta := (1 - m.alpha) / (1 + m.alpha)
-	if m.adaptive {
-		m.k++
-		return min(beta, (m.k-1)/(m.k+2))
-	}
-	return beta
-}
-
-func (m *momentum) restart() { m.k = 0 }

@@ -79,7 +79,7 @@ func tolerated(mode modeFunc, c objective.Constants, eta, alpha float64) interva
 const minSwing = 1e-13
 
 // Rounds returns the K that the solver starts with for a method and mixer, on an
-// objective with the given constants. It is 0 for a method that does not gossip.
+// objective with the given constants. It is 0 for a method that takes no mixer.
 func Rounds(network *gossip.Network, method Method, mixer gossip.Mixer, c objective.Constants) int {
 	mode := methodKinds[method].mode
 	if mode == nil {

@@ -42,7 +42,7 @@ func (m *monitor) consensusError() float64 { return math.Sqrt(floats.Sum(m.varia
 
 func (s *Solver) takeMean() {
 	m := &s.monitor
-	s.agents.Spread(m.mean, m.variance, s.method.iterate())
+	s.agents.Spread(m.mean, m.variance, s.method.Iterate())
 	s.agents.Flush()
 	m.disagreement = s.plan.Constants.L * simd.Dot(m.variance, s.agents.Metric.Weights()) / 2
 }
@@ -58,7 +58,8 @@ func (s *Solver) observe() {
 		subtractFrom(m.sample.Point, m.before)
 		if simd.Dot(m.slope, m.before) > 0 {
 			s.momentum.restart()
-			if s.method.brake() {
+			if rule, ok := s.method.(braker); ok {
+				rule.brake()
 				s.momentum.next() // the last step now counts as the first
 			}
 		}

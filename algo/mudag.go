@@ -7,40 +7,38 @@ import "gonum.org/v1/gonum/mat"
 //	x⁺ = Mix(x + u − u⁻)
 //	y⁺ = x⁺ + β(x⁺ − x)
 type mudag struct {
-	*agents
+	*Agents
 	x, y, u, uBefore *mat.Dense
 }
 
-func newMudag(a *agents) method {
+func newMudag(a *Agents) Rule {
 	return &mudag{a, a.NewState(), a.NewState(), a.NewState(), a.NewState()}
 }
 
-func (m *mudag) start(x0 []float64, exact bool) {
+func (m *mudag) Start(x0 []float64) {
 	m.Fill(m.x, x0)
 	m.Fill(m.y, x0)
 	m.Fill(m.uBefore, x0)
-	if exact {
+	if m.exactStart {
 		// As if the agents had already exchanged their first gradients.
-		m.Descend(m.u, m.y, m.eta)
+		m.descend(m.u, m.y)
 		m.average(m.uBefore, times(1, m.u))
 		m.Set(m.uBefore, times(1, m.x), times(1, m.u), times(-1, m.uBefore))
 	}
 }
 
-func (m *mudag) step(beta float64) {
+func (m *mudag) Step() {
+	beta := m.Momentum()
 	next := m.uBefore
-	m.Descend(m.u, m.y, m.eta)
+	m.descend(m.u, m.y)
 	m.Mix(next, times(1, m.u), times(-1, m.uBefore), times(1, m.x))
 	m.Set(m.y, times(1+beta, next), times(-beta, m.x))
 	m.x, m.u, m.uBefore = next, m.x, m.u
 }
 
-func (m *mudag) brake() bool {
-	m.Set(m.y, times(1, m.x))
-	return true
-}
+func (m *mudag) brake() { m.Set(m.y, times(1, m.x)) }
 
-func (m *mudag) iterate() *mat.Dense { return m.x }
+func (m *mudag) Iterate() *mat.Dense { return m.x }
 
 // mudagMode follows z³ = p·[((1−q)(1+β) + 1)z² − (1−q)(1+2β)z + (1−q)β].
 func mudagMode(p, q, beta float64) cubic {

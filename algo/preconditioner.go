@@ -129,7 +129,7 @@ func (s *Solver) hessianWork() float64 {
 // choosePreconditioner returns the kind that should finish soonest.
 func (s *Solver) choosePreconditioner(squares []float64) Preconditioner {
 	// A step size on its own is in the data's units.
-	if s.given.Step > 0 || s.allows(Diagonal) != nil {
+	if s.given.Step > 0 || s.kind.isRival || s.allows(Diagonal) != nil {
 		return NoPreconditioner
 	}
 	// The trace bounds L. Plain steps go as √(L/μ); fully preconditioned ones hardly vary.

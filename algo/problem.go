@@ -81,12 +81,44 @@ func (s *Solver) checkStart(dim int) error {
 func (s *Solver) chooseMethod() error {
 	hasRegularizer := s.problem.Regularizer != nil
 	switch s.plan.Method = s.given.Method; {
+	case s.given.Custom != nil:
+		return s.adoptCustom()
 	case s.plan.Method == "" && hasRegularizer:
 		s.plan.Method = ProxMudag
 	case s.plan.Method == "":
 		s.plan.Method = Mudag
-	case hasRegularizer && !methodKinds[s.plan.Method].hasProx:
-		return fmt.Errorf("%s cannot take a non-smooth term such as l1; use %s", s.plan.Method, ProxMudag)
+	}
+	s.kind = methodKinds[s.plan.Method]
+	return s.checkKind()
+}
+
+func (s *Solver) adoptCustom() error {
+	c := s.given.Custom
+	if s.given.Method != "" || c.Name == "" || c.New == nil || c.DefaultStep == nil {
+		return errors.New("a Custom method needs a Name, New and DefaultStep, and Settings.Method left empty")
+	}
+	s.plan.Method, s.kind = c.Name, rival(c.New, c.DefaultStep)
+	s.kind.hasProx = c.UsesProx
+	return s.checkKind()
+}
+
+func (s *Solver) checkKind() error {
+	switch name := s.plan.Method; {
+	case s.problem.Regularizer != nil && !s.kind.hasProx:
+		return fmt.Errorf("%s cannot take a non-smooth term such as l1; use %s", name, ProxMudag)
+	case s.kind.mixing != nil && (s.given.Mixer != "" || s.given.Rounds > 0):
+		return fmt.Errorf("%s fixes its own gossip, and takes no mixer or rounds", name)
+	}
+	return nil
+}
+
+// checkCurvature refuses a problem that lacks the convexity a method is built on.
+func (s *Solver) checkCurvature() error {
+	switch name, c := s.plan.Method, s.plan.Constants; {
+	case s.kind.needs >= strongMean && c.Mu == 0:
+		return fmt.Errorf("%s needs a known strong convexity: a ridge, no intercept and no preconditioner", name)
+	case s.kind.needs == strongAgents && c.LocalMu <= 0:
+		return fmt.Errorf("%s needs every agent's function to be strongly convex, but the least σ is %g", name, c.LocalMu)
 	}
 	return nil
 }

@@ -8,39 +8,45 @@ import "gonum.org/v1/gonum/mat"
 //	y⁺ = Mix(x⁺ + β(x⁺ − x))
 //	s⁺ = Mix(s + G(y⁺) − G(y))
 type proxMudag struct {
-	*agents
+	*Agents
 	x, y, s, g, spare *mat.Dense
 }
 
-func newProxMudag(a *agents) method {
+func newProxMudag(a *Agents) Rule {
 	return &proxMudag{a, a.NewState(), a.NewState(), a.NewState(), a.NewState(), a.NewState()}
 }
 
-func (m *proxMudag) start(x0 []float64, exact bool) {
+func (m *proxMudag) Start(x0 []float64) {
 	m.Fill(m.x, x0)
 	m.Fill(m.y, x0)
 	m.Gradients(m.g, m.y)
-	if exact {
+	if m.exactStart {
 		m.average(m.s, times(1, m.g))
 	} else {
 		m.Set(m.s, times(1, m.g))
 	}
 }
 
-func (m *proxMudag) step(beta float64) {
-	next, gNext := m.spare, m.x
-	m.Set(next, times(1, m.y), times(-m.eta, m.s))
-	m.Prox(next, m.eta)
+func (m *proxMudag) Step() {
+	m.proxStep(m.spare)
+	m.advance()
+}
+
+func (m *proxMudag) proxStep(dst *mat.Dense) {
+	m.Set(dst, times(1, m.y), times(-m.StepSize(), m.s))
+	m.Prox(dst)
+}
+
+// advance takes x⁺ from m.spare.
+func (m *proxMudag) advance() {
+	beta, next, gNext := m.Momentum(), m.spare, m.x
 	m.Mix(m.y, times(1+beta, next), times(-beta, m.x))
 	m.Gradients(gNext, m.y)
 	m.Mix(m.s, times(1, gNext), times(-1, m.g), times(1, m.s))
 	m.x, m.g, m.spare = next, gNext, m.g
 }
 
-// brake comes too late, as the gradients at y are already taken.
-func (*proxMudag) brake() bool { return false }
-
-func (m *proxMudag) iterate() *mat.Dense { return m.x }
+func (m *proxMudag) Iterate() *mat.Dense { return m.x }
 
 // proxMudagMode follows z²(z − p) = p·((1+β)z − β)·(z − p − pq(z − 1)).
 func proxMudagMode(p, q, beta float64) cubic {

@@ -32,7 +32,7 @@ const (
 func (s *Solver) refreshIfDue() {
 	r := &s.refresher
 	if s.steps < max(r.due, firstRefresh) || s.plan.Precondition == NoPreconditioner ||
-		s.model.Loss != objective.Logistic || s.given.Step > 0 || s.given.Rounds > 0 ||
+		s.model.Loss != objective.Logistic || s.kind.isRival || s.given.Step > 0 || s.given.Rounds > 0 ||
 		s.given.Tolerance == NoTolerance {
 		return
 	}

@@ -7,7 +7,7 @@ import (
 )
 
 func (s *Solver) canRaiseRounds() bool {
-	if s.given.Rounds > 0 || s.plan.Mixing.Rounds == 0 {
+	if s.given.Rounds > 0 || s.kind.mode == nil {
 		return false
 	}
 	low, high := s.problem.Network.Range(s.plan.Mixing)
@@ -17,7 +17,7 @@ func (s *Solver) canRaiseRounds() bool {
 // stepIsProven reports whether the step would be safe with exact averaging.
 func (s *Solver) stepIsProven() bool {
 	_, isQuadratic := s.problem.Smooth.(*objective.Quadratic)
-	return (s.model != nil || isQuadratic) && s.refresher.curvatures == nil && s.plan.Step*s.plan.Constants.L <= 1+1e-9
+	return (s.model != nil || isQuadratic) && !s.kind.isRival && s.refresher.curvatures == nil && s.plan.Step*s.plan.Constants.L <= 1+1e-9
 }
 
 func (s *Solver) canShortenStep() bool {

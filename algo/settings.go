@@ -36,6 +36,26 @@ const (
 	AGD Method = "agd"
 )
 
+// The rival methods, for comparison. docs/mathematics.md gives their rules and
+// limits. They are preconditioned only on request.
+const (
+	EXTRA    Method = "extra" // PG-EXTRA with a regulariser
+	NIDS     Method = "nids"
+	P2D2     Method = "p2d2"
+	DIGing   Method = "diging"
+	AccDNGD  Method = "acc-dngd"
+	DAPG     Method = "dapg"
+	APMC     Method = "apm-c"
+	OPAPC    Method = "opapc"
+	AccEXTRA Method = "acc-extra"
+	ADA      Method = "ada" // accelerated dual ascent
+)
+
+// Methods lists the built-in methods.
+func Methods() []Method {
+	return []Method{Mudag, ProxMudag, AGD, EXTRA, NIDS, P2D2, DIGing, AccDNGD, DAPG, APMC, OPAPC, AccEXTRA, ADA}
+}
+
 // Preconditioner names a matrix B by whose inverse all gradients are multiplied.
 type Preconditioner string
 
@@ -64,6 +84,8 @@ type Settings struct {
 	Method       Method
 	Mixer        gossip.Mixer
 	Precondition Preconditioner
+	// Custom runs a method of the caller's own, in place of Method.
+	Custom *Custom
 	// Rounds is K, the rounds of communication in one mix.
 	Rounds int
 	// Step is the step size η. It is in the data's own units unless Precondition
@@ -100,7 +122,7 @@ func (s Settings) Check() error {
 
 func (s Settings) withDefaults() (Settings, error) {
 	err := errors.Join(
-		normalise(&s.Method, "method", Mudag, ProxMudag, AGD),
+		normalise(&s.Method, "method", Methods()...),
 		normalise(&s.Mixer, "mixer", gossip.Fitted, gossip.FastMix, gossip.Chebyshev, gossip.Plain),
 		normalise(&s.Precondition, "preconditioner", NoPreconditioner, Diagonal, Full),
 		s.checkNumbers(),

@@ -20,9 +20,9 @@ func (s *Solver) setUp() error {
 		return err
 	}
 	s.plan.Threads = s.chooseThreads()
-	s.agents.Engine = engine.New(smooth, s.problem.Regularizer, s.plan.Threads)
+	s.agents = engine.New(smooth, s.problem.Regularizer, s.plan.Threads)
 	s.agents.Account = &s.setupCost
-	s.monitor, s.certifier = newMonitor(s.agents.Engine), newCertifier(s.agents.Engine)
+	s.monitor, s.certifier = newMonitor(s.agents), newCertifier(s.agents)
 
 	if err := s.measure(); err != nil {
 		return err
@@ -38,7 +38,11 @@ func (s *Solver) setUp() error {
 	if err := s.tune(); err != nil {
 		return fmt.Errorf("%w: %w", ErrSettings, err)
 	}
-	s.method = methodKinds[s.plan.Method].build(&s.agents)
+	if err := s.checkCurvature(); err != nil {
+		return fmt.Errorf("%w: %w", ErrSettings, err)
+	}
+	s.view = Agents{engine: s.agents, solver: s}
+	s.method = s.kind.build(&s.view)
 	// The paper's methods start without an exact average, and count their first gradient.
 	exact := s.given.Start != nil || s.plan.Precondition != NoPreconditioner
 	if !exact {
@@ -89,11 +93,17 @@ func (s *Solver) findStart() error {
 func (s *Solver) tune() error {
 	step := s.given.Step
 	if step == 0 {
-		step = 1 / s.plan.Constants.L
+		step = s.kind.step(s.plan.Constants)
+	}
+	if !isFinite(step) || step <= 0 {
+		return fmt.Errorf("the default step of %s is %v", s.plan.Method, step)
 	}
 	s.setStep(step)
-	mode := methodKinds[s.plan.Method].mode
-	if mode == nil {
+	mode := s.kind.mode
+	switch {
+	case s.kind.mixing != nil:
+		return s.setMixing(s.kind.mixing(s.problem.Network.Gap()))
+	case mode == nil:
 		return nil
 	}
 	mixer := s.given.Mixer
@@ -108,8 +118,8 @@ func (s *Solver) tune() error {
 }
 
 func (s *Solver) setStep(step float64) {
-	isPapers := s.given.Precondition == NoPreconditioner || s.given.Step > 0 || s.given.Rounds > 0
-	s.plan.Step, s.agents.eta, s.momentum = step, step, newMomentum(s.plan.Constants.Mu, step, !isPapers)
+	isPapers := s.kind.isRival || s.given.Precondition == NoPreconditioner || s.given.Step > 0 || s.given.Rounds > 0
+	s.plan.Step, s.momentum = step, newMomentum(s.plan.Constants.Mu, step, !isPapers)
 }
 
 func (s *Solver) setMixing(p gossip.Polynomial) error {
@@ -123,7 +133,8 @@ func (s *Solver) setMixing(p gossip.Polynomial) error {
 }
 
 func (s *Solver) startFromBest(exact bool) {
-	s.method.start(s.guard.best, exact)
+	s.view.exactStart = exact
+	s.method.Start(s.guard.best)
 	s.agents.Flush()
 	s.momentum.restart()
 	s.guard.begin(s.steps)

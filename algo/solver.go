@@ -50,10 +50,13 @@ type Solver struct {
 	// mu is the strong convexity in those coordinates, in the user's units.
 	mu float64
 
-	plan      Plan
-	agents    agents
-	method    method
-	momentum  momentum
+	plan     Plan
+	agents   *engine.Engine
+	kind     methodKind
+	method   Rule
+	momentum momentum
+	// view is what the method sees of the solver.
+	view      Agents
 	tolerated interval
 
 	monitor   monitor
@@ -108,12 +111,12 @@ func (s *Solver) Step() Status {
 	if isCheck {
 		s.agents.Watch(&s.monitor.sample)
 	}
-	s.method.step(s.momentum.next())
+	s.method.Step()
 	if isCheck {
 		s.agents.Account = &s.stoppingCost
 		s.check()
 	} else if (s.steps+1)%checkEvery == 0 && s.momentum.adaptive {
-		s.agents.Mean(s.monitor.before, s.method.iterate())
+		s.agents.Mean(s.monitor.before, s.method.Iterate())
 	}
 	s.agents.Flush()
 	if s.status == Running && s.steps >= s.given.MaxSteps {
@@ -157,7 +160,7 @@ func (s *Solver) record(event string) {
 
 // State returns the agents' points, one a row, with any intercept last. It is
 // the solver's own storage: do not change it, or use it after the next Step.
-func (s *Solver) State() *mat.Dense { return s.method.iterate() }
+func (s *Solver) State() *mat.Dense { return s.method.Iterate() }
 
 // Progress evaluates the objective at the agents' mean. It allocates nothing and
 // has no effect on the run.

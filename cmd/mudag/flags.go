@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/spf13/pflag"
@@ -40,15 +41,15 @@ type solveOptions struct {
 	tolerance float64
 
 	tracePath   string
+	plotPath    string
 	modelPath   string
 	modelFormat model.Format
 	json        bool
 }
 
-func (o *solveOptions) declare(flags *pflag.FlagSet) {
+// declareProblem declares the flags that solve and compare share.
+func (o *solveOptions) declareProblem(flags *pflag.FlagSet) {
 	flags.SortFlags = false
-	s := &o.settings
-
 	flags.StringVar(&o.read.Label, "label", "", "a table's label `COLUMN`, by name or position from 1 (default: the last)")
 	flags.StringSliceVar(&o.read.Ignore, "ignore", nil, "a table's `COLUMNS` to leave out, separated by commas")
 	flags.StringVar(&o.positive, "positive", "", "fit this `LABEL` against all others (default: the larger of two)")
@@ -65,8 +66,12 @@ func (o *solveOptions) declare(flags *pflag.FlagSet) {
 	flags.StringVar(&o.graph, "graph", "random", "a graph file or a `SPEC`: ring, path, grid[:RxC], torus[:RxC],\nstar, complete, exponential, barbell or random[:P]")
 	declareWeights(flags, &o.weights)
 	flags.Uint64Var(&o.seed, "seed", 1, "seed `S` of a random graph or split, and of the sample")
+}
 
-	flags.StringVar((*string)(&s.Method), "method", "auto", "the method, by `NAME`: auto, mudag, proxmudag or agd")
+func (o *solveOptions) declare(flags *pflag.FlagSet) {
+	o.declareProblem(flags)
+	s := &o.settings
+	flags.StringVar((*string)(&s.Method), "method", "auto", fmt.Sprintf("the method, by `NAME`: auto or one of\n%v", algo.Methods()))
 	flags.StringVar((*string)(&s.Mixer), "mixer", "auto", "the mixer, by `NAME`: auto, fitted, fastmix, chebyshev or plain")
 	flags.IntVar(&s.Rounds, "rounds", 0, "`K` rounds of communication in a mix (default: automatic)")
 	flags.Float64Var(&s.Step, "step", 0, "step size η (default: automatic)")
@@ -77,10 +82,23 @@ func (o *solveOptions) declare(flags *pflag.FlagSet) {
 	flags.IntVar(&s.Threads, "threads", 0, "use `N` threads (default 0: automatic)")
 
 	flags.StringVar(&o.tracePath, "trace", "", "write a CSV row to `FILE` after each step")
+	flags.StringVar(&o.plotPath, "plot", "", "draw h − h* in a .png, .svg or .pdf `FILE`")
 	flags.StringVar(&o.modelPath, "model", "", "write the fitted model to `FILE`")
 	flags.StringVar((*string)(&o.modelFormat), "model-format", string(model.JSON), "the model's format, by `NAME`: json or liblinear")
 	flags.BoolVar(&o.json, "json", false, "print one JSON object, with the solution x, in place of the report")
 }
+
+func (o *solveOptions) takeData(args []string) error {
+	if len(args) == 1 {
+		if o.dataPath = args[0]; o.dataPath == "" {
+			return usagef("DATA is empty; leave it out to use the built-in sample")
+		}
+	}
+	return nil
+}
+
+// inputs lists the paths that no output may overwrite.
+func (o *solveOptions) inputs() []string { return []string{o.dataPath, o.graph, o.agentL2Path} }
 
 func declareWeights(flags *pflag.FlagSet, weights *gossip.Weights) {
 	flags.StringVar((*string)(weights), "weights", string(gossip.Laplacian), "the edge weights, by `NAME`: laplacian or metropolis")

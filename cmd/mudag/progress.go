@@ -36,9 +36,12 @@ func newProgress(w io.Writer) *progress {
 }
 
 func (p *progress) show(text string) {
-	if time.Now().Before(p.due) {
-		return
+	if !time.Now().Before(p.due) {
+		p.draw(text)
 	}
+}
+
+func (p *progress) draw(text string) {
 	if columns, _, err := term.GetSize(int(p.terminal.Fd())); err == nil && columns > 0 {
 		text = text[:min(len(text), columns-1)] // a wrapped line could not be overwritten
 	}
@@ -60,20 +63,26 @@ func (p *progress) finish() {
 	}
 }
 
+// both returns a callback that calls first, unless that is nil, and then second.
+func both(first, second func(algo.Progress)) func(algo.Progress) {
+	return func(at algo.Progress) {
+		if first != nil {
+			first(at)
+		}
+		second(at)
+	}
+}
+
 // solveInView is algo.Solve, with its progress shown if w is a terminal.
 func solveInView(ctx context.Context, problem algo.Problem, settings algo.Settings, w io.Writer) (*algo.Result, error) {
 	if bar := newProgress(w); bar != nil {
 		defer bar.finish()
-		record := settings.Progress
-		if record == nil {
+		if settings.Progress == nil {
 			settings.ProgressEvery = 10 // each report costs about half a step
 		}
-		settings.Progress = func(at algo.Progress) {
-			if record != nil {
-				record(at)
-			}
+		settings.Progress = both(settings.Progress, func(at algo.Progress) {
 			bar.show(fmt.Sprintf("step %d, objective %.12g", at.Steps, at.Objective))
-		}
+		})
 	}
 	return algo.Solve(ctx, problem, settings)
 }

@@ -83,7 +83,7 @@ own rows and talks only to its neighbours.`,
 	}
 	root.SetOut(std.out)
 	root.SetErr(std.err)
-	root.AddCommand(newSolveCommand(std), newPredictCommand(std), newGraphCommand(std), newInfoCommand(std))
+	root.AddCommand(newSolveCommand(std), newPredictCommand(std), newCompareCommand(std), newPaperCommand(std), newGraphCommand(std), newInfoCommand(std))
 	root.InitDefaultHelpCmd()
 	if help, _, err := root.Find([]string{"help"}); err == nil {
 		help.Example = "  mudag help solve"

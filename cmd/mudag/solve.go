@@ -34,12 +34,7 @@ Exit codes: 0 converged, 1 bad input, 2 bad usage, 3 stopped without converging.
   mudag solve a9a --l1 1e-4 --graph ring --agents 20 --trace steps.csv`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
-			if len(args) == 1 {
-				if options.dataPath = args[0]; options.dataPath == "" {
-					return usagef("DATA is empty; leave it out to solve the built-in sample")
-				}
-			}
-			if err := options.check(command.Flags()); err != nil {
+			if err := cmp.Or(options.takeData(args), options.check(command.Flags())); err != nil {
 				return err
 			}
 			return options.solve(command.Context(), std)
@@ -59,6 +54,15 @@ func (o *solveOptions) solve(ctx context.Context, std streams) error {
 		}
 		defer steps.discard()
 		settings.Progress = steps.record
+	}
+	picture, err := createPanelFile(o.plotPath, true, o.inputs()...)
+	if err != nil {
+		return err
+	}
+	defer picture.discard()
+	var curve history
+	if picture != nil {
+		settings.Progress = both(settings.Progress, curve.record)
 	}
 	modelFile, err := o.createModel(std)
 	if err != nil {
@@ -83,14 +87,17 @@ func (o *solveOptions) solve(ctx context.Context, std streams) error {
 		err = fmt.Errorf("%w: --tol 0 ran %s with no stopping test", algo.ErrNotConverged, count(result.Steps, "step"))
 	}
 
-	var traceErr, modelErr error
+	var traceErr, modelErr, plotErr error
+	if picture != nil && result.Status != algo.Cancelled {
+		plotErr = o.drawRun(ctx, picture, &curve, j, result)
+	}
 	if modelFile != nil && result.Status != algo.Diverged {
 		modelErr = o.commitModel(modelFile, j, result)
 	}
 	if steps != nil {
 		traceErr = steps.commit()
 	}
-	return cmp.Or(o.print(std.out, o.newReport(j, result)), modelErr, traceErr, err)
+	return cmp.Or(o.print(std.out, o.newReport(j, result)), modelErr, traceErr, plotErr, err)
 }
 
 // createModel opens the model's file, if one is wanted, so that a bad path fails early.
@@ -100,7 +107,7 @@ func (o *solveOptions) createModel(std streams) (*atomicfile.File, error) {
 		return nil, nil
 	case standardStream(path, std) != nil:
 		return nil, usagef("--model %s would mix the model with the report; give a file", path)
-	case overwritesAny(path, o.dataPath, o.graph, o.agentL2Path):
+	case overwritesAny(path, o.inputs()...):
 		return nil, usagef("--model %s would overwrite an input", path)
 	case o.tracePath != "" && (filepath.Clean(path) == filepath.Clean(o.tracePath) || overwritesAny(path, o.tracePath)):
 		return nil, usagef("--model and --trace both name %s", path)

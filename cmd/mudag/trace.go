@@ -28,7 +28,7 @@ func (o *solveOptions) openTrace(std streams) (*trace, error) {
 		return nil, usagef("--trace %s and --json would both write to standard output", o.tracePath)
 	case stream != nil:
 		t.rows = bufio.NewWriter(stream)
-	case overwritesAny(o.tracePath, o.dataPath, o.graph, o.agentL2Path):
+	case overwritesAny(o.tracePath, o.inputs()...):
 		return nil, usagef("--trace %s would overwrite an input", o.tracePath)
 	default:
 		var err error

@@ -20,6 +20,7 @@ const (
 	set columnKind = iota
 	mix
 	average
+	// The kinds from here on only read their state.
 	mean
 	spread
 )
@@ -43,6 +44,10 @@ func blockWidth(agents, dim int) int {
 func (e *Engine) enqueue(op columnOp, terms []kernels.Term) {
 	if len(e.queue) == maxQueue {
 		e.Flush()
+	}
+	e.check(op.state)
+	for _, t := range terms {
+		e.check(t.Matrix)
 	}
 	op.termCount = copy(op.terms[:len(terms)], terms)
 	e.queue = append(e.queue, op)
@@ -93,7 +98,7 @@ func (job *columnJob) Do(thread, block int) {
 	for i := range e.queue {
 		op := &e.queue[i]
 		state := dense.View(&w.dst, op.state, 0, from, e.Agents, to-from)
-		if op.termCount > 0 {
+		if op.kind < mean {
 			var terms [kernels.MaxTerms]kernels.Term
 			for k, t := range op.terms[:op.termCount] {
 				terms[k] = kernels.Term{Scale: t.Scale, Matrix: dense.View(&w.views[k], t.Matrix, 0, from, e.Agents, to-from)}

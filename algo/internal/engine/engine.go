@@ -110,6 +110,13 @@ func (e *Engine) NewState() (state *mat.Dense) {
 	return dense.New(e.Agents, e.Dim)
 }
 
+// check panics unless state has the shape and the padding of NewState's.
+func (e *Engine) check(state *mat.Dense) {
+	if raw := dense.Checked(state, e.Agents, e.Dim); raw.Stride != simd.Pad(e.Dim) || len(state.RawMatrix().Data) != e.Agents*raw.Stride {
+		panic("algo: a state must come from NewState")
+	}
+}
+
 // NewVector returns a point of zeros, with room for the padding of a state's row.
 func (e *Engine) NewVector() []float64 { return simd.Floats(simd.Pad(e.Dim))[:e.Dim] }
 

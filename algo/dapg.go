@@ -1,0 +1,25 @@
+package algo
+
+import "gonum.org/v1/gonum/mat"
+
+// dapg is ProxMudag with x⁺ = Mix(prox(y − ηs)).
+type dapg struct {
+	proxMudag
+	// unmixed has the mean of x, and unlike x keeps to any constraint.
+	unmixed *mat.Dense
+}
+
+func newDAPG(a *Agents) Rule { return &dapg{*newProxMudag(a).(*proxMudag), a.NewState()} }
+
+func (m *dapg) Start(x0 []float64) {
+	m.Fill(m.unmixed, x0)
+	m.proxMudag.Start(x0)
+}
+
+func (m *dapg) Step() {
+	m.proxStep(m.unmixed)
+	m.Mix(m.spare, times(1, m.unmixed))
+	m.advance()
+}
+
+func (m *dapg) Iterate() *mat.Dense { return m.unmixed }

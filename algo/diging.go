@@ -1,0 +1,27 @@
+package algo
+
+import (
+	"gonum.org/v1/gonum/mat"
+)
+
+// diging is x⁺ = Wx − ηs, where s tracks the gradients at x.
+type diging struct {
+	*Agents
+	tracker
+	x *mat.Dense
+}
+
+func newDIGing(a *Agents) Rule { return &diging{a, newTracker(a), a.NewState()} }
+
+func (m *diging) Start(x0 []float64) {
+	m.Fill(m.x, x0)
+	m.start(m.Agents, m.x)
+}
+
+func (m *diging) Step() {
+	m.Mix(m.x, times(1, m.x))
+	m.Set(m.x, times(1, m.x), times(-m.StepSize(), m.s))
+	m.follow(m.Agents, m.x)
+}
+
+func (m *diging) Iterate() *mat.Dense { return m.x }

@@ -1,0 +1,46 @@
+package algo
+
+import (
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/mudag-go/mudag/algo/objective"
+)
+
+// nids is, with V = (I+W)/2 and u = x − ηG(x), and from z₁ = u₀,
+//
+//	z⁺ = z − x + V(x + u − u⁻)
+//	x⁺ = prox(z⁺)
+type nids struct {
+	*Agents
+	x, z, u, uBefore, mixed *mat.Dense
+	isFirst                 bool
+}
+
+func newNIDS(a *Agents) Rule {
+	return &nids{Agents: a, x: a.NewState(), z: a.NewState(), u: a.NewState(), uBefore: a.NewState(), mixed: a.NewState()}
+}
+
+// nidsStep keeps below the 2/M that is proven.
+func nidsStep(c objective.Constants) float64 { return min(1.9/c.L, 1.98/c.M) }
+
+func (m *nids) Start(x0 []float64) {
+	m.Fill(m.x, x0)
+	m.isFirst = true
+}
+
+func (m *nids) Step() {
+	m.descend(m.u, m.x)
+	if m.isFirst {
+		m.Set(m.z, times(1, m.u))
+	} else {
+		sent := m.uBefore
+		m.Set(sent, times(1, m.u), times(-1, m.uBefore), times(1, m.x))
+		m.Mix(m.mixed, times(1, sent))
+		m.Set(m.z, times(0.5, sent), times(0.5, m.mixed), times(-1, m.x), times(1, m.z))
+	}
+	m.Set(m.x, times(1, m.z))
+	m.Prox(m.x)
+	m.u, m.uBefore, m.isFirst = m.uBefore, m.u, false
+}
+
+func (m *nids) Iterate() *mat.Dense { return m.x }

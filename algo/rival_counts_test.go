@@ -1,0 +1,68 @@
+package algo_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/mudag-go/mudag/algo"
+	"github.com/mudag-go/mudag/algo/gossip"
+	"github.com/mudag-go/mudag/algo/objective"
+)
+
+// costToReach returns the cost at the first step within 1e-10 of the optimum, or
+// at the step limit, and the distance left.
+func costToReach(t *testing.T, p algo.Problem, s algo.Settings, optimum float64) (algo.Cost, float64) {
+	s.Tolerance, s.Precondition = algo.NoTolerance, algo.NoPreconditioner
+	solver := must(algo.NewSolver(p, s))
+	defer solver.Close()
+	for {
+		status := solver.Step()
+		if at := solver.Progress(); status != algo.Running || at.Objective-optimum <= 1e-10 {
+			if events := solver.Result().Events; len(events) > 0 {
+				t.Errorf("the guard stepped in: %v", events)
+			}
+			return at.Cost, at.Objective - optimum
+		}
+	}
+}
+
+func checkCost(t *testing.T, got algo.Cost, gradients, rounds float64) {
+	t.Logf("%d gradients and %d rounds; the reference took %v and %v", got.Gradients, got.Rounds, gradients, rounds)
+	if math.Abs(float64(got.Gradients)/gradients-1) > 0.03 || math.Abs(float64(got.Rounds)/rounds-1) > 0.03 {
+		t.Error("that is not within 3%")
+	}
+}
+
+// The reference counts come from a separate NumPy implementation.
+func TestRivalCounts(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long")
+	}
+	p := paperProblem(t, "gap-0.05.edges", objective.LinearOptions{L2: 1e-3}, 0)
+	for method, want := range map[algo.Method][2]float64{
+		algo.EXTRA: {10050, 10050}, algo.NIDS: {5111, 5111}, algo.P2D2: {10050, 10050}, algo.AccDNGD: {1247, 3738},
+		algo.DAPG: {362, 5415}, algo.APMC: {383, 8351}, algo.OPAPC: {818, 4090}, algo.AccEXTRA: {10626, 10626},
+	} {
+		t.Run(string(method), func(t *testing.T) {
+			s := algo.Settings{Method: method, MaxSteps: 12000}
+			if method == algo.DAPG {
+				s.Mixer, s.Rounds = gossip.FastMix, 5
+			}
+			cost, _ := costToReach(t, p, s, optimumL2)
+			checkCost(t, cost, want[0], want[1])
+		})
+	}
+	t.Run("diging", func(t *testing.T) {
+		cost, left := costToReach(t, p, algo.Settings{Method: algo.DIGing, MaxSteps: 12000}, optimumL2)
+		checkCost(t, cost, 12000, 24000)
+		if t.Log(left, "left"); left < 2.5e-8 || left >= 3.5e-8 {
+			t.Error("want 3e-8")
+		}
+	})
+	t.Run("ada", func(t *testing.T) {
+		a, labels := publicRows(t, "a9a", 5000)
+		p.Smooth = must(objective.NewLinear(a, labels, objective.LinearOptions{Agents: 100, L2: 0.1}))
+		cost, _ := costToReach(t, p, algo.Settings{Method: algo.ADA, MaxSteps: 200}, solved(t, p, algo.Settings{Tolerance: 1e-14}).Objective)
+		checkCost(t, cost, 2184, 84)
+	})
+}

@@ -1,0 +1,151 @@
+// Package figure draws runs as h − h* on a log scale against their costs.
+package figure
+
+import (
+	"fmt"
+	"image/color"
+	"io"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+
+	"github.com/mudag-go/mudag/cmd/mudag/internal/experiment"
+)
+
+// Panel is the runs on one problem. It is drawn twice: against gradients, and
+// against rounds.
+type Panel struct {
+	Title string
+	Runs  []experiment.Run
+	// Floor is the least gap shown.
+	Floor float64
+}
+
+// Format returns the picture format that a file name asks for.
+func Format(path string) (string, error) {
+	format := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
+	if !slices.Contains([]string{"png", "svg", "pdf"}, format) {
+		return "", fmt.Errorf("the plot %s must be a .png, .svg or .pdf file", path)
+	}
+	return format, nil
+}
+
+const (
+	plotWidth, plotHeight = 300, 230
+	legendWidth           = 190
+	margin                = 8
+)
+
+// Write draws the panels one above another, each with its legend beside it.
+func Write(w io.Writer, format string, panels ...Panel) error {
+	width, height := vg.Length(2*plotWidth+legendWidth), vg.Length(plotHeight*len(panels))
+	canvas, err := draw.NewFormattedCanvas(width, height, format)
+	if err != nil {
+		return err
+	}
+	if format == "png" {
+		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(120))}
+	}
+	page := draw.New(canvas)
+	page.FillPolygon(color.White, []vg.Point{{}, {X: width}, {X: width, Y: height}, {Y: height}}) // SVG is otherwise transparent
+	for i, panel := range panels {
+		bottom := height - vg.Length(plotHeight*(i+1))
+		cell := func(left, width vg.Length) draw.Canvas {
+			return draw.Canvas{Canvas: canvas, Rectangle: vg.Rectangle{
+				Min: vg.Point{X: left + margin, Y: bottom + margin}, Max: vg.Point{X: left + width - margin, Y: bottom + plotHeight - margin},
+			}}
+		}
+		for k, axis := range axes {
+			panel.plot(axis).Draw(cell(vg.Length(k*plotWidth), plotWidth))
+		}
+		legend := panel.legend()
+		legend.Draw(cell(2*plotWidth, legendWidth))
+	}
+	_, err = canvas.WriteTo(w)
+	return err
+}
+
+type axis struct {
+	label string
+	cost  func(experiment.Point) float64
+}
+
+var axes = []axis{
+	{"gradients", func(p experiment.Point) float64 { return float64(p.Cost.Gradients) }},
+	{"rounds of communication", func(p experiment.Point) float64 { return float64(p.Cost.Rounds) }},
+}
+
+func (panel Panel) plot(x axis) *plot.Plot {
+	p := plot.New()
+	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = panel.Title, x.label, "h − h*"
+	grid := plotter.NewGrid()
+	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 228}, color.Gray{Y: 228}
+	p.Add(grid)
+
+	// The y axis holds log₁₀ of the gap, and starts at the agents' common start.
+	p.X.Min, p.X.Max, p.Y.Min = 0, panel.reach(x), math.Floor(math.Log10(panel.Floor))
+	p.Y.Max, p.Y.Tick.Marker = p.Y.Min+1, plot.TickerFunc(decades)
+	for _, run := range panel.Runs {
+		if len(run.Points) > 0 {
+			p.Y.Max = max(p.Y.Max, math.Ceil(math.Log10(max(run.Points[0].Gap, panel.Floor))))
+		}
+	}
+	for i, run := range slices.Backward(panel.Runs) {
+		c := curve{style: styleOf(run.Name), phase: (float64(i) + 0.5) / float64(len(panel.Runs))}
+		for _, point := range run.Points {
+			if y := math.Log10(max(point.Gap, panel.Floor/10)); !math.IsNaN(y) {
+				c.points = append(c.points, plotter.XY{X: x.cost(point), Y: min(y, p.Y.Max+1)})
+			}
+		}
+		p.Add(c)
+	}
+	return p
+}
+
+// reach cuts the axis where the slowest methods would squeeze out the fastest.
+func (panel Panel) reach(x axis) float64 {
+	const widest = 16
+	longest, quickest := 1.0, math.Inf(1)
+	for _, run := range panel.Runs {
+		cost := x.cost(run.Last())
+		if longest = max(longest, cost); run.Outcome == experiment.Reached {
+			quickest = min(quickest, max(cost, 1))
+		}
+	}
+	return min(1.02*longest, widest*quickest)
+}
+
+func decades(low, high float64) (ticks []plot.Tick) {
+	every := int(math.Ceil((high - low) / 7))
+	for exponent := int(low); exponent <= int(high); exponent++ {
+		tick := plot.Tick{Value: float64(exponent)}
+		if exponent%every == 0 {
+			tick.Label = fmt.Sprintf("1e%d", exponent)
+		}
+		ticks = append(ticks, tick)
+	}
+	return ticks
+}
+
+func (panel Panel) legend() plot.Legend {
+	legend := plot.NewLegend()
+	legend.Top, legend.Left, legend.YOffs, legend.ThumbnailWidth, legend.Padding = true, true, -12, 30, 3
+	legend.TextStyle.Font.Size = 10
+	for _, run := range panel.Runs {
+		switch run.Outcome {
+		case experiment.NotApplicable:
+		case experiment.Reached:
+			legend.Add(run.Name, curve{style: styleOf(run.Name)})
+		default:
+			legend.Add(fmt.Sprintf("%s (%s)", run.Name, run.Outcome), curve{style: styleOf(run.Name)})
+		}
+	}
+	return legend
+}
