@@ -39,3 +39,5 @@ func (m *accDNGD) Step() {
 }
 
 func (m *accDNGD) Iterate() *mat.Dense { return m.x }
+
+func (m *accDNGD) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.v, m.y, m.s, m.g} }

@@ -14,18 +14,16 @@ import (
 type accEXTRA struct {
 	*Agents
 	x, y, outer, v, d, g *mat.Dense
-	inner                int
 }
 
 func newAccEXTRA(a *Agents) Rule {
-	return &accEXTRA{a, a.NewState(), a.NewState(), a.NewState(), a.NewState(), a.NewState(), a.NewState(), 0}
+	return &accEXTRA{a, a.NewState(), a.NewState(), a.NewState(), a.NewState(), a.NewState(), a.NewState()}
 }
 
 func (m *accEXTRA) Start(x0 []float64) {
 	m.fillAll(x0, m.x, m.y, m.outer)
 	m.Set(m.v)
 	m.Set(m.d)
-	m.inner = 0
 }
 
 func (m *accEXTRA) Step() {
@@ -36,12 +34,13 @@ func (m *accEXTRA) Step() {
 	m.Mix(m.d, times(1, m.x))
 	m.Set(m.d, times(smoothness/2, m.x), times(-smoothness/2, m.d))
 	m.Set(m.v, times(1, m.v), times(1, m.d))
-	if m.inner++; m.inner >= ceil(0.2*math.Log(smoothness/(mu*m.Gap()))/m.Gap()) {
+	if inner := ceil(0.2 * math.Log(smoothness/(mu*m.Gap())) / m.Gap()); (m.Age()+1)%inner == 0 {
 		beta := momentumFor(math.Sqrt(mu / (mu + tau)))
 		m.Set(m.y, times(1+beta, m.x), times(-beta, m.outer))
 		m.Set(m.outer, times(1, m.x))
-		m.inner = 0
 	}
 }
 
 func (m *accEXTRA) Iterate() *mat.Dense { return m.x }
+
+func (m *accEXTRA) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.y, m.outer, m.v, m.d} }

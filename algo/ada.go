@@ -45,3 +45,5 @@ func (m *ada) Step() {
 }
 
 func (m *ada) Iterate() *mat.Dense { return m.x }
+
+func (m *ada) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.u, m.v} }

@@ -11,8 +11,8 @@ import (
 )
 
 // Agents is all that a [Rule] sees. Its operations act on states, which have a
-// row for each agent and must come from NewState. They run on the solver's
-// threads, are counted, and allocate nothing.
+// row for each of this rank's agents and must come from NewState. They run on the
+// solver's threads, are counted, and allocate nothing.
 //
 // Set and Mix are carried out later, in order and fused, so a Rule must not read
 // or write a state by other means.
@@ -22,6 +22,7 @@ type Agents struct {
 	// exactStart lets Start use an exact average, so that agents who agree are
 	// not first pulled apart by their own gradients.
 	exactStart bool
+	age        int
 }
 
 // NewState returns a state, which must be written before it is read.
@@ -43,6 +44,9 @@ func (a *Agents) Gradients(dst, x *mat.Dense) { a.engine.Gradients(dst, x) }
 
 // Prox applies the regulariser's prox, if there is one, to each row of x.
 func (a *Agents) Prox(x *mat.Dense) { a.engine.Prox(x, a.StepSize()) }
+
+// Age returns how many steps have been finished since the last Start.
+func (a *Agents) Age() int { return a.age }
 
 // StepSize returns η.
 func (a *Agents) StepSize() float64 { return a.solver.plan.Step }

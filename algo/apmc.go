@@ -14,29 +14,25 @@ import (
 type apmc struct {
 	*Agents
 	x, y, z, mixed, before *mat.Dense
-	t                      float64
 }
 
 func newAPMC(a *Agents) Rule {
-	return &apmc{Agents: a, x: a.NewState(), y: a.NewState(), z: a.NewState(), mixed: a.NewState(), before: a.NewState()}
+	return &apmc{a, a.NewState(), a.NewState(), a.NewState(), a.NewState(), a.NewState()}
 }
 
-func (m *apmc) Start(x0 []float64) {
-	m.fillAll(x0, m.x, m.y)
-	m.t = 1
-}
+func (m *apmc) Start(x0 []float64) { m.fillAll(x0, m.x, m.y) }
 
 func (m *apmc) Step() {
 	// Beyond exactAt, more rounds would change nothing in float64.
 	const penalty, exactAt = 100, 40
 	smoothness, mu := m.localConstants()
-	alpha := math.Sqrt(mu / smoothness)
-	beta, w := momentumFor(alpha), smoothness*math.Pow(1-alpha, m.t)
+	alpha, t := math.Sqrt(mu/smoothness), float64(m.Age()+1)
+	beta, w := momentumFor(alpha), smoothness*math.Pow(1-alpha, t)
 	m.descend(m.z, m.y)
-	m.fastMix(max(2, ceil(min(m.t*alpha, exactAt)/math.Sqrt(m.Gap()))))
+	m.fastMix(max(2, ceil(min(t*alpha, exactAt)/math.Sqrt(m.Gap()))))
 	m.Set(m.z, times(w/(w+penalty), m.z), times(penalty/(w+penalty), m.mixed))
 	m.Set(m.y, times(1+beta, m.z), times(-beta, m.x))
-	m.x, m.z, m.t = m.z, m.x, m.t+1
+	m.x, m.z = m.z, m.x
 }
 
 // fastMix goes round by round, as their number changes with each step.
@@ -52,3 +48,5 @@ func (m *apmc) fastMix(rounds int) {
 }
 
 func (m *apmc) Iterate() *mat.Dense { return m.x }
+
+func (m *apmc) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.y} }

@@ -217,6 +217,15 @@ func (s *Solver) leavesDualDomain(row int) bool {
 	return !(math.Abs(s.model.Margin(row, s.certifier.move)) <= reach)
 }
 
+// anyRow reports whether the test holds for a row of any rank.
+func (s *Solver) anyRow(test func(row int) bool) bool {
+	row := 0
+	for row < len(s.model.Targets) && !test(row) {
+		row++
+	}
+	return s.group.Any(row < len(s.model.Targets))
+}
+
 // hessianBound is the duality gap of the Newton step from x. Unlike
 // convexityBound it does not depend on the features' scales.
 func (s *Solver) hessianBound(x []float64) float64 {
@@ -228,10 +237,8 @@ func (s *Solver) hessianBound(x []float64) float64 {
 	}
 	if curvatures != nil {
 		s.countMoments(1)
-		for row := range curvatures {
-			if s.leavesDualDomain(row) {
-				return math.Inf(1)
-			}
+		if s.anyRow(s.leavesDualDomain) {
+			return math.Inf(1)
 		}
 	}
 	// What the floor kept the step from cancelling is left to the ridge.

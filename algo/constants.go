@@ -40,7 +40,7 @@ func (s *Solver) largestInMetric(accuracy float64, curvature lanczos.Operator) f
 func (s *Solver) linearConstants() objective.Constants {
 	c, accuracy, localAccuracy := objective.Constants{L: 1}, stepAccuracy, roughAccuracy
 	if s.plan.Precondition == NoPreconditioner {
-		c.LocalMu = slices.Min(s.model.Ridges)
+		c.LocalMu = s.model.Whole.LeastRidge
 		if s.model.Intercept {
 			c.LocalMu = min(c.LocalMu, 0)
 		} else {
@@ -57,42 +57,48 @@ func (s *Solver) linearConstants() objective.Constants {
 		c.L = 1 // f is constant, so any step will do
 	}
 	agents := s.steepestAgents(c.L)
-	c.M = max(c.L, slices.Max(s.measureAgents(len(agents), func(smooth objective.Smooth, i int, count *int) float64 {
+	c.M = max(c.L, s.greatestOverAgents(len(agents), func(smooth objective.Smooth, i int, count *int) float64 {
 		return s.largestInMetric(localAccuracy, func(dst, v []float64) {
 			*count++
 			smooth.(*linear.Model).Curvature(dst, agents[i], v)
 		})
-	})))
+	}))
 	return c
 }
 
-// steepestAgents returns the agents among whom M is to be found. Trying all
-// costs as much as tens of steps, so that is done only where M is to be exact
+// steepestAgents returns this rank's agents among whom M is to be found. Trying
+// all costs as much as tens of steps, so that is done only where M is to be exact
 // and it is cheap.
-func (s *Solver) steepestAgents(smoothness float64) []int {
+func (s *Solver) steepestAgents(smoothness float64) (own []int) {
 	const shortlist, cheapState = 4, 1 << 16
-	agents := make([]int, s.agents.Agents)
+	agents := make([]int, s.agents.AllAgents())
 	for i := range agents {
 		agents[i] = i
 	}
 	if len(agents) <= shortlist || (s.given.Precondition == NoPreconditioner && len(agents)*s.agents.Dim <= cheapState) {
-		return agents
+		return agents[:s.agents.Agents]
 	}
 	direction, start := make([]float64, s.agents.Dim), s.agents.NewVector()
 	lanczos.FillStart(direction)
 	s.agents.Metric.Lift(start, direction)
 	floats.Argsort(s.agents.RoughCurvatures(start, smoothness), agents)
 	s.agents.CountAverage(shortlist)
-	return agents[len(agents)-shortlist:]
+	for _, agent := range agents[len(agents)-shortlist:] {
+		if i := agent - s.agents.First; 0 <= i && i < s.agents.Agents {
+			own = append(own, i)
+		}
+	}
+	return own
 }
 
-// measureAgents returns a number from each of n agents, who count their own passes.
-func (s *Solver) measureAgents(n int, measure func(smooth objective.Smooth, i int, passes *int) float64) []float64 {
-	values, passes := make([]float64, n), make([]int, n)
+// greatestOverAgents measures n agents of each rank, who count their own passes,
+// and returns the greatest value, or 0.
+func (s *Solver) greatestOverAgents(n int, measure func(smooth objective.Smooth, i int, passes *int) float64) float64 {
+	values, passes := make([]float64, n+1), make([]int, n+1)
 	s.agents.Each(n, func(smooth objective.Smooth, i int) { values[i] = measure(smooth, i, &passes[i]) })
-	s.agents.Account.Gradients += slices.Max(passes)
+	s.agents.Account.Gradients += int(s.group.Max(float64(slices.Max(passes))))
 	s.agents.CountAverage(1)
-	return values
+	return s.group.Max(slices.Max(values))
 }
 
 // estimateConstants fills in L and M for a caller's own objective, from its
@@ -109,7 +115,7 @@ func (s *Solver) estimateConstants(x []float64) error {
 	}
 	if c.M == 0 {
 		lows := make([]float64, s.agents.Agents)
-		highs := s.measureAgents(len(lows), func(smooth objective.Smooth, agent int, count *int) (high float64) {
+		highest := s.greatestOverAgents(len(lows), func(smooth objective.Smooth, agent int, count *int) (high float64) {
 			hessian := s.differences(x, func(dst, at []float64) {
 				*count++
 				smooth.Gradient(dst, agent, at)
@@ -117,7 +123,7 @@ func (s *Solver) estimateConstants(x []float64) error {
 			lows[agent], high = roughExtremes(len(x), hessian)
 			return high
 		})
-		c.M, c.LocalMu = max(c.L, slices.Max(highs)), min(c.LocalMu, slices.Min(lows))
+		c.M, c.LocalMu = max(c.L, highest), min(c.LocalMu, s.group.Min(slices.Min(lows)))
 	}
 	if !isFinite(c.L + c.M + c.LocalMu) {
 		return errors.New("the gradient is not finite near the start, so its curvature cannot be estimated")

@@ -23,3 +23,5 @@ func (m *dapg) Step() {
 }
 
 func (m *dapg) Iterate() *mat.Dense { return m.unmixed }
+
+func (m *dapg) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.y, m.s, m.g, m.unmixed} }

@@ -25,3 +25,5 @@ func (m *diging) Step() {
 }
 
 func (m *diging) Iterate() *mat.Dense { return m.x }
+
+func (m *diging) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.s, m.g} }

@@ -36,9 +36,8 @@ func (s *Solver) scaleFreeEstimate(x []float64) float64 {
 func (s *Solver) liveCurvatures(x []float64) []float64 {
 	const safety = 16
 	curvatures := s.curvaturesAt(x)
-	spent := safety * s.given.Tolerance * float64(len(curvatures)) / assumedCondition
 	for row, curvature := range curvatures {
-		if curvature < spent {
+		if curvature < safety*s.given.Tolerance*float64(s.model.Whole.Rows)/assumedCondition {
 			curvatures[row] = 0
 		}
 	}
@@ -49,7 +48,7 @@ func (s *Solver) liveCurvatures(x []float64) []float64 {
 // straight at x. Their slope may last all the way back to zero.
 func (s *Solver) gainWithoutCurvature(x []float64) (gain float64) {
 	curvatures := s.liveCurvatures(x)
-	if !slices.Contains(curvatures, 0) {
+	if !s.group.Any(slices.Contains(curvatures, 0)) {
 		return 0
 	}
 	s.countMoments(2 * len(x))
@@ -107,7 +106,7 @@ func (s *Solver) dropRunawayRows(x, curvatures []float64) (loss float64, dropped
 	if curvatures == nil {
 		return 0, false
 	}
-	c, rows := &s.certifier, float64(len(curvatures))
+	c, rows := &s.certifier, float64(s.model.Whole.Rows)
 	s.countMoments(len(x) + 1)
 	// The rest is summed afresh, as a huge row's part could not be subtracted.
 	rest := c.other
@@ -128,7 +127,9 @@ func (s *Solver) dropRunawayRows(x, curvatures []float64) (loss float64, dropped
 			rest[s.penalised] += slope
 		}
 	}
-	if dropped {
+	if dropped = s.group.Any(dropped); dropped {
+		loss = s.group.Sum(loss)
+		s.group.Add(rest)
 		simd.AddScaled(c.slope, -1, c.gradient)
 		simd.AddScaled(c.slope, 1, rest)
 		copy(c.gradient, rest)
@@ -152,14 +153,15 @@ func (s *Solver) gainBelowFloor(x []float64, factor *precondition.Cholesky, curv
 	copy(floored, flat)
 	factor.Residual(floored)
 	s.countMoments(1)
-	curvature := keptFloor * simd.Dot(flat, floored)
+	var curvature float64
 	for row := range s.model.Targets {
 		change, weight := s.model.Margin(row, flat), 1.0
 		if curvatures != nil {
 			weight = curvatures[row]
 		}
-		curvature += weight * change * change / float64(len(s.model.Targets))
+		curvature += weight * change * change / float64(s.model.Whole.Rows)
 	}
+	curvature = s.group.Sum(curvature) + keptFloor*simd.Dot(flat, floored)
 	slope := simd.Dot(c.slope, flat)
 	if gain := slope / curvature * slope / 2; gain > noise*s.agents.Objective(x) {
 		return gain

@@ -30,3 +30,5 @@ func (m *extra) Step() {
 }
 
 func (m *extra) Iterate() *mat.Dense { return m.x }
+
+func (m *extra) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.z, m.uBefore} }

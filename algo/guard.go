@@ -207,10 +207,8 @@ func (s *Solver) findsNoOptimum() bool {
 		return false
 	}
 	s.countMoments(1)
-	for row, target := range s.model.Targets {
-		if !(target*s.model.Margin(row, s.monitor.mean) > 0) {
-			return false
-		}
+	if s.anyRow(func(row int) bool { return !(s.model.Targets[row]*s.model.Margin(row, s.monitor.mean) > 0) }) {
+		return false
 	}
 	s.stop(Diverged, "the classes are separable, so without a ridge there is no finite optimum; give a positive l2 weight")
 	return true

@@ -16,6 +16,10 @@ type Rule interface {
 	Step()
 	// Iterate returns the state that holds the agents' present answers.
 	Iterate() *mat.Dense
+	// Carried lists the states that the next step reads before it writes them, in
+	// a fixed order of their roles. A checkpoint holds these and the Age, so a
+	// Rule must keep nothing else from step to step.
+	Carried() []*mat.Dense
 }
 
 // A braker can take back the momentum that its last step left.

@@ -40,6 +40,8 @@ func (m *mudag) brake() { m.Set(m.y, times(1, m.x)) }
 
 func (m *mudag) Iterate() *mat.Dense { return m.x }
 
+func (m *mudag) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.y, m.uBefore} }
+
 // mudagMode follows z³ = p·[((1−q)(1+β) + 1)z² − (1−q)(1+2β)z + (1−q)β].
 func mudagMode(p, q, beta float64) cubic {
 	return cubic{-p * (1 - q) * beta, p * (1 - q) * (1 + 2*beta), -p * ((1-q)*(1+beta) + 1)}

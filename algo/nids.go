@@ -13,24 +13,20 @@ import (
 type nids struct {
 	*Agents
 	x, z, u, uBefore, mixed *mat.Dense
-	isFirst                 bool
 }
 
 func newNIDS(a *Agents) Rule {
-	return &nids{Agents: a, x: a.NewState(), z: a.NewState(), u: a.NewState(), uBefore: a.NewState(), mixed: a.NewState()}
+	return &nids{a, a.NewState(), a.NewState(), a.NewState(), a.NewState(), a.NewState()}
 }
 
 // nidsStep keeps below the 2/M that is proven.
 func nidsStep(c objective.Constants) float64 { return min(1.9/c.L, 1.98/c.M) }
 
-func (m *nids) Start(x0 []float64) {
-	m.Fill(m.x, x0)
-	m.isFirst = true
-}
+func (m *nids) Start(x0 []float64) { m.fillAll(x0, m.x, m.z, m.uBefore) }
 
 func (m *nids) Step() {
 	m.descend(m.u, m.x)
-	if m.isFirst {
+	if m.Age() == 0 {
 		m.Set(m.z, times(1, m.u))
 	} else {
 		sent := m.uBefore
@@ -40,7 +36,9 @@ func (m *nids) Step() {
 	}
 	m.Set(m.x, times(1, m.z))
 	m.Prox(m.x)
-	m.u, m.uBefore, m.isFirst = m.uBefore, m.u, false
+	m.u, m.uBefore = m.uBefore, m.u
 }
 
 func (m *nids) Iterate() *mat.Dense { return m.x }
+
+func (m *nids) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.z, m.uBefore} }

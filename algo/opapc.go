@@ -51,3 +51,5 @@ func (m *opapc) Step() {
 }
 
 func (m *opapc) Iterate() *mat.Dense { return m.x }
+
+func (m *opapc) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.f, m.u} }

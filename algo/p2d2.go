@@ -34,3 +34,5 @@ func (m *p2d2) Step() {
 }
 
 func (m *p2d2) Iterate() *mat.Dense { return m.x }
+
+func (m *p2d2) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.xBefore, m.z, m.gBefore} }

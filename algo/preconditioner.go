@@ -40,19 +40,20 @@ func (s *Solver) allows(kind Preconditioner) error {
 
 func (s *Solver) checkPreconditioner() error { return s.allows(s.given.Precondition) }
 
-// measure chooses and builds a linear model's preconditioner, and finds its constants.
-func (s *Solver) measure() error {
+// measure builds a linear model's preconditioner, which it chooses if that is
+// still open, and finds its constants.
+func (s *Solver) measure(chosen Preconditioner) error {
 	s.plan.Precondition, s.certifier.scales = NoPreconditioner, s.agents.Metric
 	if s.model == nil {
 		return nil
 	}
 	moments := s.model.Moments(nil)
 	s.countMoments(2 * s.agents.Dim)
-	if err := s.checkScales(moments.Squares); err != nil {
+	if err := s.group.Agree(s.checkScales(moments.Squares)); err != nil {
 		return err
 	}
 	s.certifier.hessianWork = s.hessianWork()
-	if s.plan.Precondition = s.given.Precondition; s.plan.Precondition == "" {
+	if s.plan.Precondition = chosen; chosen == "" {
 		s.plan.Precondition = s.choosePreconditioner(moments.Squares)
 	}
 	if s.allows(Diagonal) == nil {
@@ -119,11 +120,11 @@ func (s *Solver) checkScales(squares []float64) error {
 func (s *Solver) hessianWork() float64 {
 	const alwaysSmall = 1 << 18
 	dim := float64(s.agents.Dim)
-	if dim > maxFullDim || dim*dim > max(alwaysSmall, float64(s.model.Rows.NNZ())/8+float64(s.agents.Agents)*dim/2) {
+	if dim > maxFullDim || dim*dim > max(alwaysSmall, float64(s.model.Whole.Entries)/8+float64(s.agents.AllAgents())*dim/2) {
 		return math.Inf(1)
 	}
 	work, _ := s.model.HessianWork()
-	return work + dim*dim*dim/4
+	return s.group.Sum(work) + dim*dim*dim/4
 }
 
 // choosePreconditioner returns the kind that should finish soonest.
@@ -135,12 +136,12 @@ func (s *Solver) choosePreconditioner(squares []float64) Preconditioner {
 	// The trace bounds L. Plain steps go as √(L/μ); fully preconditioned ones hardly vary.
 	const plainStepsPerRoot, fullSteps, hopeless = 5, 50, 1500
 	plainSteps := plainStepsPerRoot * math.Sqrt(1+floats.Sum(squares)/s.mu)
-	plainWillDo := plainSteps < hopeless && !s.model.Intercept && slices.Min(s.model.Ridges) == slices.Max(s.model.Ridges)
+	plainWillDo := plainSteps < hopeless && !s.model.Intercept && s.model.Whole.LeastRidge == s.model.Whole.GreatestRidge
 	if plainWillDo && s.given.Rounds > 0 {
 		return NoPreconditioner // preconditioning needs more rounds than a caller would expect
 	}
 	dim := float64(s.agents.Dim)
-	fullWork := s.certifier.hessianWork + fullSteps*(s.stepWork()+float64(s.agents.Agents)*dim*dim/40)
+	fullWork := s.certifier.hessianWork + fullSteps*(s.stepWork()+float64(s.agents.AllAgents())*dim*dim/40)
 	if s.allows(Full) == nil && isFinite(fullWork) && (!plainWillDo || fullWork < plainSteps*s.stepWork()) {
 		return Full
 	}

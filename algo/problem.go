@@ -7,6 +7,7 @@ import (
 
 	"github.com/mudag-go/mudag/algo/internal/linear"
 	"github.com/mudag-go/mudag/algo/objective"
+	"github.com/mudag-go/mudag/internal/memory"
 )
 
 // checkProblem refuses what cannot be solved as stated, and settles the method.
@@ -16,11 +17,11 @@ func (s *Solver) checkProblem() error {
 		return errors.New("a problem needs a Smooth and a Network")
 	}
 	agents, dim := p.Smooth.Dims()
-	if agents != p.Network.Agents() {
-		return fmt.Errorf("the objective has %d agents, but the network has %d", agents, p.Network.Agents())
+	if agents < 1 || dim < 1 {
+		return fmt.Errorf("the objective has %d agents and %d coordinates; it needs at least one of each", agents, dim)
 	}
-	if dim < 1 {
-		return fmt.Errorf("the objective has %d coordinates; it needs at least one", dim)
+	if err := memory.CheckState(agents, dim); err != nil {
+		return err
 	}
 	s.penalised = dim
 	if err := s.adoptConstants(); err != nil {
@@ -48,6 +49,9 @@ func (s *Solver) adoptConstants() error {
 	case *objective.Linear:
 		s.model = linear.Unwrap(smooth)
 		s.penalised, s.mu = s.model.Features, s.model.MeanRidge
+		if s.model.Group != s.group {
+			return errors.New("a Linear must come from Problem.Cluster's NewLinear if there is a Cluster, and not otherwise")
+		}
 	case *objective.Quadratic:
 		s.plan.Constants = smooth.Constants()
 		s.mu = s.plan.Constants.Mu

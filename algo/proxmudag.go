@@ -48,6 +48,8 @@ func (m *proxMudag) advance() {
 
 func (m *proxMudag) Iterate() *mat.Dense { return m.x }
 
+func (m *proxMudag) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.y, m.s, m.g} }
+
 // proxMudagMode follows z²(z − p) = p·((1+β)z − β)·(z − p − pq(z − 1)).
 func proxMudagMode(p, q, beta float64) cubic {
 	slope, offset := 1-p*q, p*(q-1)

@@ -17,6 +17,9 @@ type refresher struct {
 	due int
 	// curvatures is nil until the first rebuild.
 	curvatures []float64
+	// builtAt and builtCaution are what curvatures came from, for a checkpoint.
+	builtAt      []float64
+	builtCaution float64
 	// caution falls with each rebuild, unless the run was troubled since the last.
 	caution  float64
 	troubled bool
@@ -47,7 +50,7 @@ func (s *Solver) refreshIfDue() {
 	} else {
 		r.caution = max(minCaution, cmp.Or(r.caution, 1)/cautionFactor/cautionFactor)
 	}
-	curvatures, change := s.boundCurvatures(), 0.0
+	curvatures, change := s.boundCurvatures(s.guard.best, r.caution), 0.0
 	for row, curvature := range curvatures {
 		inUse := s.model.LossCurvature()
 		if r.curvatures != nil {
@@ -55,7 +58,7 @@ func (s *Solver) refreshIfDue() {
 		}
 		change = max(change, curvature/inUse, inUse/curvature)
 	}
-	if change > worthRebuilding && s.rebuildMetric(curvatures) {
+	if s.group.Max(change) > worthRebuilding && s.rebuildMetric(curvatures) {
 		s.record("rebuilt the preconditioner for the loss's present curvature")
 	}
 }
@@ -69,43 +72,47 @@ func (s *Solver) raiseCaution(cause string) bool {
 	}
 	s.agents.Account = &s.setupCost
 	s.countMoments(1)
-	outrun := false
-	for row, inUse := range r.curvatures {
-		from, to := s.model.Margin(row, s.guard.best), s.model.Margin(row, s.monitor.mean)
-		outrun = outrun || !(from*to > 0 && linear.LogisticCurvature(to) < worthRebuilding*inUse) && inUse < 0.1
+	isOutrun := func(row int) bool {
+		from, to, inUse := s.model.Margin(row, s.guard.best), s.model.Margin(row, s.monitor.mean), r.curvatures[row]
+		return !(from*to > 0 && linear.LogisticCurvature(to) < worthRebuilding*inUse) && inUse < 0.1
 	}
-	if !outrun {
+	if !s.anyRow(isOutrun) {
 		return false
 	}
 	r.caution, r.troubled = min(1, math.Sqrt(r.caution)*max(math.Sqrt(r.caution)*cautionFactor, 1e-3)), true
-	if !s.rebuildMetric(s.boundCurvatures()) {
+	if !s.rebuildMetric(s.boundCurvatures(s.guard.best, r.caution)) {
 		return false
 	}
 	s.record(cause + "; made the preconditioner more cautious and went back to the best point")
 	return true
 }
 
-// boundCurvatures returns each row's greatest curvature near its margin z at the
-// best point, and at least a share of 1/(2|z|). A parabola of that curvature
+// boundCurvatures returns each row's greatest curvature near its margin z at x,
+// and at least a share caution of 1/(2|z|). A parabola of that curvature
 // lies above the loss everywhere, so the share limits how far a step can go.
-func (s *Solver) boundCurvatures() []float64 {
+func (s *Solver) boundCurvatures(x []float64, caution float64) []float64 {
 	const shrink, slack = 0.85, 0.5
 	s.agents.Account.Gradients++
 	curvatures := make([]float64, len(s.model.Targets))
 	for row := range curvatures {
-		z := math.Abs(s.model.Margin(row, s.guard.best))
-		curvatures[row] = max(linear.LogisticCurvature(max(0, shrink*z-slack)), s.refresher.caution/max(4, 2*z))
+		z := math.Abs(s.model.Margin(row, x))
+		curvatures[row] = max(linear.LogisticCurvature(max(0, shrink*z-slack)), caution/max(4, 2*z))
 	}
 	return curvatures
 }
 
-func (s *Solver) rebuildMetric(curvatures []float64) bool {
-	previous, smoothness := s.agents.Metric, 1.0
+// metricFor returns nil if the data's products overflow.
+func (s *Solver) metricFor(curvatures []float64) *precondition.Metric {
 	if s.plan.Precondition == Full {
-		s.agents.Metric = s.fullMetric(curvatures)
-	} else {
-		s.countMoments(2 * s.agents.Dim)
-		s.agents.Metric = precondition.Diagonal(s.model.Moments(curvatures))
+		return s.fullMetric(curvatures)
+	}
+	return s.scalesFor(curvatures)
+}
+
+// rebuildMetric takes the curvatures at the best point, with the present caution.
+func (s *Solver) rebuildMetric(curvatures []float64) bool {
+	r, previous, smoothness := &s.refresher, s.agents.Metric, 1.0
+	if s.agents.Metric = s.metricFor(curvatures); s.plan.Precondition != Full {
 		smoothness = s.largestInMetric(stepAccuracy, func(dst, v []float64) {
 			s.countMoments(len(v))
 			s.model.Product(dst, v, curvatures)
@@ -116,8 +123,8 @@ func (s *Solver) rebuildMetric(curvatures []float64) bool {
 		return false
 	}
 	// No agent's Hessian exceeds the sum of all, and a few rows now decide it.
-	s.plan.Constants = objective.Constants{L: smoothness, M: smoothness * float64(s.agents.Agents)}
-	s.refresher.curvatures, s.guard.shortenings = curvatures, 0
+	s.plan.Constants = objective.Constants{L: smoothness, M: smoothness * float64(s.agents.AllAgents())}
+	r.curvatures, r.builtAt, r.builtCaution, s.guard.shortenings = curvatures, slices.Clone(s.guard.best), r.caution, 0
 	if err := s.tune(); err != nil {
 		s.stop(Diverged, err.Error())
 	}

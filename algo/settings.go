@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
+	"github.com/mudag-go/mudag/algo/cluster"
 	"github.com/mudag-go/mudag/algo/gossip"
 	"github.com/mudag-go/mudag/algo/objective"
 )
@@ -20,6 +22,10 @@ type Problem struct {
 	// is estimated; without Mu there is no certificate. The objectives of
 	// package objective have theirs computed, and take none from here.
 	Constants objective.Constants
+	// Cluster, if not nil, spreads the agents over its ranks. Smooth then holds
+	// only this rank's agents, which follow those of the rank before. All else
+	// describes the whole problem, and must be the same on every rank.
+	Cluster *cluster.Cluster
 }
 
 // Method names an optimisation method.
@@ -98,6 +104,18 @@ type Settings struct {
 	// Start is the first x of every agent, with the intercept last. Nil means zeros.
 	Start []float64
 
+	// Checkpoint names a file that Solve writes at the start, at intervals and at
+	// the end, whatever the status. Only rank 0's Checkpoint, CheckpointEvery and
+	// Resume count.
+	Checkpoint string
+	// CheckpointEvery is that interval. At 0 it is a second, or as much longer as
+	// keeps the writing within a twentieth of the time.
+	CheckpointEvery time.Duration
+	// Resume names a checkpoint to go on from. The problem and the settings must
+	// be those that wrote it, but for the Tolerance, MaxSteps (which counts from
+	// the original start), and the numbers of threads and ranks.
+	Resume string
+
 	// Threads is how many threads share a step; 0 picks up to GOMAXPROCS by the
 	// problem's size. Results are bit-identical for any number.
 	Threads int
@@ -162,6 +180,8 @@ func (s Settings) checkNumbers() error {
 		return fmt.Errorf("the step limit is %d; it must be positive", s.MaxSteps)
 	case s.Threads < 0 || s.Threads > maxThreads:
 		return fmt.Errorf("threads is %d; it must be from 1 to %d", s.Threads, maxThreads)
+	case s.CheckpointEvery < 0:
+		return fmt.Errorf("the checkpoint interval is %v; it must be positive", s.CheckpointEvery)
 	case s.ProgressEvery < 0:
 		return fmt.Errorf("the progress interval is %d; it must be positive", s.ProgressEvery)
 	}

@@ -8,23 +8,20 @@ import (
 
 	"github.com/mudag-go/mudag/algo/gossip"
 	"github.com/mudag-go/mudag/algo/internal/engine"
-	"github.com/mudag-go/mudag/internal/memory"
 )
 
-func (s *Solver) setUp() error {
+// setUp makes the plan around a preconditioner, which is chosen if it is empty.
+func (s *Solver) setUp(preconditioner Preconditioner) error {
 	smooth := s.problem.Smooth
 	if s.model != nil {
 		smooth = s.model
 	}
-	if err := memory.CheckState(smooth.Dims()); err != nil {
-		return err
-	}
 	s.plan.Threads = s.chooseThreads()
-	s.agents = engine.New(smooth, s.problem.Regularizer, s.plan.Threads)
+	s.agents = engine.New(smooth, s.problem.Regularizer, s.layout, s.plan.Threads)
 	s.agents.Account = &s.setupCost
 	s.monitor, s.certifier = newMonitor(s.agents), newCertifier(s.agents)
 
-	if err := s.measure(); err != nil {
+	if err := s.measure(preconditioner); err != nil {
 		return err
 	}
 	if err := s.findStart(); err != nil {
@@ -52,14 +49,15 @@ func (s *Solver) setUp() error {
 	return nil
 }
 
-// stepWork is about how many scattered updates would take the time of a step.
+// stepWork is about how many scattered updates would take the time of a step,
+// over all ranks.
 func (s *Solver) stepWork() float64 {
-	agents, dim := s.problem.Smooth.Dims()
-	state := float64(agents) * float64(dim)
+	_, dim := s.problem.Smooth.Dims()
+	state := float64(s.layout.AllAgents()) * float64(dim)
 	if s.model == nil {
 		return state * (1 + float64(dim)/8)
 	}
-	return 2*state + float64(s.model.Rows.NNZ())/4 + float64(len(s.model.Targets))/2
+	return 2*state + float64(s.model.Whole.Entries)/4 + float64(s.model.Whole.Rows)/2
 }
 
 func (s *Solver) chooseThreads() int {
@@ -71,7 +69,8 @@ func (s *Solver) chooseThreads() int {
 	case !s.isOurs():
 		return 1
 	}
-	return int(max(1, min(float64(runtime.GOMAXPROCS(0)), s.stepWork()/workPerThread)))
+	available := s.group.Threads(runtime.GOMAXPROCS(0))
+	return int(max(1, min(float64(available), s.stepWork()/float64(s.group.Size())/workPerThread)))
 }
 
 // findStart makes the start, moved to where the regulariser allows it, the best
@@ -123,17 +122,15 @@ func (s *Solver) setStep(step float64) {
 }
 
 func (s *Solver) setMixing(p gossip.Polynomial) error {
-	recurrence, err := s.problem.Network.Recurrence(p)
-	if err != nil {
+	if err := s.agents.SetMixer(s.problem.Network, p); err != nil {
 		return err
 	}
 	s.plan.Mixing = p
-	s.agents.SetMixer(recurrence, p.Rounds, s.problem.Network.Links())
 	return nil
 }
 
 func (s *Solver) startFromBest(exact bool) {
-	s.view.exactStart = exact
+	s.view.exactStart, s.view.age = exact, 0
 	s.method.Start(s.guard.best)
 	s.agents.Flush()
 	s.momentum.restart()

@@ -1,6 +1,7 @@
 package algo
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -8,41 +9,80 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/mudag-go/mudag/algo/internal/checkpoint"
 	"github.com/mudag-go/mudag/algo/internal/engine"
 	"github.com/mudag-go/mudag/algo/internal/linear"
+	"github.com/mudag-go/mudag/internal/ranks"
 )
 
 // Solve minimises p. If the run starts at all it returns a Result, and the error
 // is nil only if that is what was asked for: an answer within the tolerance or,
 // with NoTolerance, all the steps. Otherwise the error wraps ErrNotConverged,
-// and the context's cause too if that ended the run.
+// and the context's cause too if that ended the run; or it says that the last
+// checkpoint could not be written.
+//
+// In a cluster every rank calls Solve and gets the same answer, and one rank's
+// context ends the run for all.
 func Solve(ctx context.Context, p Problem, settings Settings) (*Result, error) {
 	s, err := NewSolver(p, settings)
 	if err != nil {
 		return nil, err
 	}
 	defer s.Close()
-	for s.status == Running {
-		if ctx.Err() != nil {
-			s.stop(Cancelled, "the run was cancelled")
-			return s.Result(), fmt.Errorf("%w: %w", ErrNotConverged, context.Cause(ctx))
-		}
+	saver, err := s.startSaving()
+	if err != nil {
+		return nil, err
+	}
+	for s.status == Running && !s.heed(ctx, saver) {
 		s.Step()
-		if report := s.given.Progress; report != nil && s.steps%s.given.ProgressEvery == 0 {
-			report(s.Progress())
+		if s.progressEvery > 0 && s.steps%s.progressEvery == 0 {
+			if at := s.Progress(); s.given.Progress != nil {
+				s.given.Progress(at)
+			}
 		}
 	}
-	if s.status == Converged || (s.status == StepLimit && s.given.Tolerance == NoTolerance) {
-		return s.Result(), nil
+	saveErr := saver.save()
+	switch {
+	case s.status == Running:
+		s.stop(Cancelled, "the run was cancelled")
+		err = fmt.Errorf("%w: %w", ErrNotConverged, cmp.Or(context.Cause(ctx), context.Canceled))
+	case s.status != Converged && (s.status != StepLimit || s.given.Tolerance != NoTolerance):
+		err = fmt.Errorf("%w: %s", ErrNotConverged, s.reason)
 	}
-	return s.Result(), fmt.Errorf("%w: %s", ErrNotConverged, s.reason)
+	return s.Result(), cmp.Or(saveErr, err)
+}
+
+// heed writes a checkpoint if one is due, and reports whether to cancel. Ranks
+// must act together, so they settle both only beside the stopping test.
+func (s *Solver) heed(ctx context.Context, saver *saver) (cancel bool) {
+	if s.group != nil && s.steps%checkEvery != 0 {
+		return false
+	}
+	const goOn, save, stop = 0, 1, 2
+	wish := float64(goOn)
+	if ctx.Err() != nil {
+		wish = stop
+	} else if saver.isDue() {
+		wish = save
+	}
+	if wish = s.group.Max(wish); wish == save {
+		saver.saveOrNote()
+	}
+	return wish == stop
 }
 
 // Solver is a run that the caller drives. It is not safe for concurrent use, but
-// any number of Solvers may share a Problem.
+// any number of Solvers may share a Problem that has no Cluster. With one, all
+// ranks must call the same methods in the same order.
 type Solver struct {
 	problem Problem
 	given   Settings
+	// group is nil for one process.
+	group  *ranks.Group
+	layout engine.Layout
+	// progressEvery is 0 if no rank reports progress.
+	progressEvery int
+	knownFacts    []checkpoint.Fact
 	// model is nil unless the objective is linear.
 	model *linear.Model
 	// penalised is how many leading coordinates are not the intercept.
@@ -67,10 +107,14 @@ type Solver struct {
 	status Status
 	reason string
 	steps  int
+	// ranOut says that the status comes from the step limit, which a resumed run may raise.
+	ranOut bool
 	events []string
 
 	cost, setupCost, stoppingCost, unbilled engine.Cost
-	setupTime, solveTime                    time.Duration
+	// lastTestCost is runOut's part of the stopping cost.
+	lastTestCost         engine.Cost
+	setupTime, solveTime time.Duration
 }
 
 // NewSolver checks the problem, makes every choice that settings leave open, and
@@ -78,14 +122,25 @@ type Solver struct {
 func NewSolver(p Problem, settings Settings) (*Solver, error) {
 	began := time.Now()
 	s := &Solver{problem: p, status: Running}
+	if p.Cluster != nil {
+		s.group = ranks.Unwrap(p.Cluster)
+	}
 	var err error
-	if s.given, err = settings.withDefaults(); err != nil {
+	if s.given, err = settings.withDefaults(); err == nil {
+		err = s.checkProblem()
+	}
+	if err != nil {
+		return nil, s.group.Agree(err)
+	}
+	if err := s.meetRanks(); err != nil {
 		return nil, err
 	}
-	if err := s.checkProblem(); err != nil {
-		return nil, err
+	if s.given.Resume != "" {
+		err = s.resumeFrom(s.given.Resume)
+	} else {
+		err = s.setUp(s.given.Precondition)
 	}
-	if err := s.setUp(); err != nil {
+	if err != nil {
 		s.Close()
 		return nil, err
 	}
@@ -94,7 +149,7 @@ func NewSolver(p Problem, settings Settings) (*Solver, error) {
 }
 
 // Close ends the solver's threads. The other methods still work, on the calling
-// goroutine alone.
+// goroutine alone, except that in a cluster there can be no further Step.
 func (s *Solver) Close() { s.agents.Close() }
 
 // Step takes one step, with the stopping test if that is due, and returns the
@@ -112,6 +167,7 @@ func (s *Solver) Step() Status {
 		s.agents.Watch(&s.monitor.sample)
 	}
 	s.method.Step()
+	s.view.age++
 	if isCheck {
 		s.agents.Account = &s.stoppingCost
 		s.check()
@@ -140,7 +196,7 @@ func (s *Solver) check() {
 
 // runOut gives the last step a stopping test of its own.
 func (s *Solver) runOut() {
-	s.agents.Account = &s.stoppingCost
+	s.agents.Account, s.ranOut = &s.lastTestCost, true
 	s.takeMean()
 	switch {
 	case !isFinite(s.monitor.disagreement):
@@ -158,8 +214,8 @@ func (s *Solver) record(event string) {
 	s.events = append(s.events, fmt.Sprintf("step %d: %s", s.steps, event))
 }
 
-// State returns the agents' points, one a row, with any intercept last. It is
-// the solver's own storage: do not change it, or use it after the next Step.
+// State returns this rank's agents' points, one a row, with any intercept last. It
+// is the solver's own storage: do not change it, or use it after the next Step.
 func (s *Solver) State() *mat.Dense { return s.method.Iterate() }
 
 // Progress evaluates the objective at the agents' mean. It allocates nothing and
@@ -180,7 +236,7 @@ func (s *Solver) Result() *Result {
 	r := &Result{
 		Status: s.status, Reason: s.reason, Progress: s.Progress(),
 		Plan: s.plan, Events: slices.Clone(s.events),
-		SetupCost: Cost(s.setupCost), StoppingCost: Cost(s.stoppingCost),
+		SetupCost: Cost(s.setupCost), StoppingCost: Cost(s.stoppingCost.Plus(s.lastTestCost)),
 		SetupTime: s.setupTime, SolveTime: s.solveTime,
 	}
 	x := s.monitor.mean

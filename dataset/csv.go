@@ -18,6 +18,7 @@ type csvParser struct {
 	// matched tells that the roles come from a training file.
 	matched bool
 
+	keep    *sieve
 	pieces  []*piece
 	mark    decimalMark
 	labels  *labelSet
@@ -25,7 +26,7 @@ type csvParser struct {
 	owners  ownerList
 }
 
-func readCSV(text io.Reader, opts Options) (*Data, error) {
+func readCSV(text io.Reader, opts Options, keep *sieve) (*Data, error) {
 	records := recordReader{lineReader: newLineReader(text)}
 	shape, err := detectLayout(records.preview())
 	if err != nil {
@@ -34,7 +35,7 @@ func readCSV(text io.Reader, opts Options) (*Data, error) {
 		}
 		return nil, err
 	}
-	p := csvParser{layout: shape, matched: opts.Match != nil, labels: newLabelSet()}
+	p := csvParser{layout: shape, matched: opts.Match != nil, keep: keep, labels: newLabelSet()}
 	if p.roles, err = shape.assignRoles(opts); err != nil {
 		return nil, err
 	}
@@ -99,11 +100,21 @@ func (p *csvParser) pieceWithRoom() *piece {
 		if last := p.pieces[n-1]; last.used.rows < last.room.rows && last.used.entries+width <= last.room.entries {
 			return last
 		}
+		p.siftLast()
 	}
 	entries := max(pieceEntries, 2*width)
 	room := tableSize{rows: max(entries/max(width, 1), 1<<10), entries: entries}
 	p.pieces = append(p.pieces, &piece{table: newTable(room), room: room})
 	return p.pieces[len(p.pieces)-1]
+}
+
+func (p *csvParser) siftLast() {
+	if n := len(p.pieces); n > 0 {
+		last := p.pieces[n-1]
+		last.fileRows = last.used.rows
+		p.keep.number(last)
+		p.keep.sift(last)
+	}
 }
 
 func (p *csvParser) explainFeature(cell []byte, column int, err error) error {
@@ -148,6 +159,7 @@ func (p *csvParser) finish() (*Data, error) {
 			"%s: %s is ambiguous, as %q may separate thousands; save the file without thousands separators, or with another number of decimals",
 			p.describe(p.mark.column), p.mark.first, p.mark.mark)}
 	}
+	p.siftLast()
 	for _, piece := range p.pieces {
 		piece.room = piece.used
 	}
@@ -155,14 +167,16 @@ func (p *csvParser) finish() (*Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	data, err := assemble(whole, p.pieces, 1)
+	data, err := assemble(whole, p.pieces, 1, p.keep)
 	if err != nil {
 		return nil, err
 	}
 	if p.classes.describe(data); data.Words {
 		p.classes.renumber(data.Y, p.labels)
 	}
-	data.Owners, data.OwnerNames = p.owners.ordered()
+	if data.Owners, data.OwnerNames = p.owners.ordered(); data.Owners != nil {
+		data.Owners = p.keep.siftOwners(data.Owners)
+	}
 	data.Schema = Schema{Format: CSV, Features: make([]Column, len(p.features)), Label: p.column(p.label), Width: p.width}
 	for k, j := range p.features {
 		data.Schema.Features[k] = p.column(j)

@@ -44,13 +44,15 @@ func (o Options) threads() int {
 }
 
 // Load reads the LIBSVM or CSV file at path. See [Read] for the formats.
-func Load(path string, opts Options) (*Data, error) {
+func Load(path string, opts Options) (*Data, error) { return load(path, opts, nil) }
+
+func load(path string, opts Options, keep *sieve) (*Data, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close() //nolint:errcheck // Nothing was written.
-	return Read(file, path, opts)
+	return read(file, path, opts, keep)
 }
 
 // Read reads LIBSVM or CSV data from r, which errors call name. The format is
@@ -69,13 +71,15 @@ func Load(path string, opts Options) (*Data, error) {
 //
 // Uncompressed LIBSVM with random access, such as a file, is read twice and needs
 // hardly more memory than the result. Other input needs about twice as much.
-func Read(r io.Reader, name string, opts Options) (*Data, error) {
+func Read(r io.Reader, name string, opts Options) (*Data, error) { return read(r, name, opts, nil) }
+
+func read(r io.Reader, name string, opts Options, keep *sieve) (*Data, error) {
 	in, err := openMeteredInput(r, opts.Progress)
 	if err != nil {
 		return nil, inFile(name, err)
 	}
 	defer in.close()
-	data, err := readData(in, opts)
+	data, err := readData(in, opts, keep)
 	if err != nil {
 		return nil, inFile(name, err)
 	}
@@ -83,7 +87,7 @@ func Read(r io.Reader, name string, opts Options) (*Data, error) {
 	return data, nil
 }
 
-func readData(in *input, opts Options) (*Data, error) {
+func readData(in *input, opts Options, keep *sieve) (*Data, error) {
 	head, err := in.head()
 	if err != nil {
 		return nil, err
@@ -99,10 +103,10 @@ func readData(in *input, opts Options) (*Data, error) {
 		opts.Match = nil
 	}
 	if format == CSV {
-		return readCSV(in.text, opts)
+		return readCSV(in.text, opts, keep)
 	}
 	if opts.Label != "" || len(opts.Ignore) > 0 || opts.AgentColumn != "" {
 		return nil, errors.New("the file is LIBSVM, which has no columns to take the label or the agents from, or to ignore")
 	}
-	return readLIBSVM(in, opts)
+	return readLIBSVM(in, opts, keep)
 }

@@ -7,25 +7,25 @@ import (
 	"sync"
 )
 
-func readLIBSVM(in *input, opts Options) (*Data, error) {
-	if in.stored != nil {
-		return readStoredLIBSVM(in.stored, in.meter, opts)
+func readLIBSVM(in *input, opts Options, keep *sieve) (*Data, error) {
+	if in.stored != nil && keep.isRange() {
+		return readStoredLIBSVM(in.stored, in.meter, opts, keep)
 	}
-	return readStreamedLIBSVM(in.text, opts)
+	return readStreamedLIBSVM(in.text, opts, keep)
 }
 
 // joinLIBSVM assembles the pieces and gives their labels the final values.
-func joinLIBSVM(whole table, pieces []*piece, classes *classList, match *Schema) (*Data, error) {
+func joinLIBSVM(whole table, pieces []*piece, classes *classList, match *Schema, keep *sieve) (*Data, error) {
 	indexBase := 1
 	if match != nil && match.IndexBase == 0 {
 		indexBase = 0
 	}
-	data, err := assemble(whole, pieces, indexBase)
+	data, err := assemble(whole, pieces, indexBase, keep)
 	if err != nil {
 		return nil, err
 	}
 	if classes.describe(data); data.Words {
-		if _, width := data.X.Dims(); width == 0 && match == nil {
+		if _, width := data.X.Dims(); width == 0 && match == nil && keep == nil {
 			return nil, errors.New("the file holds words but no features, so it is neither LIBSVM nor CSV")
 		}
 		rest := data.Y
@@ -39,7 +39,7 @@ func joinLIBSVM(whole table, pieces []*piece, classes *classList, match *Schema)
 
 // readStoredLIBSVM reads the text twice: to size the result, then to parse each
 // block straight into its place.
-func readStoredLIBSVM(stored *io.SectionReader, progress *meter, opts Options) (*Data, error) {
+func readStoredLIBSVM(stored *io.SectionReader, progress *meter, opts Options, keep *sieve) (*Data, error) {
 	threads := opts.threads()
 	pieces := make([]*piece, storedBlocks(stored))
 	for i := range pieces {
@@ -50,8 +50,14 @@ func readStoredLIBSVM(stored *io.SectionReader, progress *meter, opts Options) (
 		// The second pass reports a failure, once the line numbers are known.
 		lines, err := buffers[worker].readStored(stored, i)
 		pieces[i].room, pieces[i].err = measureLIBSVM(lines.text), err
+		keep.count(pieces[i], lines.text)
 		return err == nil
 	})
+	for _, p := range pieces {
+		if keep.number(p); p.isSkipped {
+			p.room = tableSize{}
+		}
+	}
 
 	whole, err := tableFor(pieces)
 	if err != nil {
@@ -69,8 +75,11 @@ func readStoredLIBSVM(stored *io.SectionReader, progress *meter, opts Options) (
 	}
 	runTasks(threads, len(pieces), func(worker, i int) bool {
 		p := pieces[i]
-		lines, err := buffers[worker].readStored(stored, i)
-		p.err = cmp.Or(parsers[worker].parseBlock(lines, p), err, p.err)
+		if !p.isSkipped {
+			lines, err := buffers[worker].readStored(stored, i)
+			p.err = cmp.Or(parsers[worker].parseBlock(lines, p), err, p.err)
+			keep.sift(p)
+		}
 		progress.reach(int64(i+1) * blockSize)
 		return p.err == nil
 	})
@@ -78,14 +87,14 @@ func readStoredLIBSVM(stored *io.SectionReader, progress *meter, opts Options) (
 	if err != nil {
 		return nil, err
 	}
-	return joinLIBSVM(whole, pieces, classes, opts.Match)
+	return joinLIBSVM(whole, pieces, classes, opts.Match, keep)
 }
 
 // readStreamedLIBSVM parses each block into a table of its own while the next is
 // being decompressed, and joins them at the end.
-func readStreamedLIBSVM(text io.Reader, opts Options) (*Data, error) {
+func readStreamedLIBSVM(text io.Reader, opts Options, keep *sieve) (*Data, error) {
 	var (
-		turn   sync.Mutex // It guards stream and pieces.
+		turn   sync.Mutex // It guards stream, pieces and the count of rows.
 		stream = blockStream{text: text}
 		pieces []*piece
 	)
@@ -101,11 +110,16 @@ func readStreamedLIBSVM(text io.Reader, opts Options) (*Data, error) {
 			p := new(piece)
 			pieces = append(pieces, p)
 			lines, err := stream.next(&buffer)
+			keep.count(p, lines.text)
+			keep.number(p)
 			turn.Unlock()
 
-			p.room = measureLIBSVM(lines.text)
-			p.table = newTable(p.room)
-			p.err = cmp.Or(parser.parseBlock(lines, p), err)
+			if p.err = err; !p.isSkipped {
+				p.room = measureLIBSVM(lines.text)
+				p.table = newTable(p.room)
+				p.err = cmp.Or(parser.parseBlock(lines, p), err)
+				keep.sift(p)
+			}
 			failed = p.err != nil
 		}
 	})
@@ -117,5 +131,5 @@ func readStreamedLIBSVM(text io.Reader, opts Options) (*Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	return joinLIBSVM(whole, pieces, classes, opts.Match)
+	return joinLIBSVM(whole, pieces, classes, opts.Match, keep)
 }

@@ -18,16 +18,26 @@ func measureLIBSVM(text []byte) tableSize {
 	}
 	var size tableSize
 	for line := range bytes.Lines(text) {
-		line, _, _ = bytes.Cut(line, []byte{'#'})
-		if len(bytes.TrimLeft(line, " \t\r\n")) == 0 {
+		if !holdsRow(line) {
 			continue
 		}
+		line, _, _ = bytes.Cut(line, []byte{'#'})
 		if _, features, found := bytes.Cut(line, []byte(queryPrefix)); found {
 			line = features
 		}
 		size = size.plus(tableSize{rows: 1, entries: countEntries(line)})
 	}
 	return size
+}
+
+// holdsRow tells whether a line is more than blanks and a comment.
+func holdsRow(line []byte) bool {
+	for _, c := range line {
+		if !isBlank(c) && c != '\r' && c != '\n' {
+			return c != '#'
+		}
+	}
+	return false
 }
 
 // countEntries counts the colons that are not followed by a plain zero.

@@ -11,6 +11,7 @@ const queryPrefix = "qid:"
 // parseBlock fills p from a block. An error concerns line p.lines+1 of it.
 func (r *rowParser) parseBlock(lines block, p *piece) error {
 	defer func() { p.labelSet, p.sightings = r.labels, r.labels.takeFresh() }()
+	p.lines = 0
 	for text := lines.text; len(text) > 0; p.lines++ {
 		length := scanPlainRow(text, p)
 		if length == 0 {

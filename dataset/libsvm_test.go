@@ -272,7 +272,7 @@ func FuzzRead(f *testing.F) {
 			checkAgainstReference(t, string(content))
 			return
 		}
-		if data, err := readLIBSVM(in, Options{Threads: 2}); err == nil && len(data.Y) == 0 {
+		if data, err := readLIBSVM(in, Options{Threads: 2}, nil); err == nil && len(data.Y) == 0 {
 			t.Error("accepted an input without rows")
 		}
 	})

@@ -2,7 +2,6 @@ package dataset
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -13,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/mudag-go/mudag/sparse"
+	"github.com/mudag-go/mudag/internal/ranks"
 )
 
 // Split is a rule for dealing rows out to agents:
@@ -25,13 +24,15 @@ import (
 //	             uneven, and may leave an agent with no row
 type Split string
 
+const contiguous = "contiguous"
+
 func (s Split) parse() (name string, alpha float64, err error) {
-	name, parameter, hasParameter := strings.Cut(cmp.Or(string(s), "contiguous"), ":")
+	name, parameter, hasParameter := strings.Cut(cmp.Or(string(s), contiguous), ":")
 	if name == "dirichlet" {
 		if alpha, err = strconv.ParseFloat(parameter, 64); err != nil || !(alpha >= 1e-100 && alpha <= 1e100) {
 			return "", 0, fmt.Errorf("the split %q needs a positive concentration, as in dirichlet:0.5", s)
 		}
-	} else if hasParameter || !slices.Contains([]string{"contiguous", "shuffle", "by-label"}, name) {
+	} else if hasParameter || !slices.Contains([]string{contiguous, "shuffle", "by-label"}, name) {
 		return "", 0, fmt.Errorf("unknown split %q; want contiguous, shuffle, by-label or dirichlet:α", s)
 	}
 	return name, alpha, nil
@@ -43,27 +44,16 @@ func (s Split) Check() error {
 	return err
 }
 
-// Deal returns the data with each agent's rows together, and how many rows each
-// has. Only random rules use the seed. d itself is not changed.
-func (d *Data) Deal(rule Split, agents int, seed uint64) (dealt *Data, agentRows []int, err error) {
-	name, alpha, err := rule.parse()
-	rows, _ := d.X.Dims()
-	switch {
-	case err != nil:
-		return nil, nil, err
-	case len(d.Y) != rows:
-		return nil, nil, fmt.Errorf("%d labels for %d rows", len(d.Y), rows)
-	case agents < 1:
-		return nil, nil, fmt.Errorf("there must be at least one agent, not %d", agents)
-	case agents > rows:
-		return nil, nil, fmt.Errorf("more agents (%d) than rows (%d): use at most one agent for each row", agents, rows)
+// order returns the rows of each agent in turn, and how many each has. The order
+// is nil for the file's own.
+func (s Split) order(d *Data, rows, agents int, seed uint64) (order, agentRows []int) {
+	name, alpha, _ := s.parse()
+	for agent := range agents {
+		from, to := ranks.Block(rows, agent, agents)
+		agentRows = append(agentRows, to-from)
 	}
-	agentRows = slices.Repeat([]int{rows / agents}, agents)
-	for i := range rows % agents {
-		agentRows[i]++
-	}
-	if name == "contiguous" {
-		return d, agentRows, nil
+	if name == contiguous {
+		return nil, agentRows
 	}
 	order, random := identity(rows), rand.New(rand.NewPCG(seed, 0x73706c6974))
 	if name != "by-label" {
@@ -73,11 +63,12 @@ func (d *Data) Deal(rule Split, agents int, seed uint64) (dealt *Data, agentRows
 		slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(d.Y[i], d.Y[j]) })
 	}
 	if name == "dirichlet" {
-		return d.gather(d.dirichletOwners(order, agents, alpha, random), agents)
+		return orderByOwner(d.dirichletOwners(order, agents, alpha, random), agents)
 	}
-	dealt, err = d.reordered(order)
-	return dealt, agentRows, err
+	return order, agentRows
 }
+
+func (s Split) isContiguous() bool { return s == "" || s == contiguous }
 
 func identity(n int) []int {
 	order := make([]int, n)
@@ -118,64 +109,4 @@ func (d *Data) dirichletOwners(sorted []int, agents int, alpha float64, random *
 		sorted = sorted[size:]
 	}
 	return owners
-}
-
-// DealToOwners is Deal for data read with an AgentColumn. Agent i gets the rows
-// of the owner names[i], which may be none; nil names mean d.OwnerNames.
-func (d *Data) DealToOwners(names []string) (dealt *Data, agentRows []int, err error) {
-	if d.Owners == nil {
-		return nil, nil, errors.New("the data was read without an agent column")
-	}
-	if names == nil {
-		return d.gather(d.Owners, len(d.OwnerNames))
-	}
-	agentOf := make(map[string]int, len(names))
-	for agent, name := range names {
-		agentOf[name] = agent
-	}
-	owners := make([]int, len(d.Owners))
-	for row, owner := range d.Owners {
-		var known bool
-		if owners[row], known = agentOf[d.OwnerNames[owner]]; !known {
-			return nil, nil, fmt.Errorf("the owner %q is not among the %d agents", d.OwnerNames[owner], len(names))
-		}
-	}
-	return d.gather(owners, len(names))
-}
-
-func (d *Data) gather(owners []int, agents int) (dealt *Data, agentRows []int, err error) {
-	order := identity(len(owners))
-	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(owners[i], owners[j]) })
-	agentRows = make([]int, agents)
-	for _, agent := range owners {
-		agentRows[agent]++
-	}
-	dealt, err = d.reordered(order)
-	return dealt, agentRows, err
-}
-
-func (d *Data) reordered(order []int) (_ *Data, err error) {
-	result := *d
-	result.Y, result.Owners = pickRows(d.Y, order), pickRows(d.Owners, order)
-	starts := make([]int, 1, len(order)+1)
-	columns, values := newEntries(d.X.NNZ())
-	for i, row := range order {
-		rowColumns, rowValues := d.X.Row(row)
-		copy(columns[starts[i]:], rowColumns)
-		starts = append(starts, starts[i]+copy(values[starts[i]:], rowValues))
-	}
-	_, features := d.X.Dims()
-	result.X, err = sparse.NewCSR(len(order), features, starts, columns, values)
-	return &result, err
-}
-
-func pickRows[T int | float64](values []T, order []int) []T {
-	if values == nil {
-		return nil
-	}
-	picked := make([]T, len(order))
-	for i, row := range order {
-		picked[i] = values[row]
-	}
-	return picked
 }

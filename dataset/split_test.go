@@ -27,24 +27,21 @@ func TestDealKeepsEveryRowWithItsLabel(t *testing.T) {
 	for rule, isEven := range map[Split]bool{
 		"": true, "shuffle": true, "by-label": true, "dirichlet:0.1": false, "dirichlet:1e-50": false, "dirichlet:1e9": true,
 	} {
-		dealt, counts, err := d.Deal(rule, agents, 5)
+		dealt, err := d.Deal(DealOptions{Split: rule, Agents: agents, Seed: 5})
 		if err != nil {
 			t.Fatal(err)
 		}
-		seen, total := map[float64]bool{}, 0
+		seen, counts := map[float64]bool{}, dealt.AgentRows
 		for i, label := range dealt.Y {
 			if seen[dealt.X.At(i, 0)] = true; int(dealt.X.At(i, 0))%3 != int(label) {
 				t.Fatalf("%s: row %v lost its label", rule, dealt.X.At(i, 0))
 			}
 		}
-		for _, count := range counts {
-			total += count
-		}
-		if len(seen) != rows || total != rows || len(counts) != agents || isEven != (slices.Max(counts)-slices.Min(counts) <= 3) {
+		if len(seen) != rows || total(counts) != rows || len(counts) != agents || isEven != (slices.Max(counts)-slices.Min(counts) <= 3) {
 			t.Errorf("%s: %d rows, dealt as %v", rule, len(seen), counts)
 		}
-		again, _, _ := d.Deal(rule, agents, 5)
-		other, _, _ := d.Deal(rule, agents, 6)
+		again, _ := d.Deal(DealOptions{Split: rule, Agents: agents, Seed: 5})
+		other, _ := d.Deal(DealOptions{Split: rule, Agents: agents, Seed: 6})
 		isRandom := rule != "" && rule != "by-label"
 		if !reflect.DeepEqual(dealt, again) || isRandom == reflect.DeepEqual(dealt, other) {
 			t.Errorf("%s does not follow its seed", rule)
@@ -60,7 +57,7 @@ func TestDealRefuses(t *testing.T) {
 	for rule, want := range map[Split]string{
 		"random": "unknown split", "shuffle:1": "unknown split", "dirichlet": "concentration", "dirichlet:0": "concentration", "shuffle": "more agents (6) than rows (5)",
 	} {
-		if _, _, err := d.Deal(rule, 6, 1); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := d.Deal(DealOptions{Split: rule, Agents: 6}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s gave %v, want %q", rule, err, want)
 		}
 	}
@@ -69,11 +66,11 @@ func TestDealRefuses(t *testing.T) {
 func TestDealToOwners(t *testing.T) {
 	d := numberedRows(t, 4)
 	d.Owners, d.OwnerNames = []int{0, 1, 0, 0}, []string{"north", "south"}
-	dealt, counts, err := d.DealToOwners([]string{"south", "relay", "north"})
-	if err != nil || !slices.Equal(counts, []int{1, 0, 3}) || !slices.Equal(dealt.Y, []float64{2, 1, 0, 1}) {
-		t.Errorf("got %v, %v, %v", dealt, counts, err)
+	dealt, err := d.Deal(DealOptions{OwnerNames: []string{"south", "relay", "north"}})
+	if err != nil || !slices.Equal(dealt.AgentRows, []int{1, 0, 3}) || !slices.Equal(dealt.Y, []float64{2, 1, 0, 1}) {
+		t.Errorf("got %v, %v", dealt, err)
 	}
-	if _, _, err := d.DealToOwners([]string{"north"}); err == nil || !strings.Contains(err.Error(), `"south"`) {
+	if _, err := d.Deal(DealOptions{OwnerNames: []string{"north"}}); err == nil || !strings.Contains(err.Error(), `"south"`) {
 		t.Errorf("an unknown owner gave %v", err)
 	}
 }

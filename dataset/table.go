@@ -65,6 +65,9 @@ type piece struct {
 	// from 0 within the piece.
 	sightings []sighting
 	labelSet  *labelSet
+	// A sieve counts the piece's rows of the file, which start at firstRow.
+	firstRow, fileRows int
+	isSkipped          bool
 }
 
 // addRow closes a row whose entries have been stored up to end.
@@ -106,7 +109,7 @@ func mergeClasses(pieces []*piece) (*classList, error) {
 
 // assemble lays the pieces end to end in whole. Pieces that are windows of whole
 // move only if an earlier one left room unused. Index 0 lowers indexBase to 0.
-func assemble(whole table, pieces []*piece, indexBase int) (*Data, error) {
+func assemble(whole table, pieces []*piece, indexBase int, keep *sieve) (*Data, error) {
 	var size tableSize
 	largestIndex := 0
 	for _, p := range pieces {
@@ -123,7 +126,7 @@ func assemble(whole table, pieces []*piece, indexBase int) (*Data, error) {
 			indexBase = 0
 		}
 	}
-	if size.rows == 0 {
+	if size.rows == 0 && (keep == nil || keep.rows == 0) {
 		return nil, errors.New("the file is empty but for comments and blank lines")
 	}
 	whole = whole.window(tableSize{}, size)

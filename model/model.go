@@ -45,19 +45,19 @@ type Training struct {
 // *objective.Linear made from data.
 func New(data *dataset.Data, p algo.Problem, r *algo.Result) (*Model, error) {
 	linear, isLinear := p.Smooth.(*objective.Linear)
-	if !isLinear || data == nil || r == nil {
-		return nil, errors.New("a model needs data, a problem with an *objective.Linear, and a result")
+	if !isLinear || p.Network == nil || data == nil || r == nil {
+		return nil, errors.New("a model needs data, a problem with an *objective.Linear and a Network, and a result")
 	}
-	rows, features := data.X.Dims()
+	_, features := data.X.Dims()
 	if len(r.X) != features {
 		return nil, fmt.Errorf("the result has %d weights, but the data has %d features", len(r.X), features)
 	}
-	agents, dim := linear.Dims()
+	_, dim := linear.Dims()
 	l1, _ := p.Regularizer.(objective.L1)
 	m := &Model{
 		Loss: linear.Loss(), Weights: slices.Clone(r.X), Intercept: r.Intercept, Schema: data.Schema,
 		Training: Training{
-			Rows: rows, Agents: agents, L2: linear.L2(), L1: float64(l1), Intercept: dim > features,
+			Rows: linear.Rows(), Agents: p.Network.Agents(), L2: linear.L2(), L1: float64(l1), Intercept: dim > features,
 			Method: r.Plan.Method, Precondition: r.Plan.Precondition, Status: r.Status, Steps: r.Steps, Objective: r.Objective,
 		},
 	}

@@ -120,6 +120,23 @@ func (a *CSR) Row(i int) (indices []int32, values []float64) {
 	return a.indices[from:to:to], a.values[from:to:to]
 }
 
+// Pad returns a with so many columns of zeros before and after its own. It shares
+// a's values, and its indices too if they stay the same. It panics if a count is
+// negative or the result is too wide.
+func (a *CSR) Pad(before, after int) *CSR {
+	if before < 0 || after < 0 || int64(before)+int64(after) > int64(math.MaxInt32-a.cols) {
+		panic(mat.ErrShape)
+	}
+	padded := *a
+	if padded.cols += before + after; before > 0 {
+		padded.indices = slices.Clone(a.indices)
+		for k := range padded.indices {
+			padded.indices[k] += int32(before)
+		}
+	}
+	return &padded
+}
+
 // SliceRows returns rows from to to-1 as a matrix that shares a's storage. It
 // panics if they are out of range.
 func (a *CSR) SliceRows(from, to int) *CSR {

@@ -64,6 +64,10 @@ func NewRecurrence(w *CSR, rounds []Round, keep float64) (*Recurrence, error) {
 	return r, nil
 }
 
+// Coefficients returns what the recurrence was made with. The rounds are its own
+// and must not be changed.
+func (r *Recurrence) Coefficients() (rounds []Round, keep float64) { return r.rounds, r.keep }
+
 // Clone returns a recurrence with the same polynomial and its own scratch space.
 func (r *Recurrence) Clone() *Recurrence {
 	clone := &Recurrence{stencil: r.stencil, rounds: r.rounds, keep: r.keep, polynomial: r.polynomial}

@@ -6,6 +6,8 @@
 // regulariser r. The mean of the fᵢ must be convex; a single one need not be.
 package objective
 
+import "math"
+
 // Smooth is the agents' functions fᵢ.
 //
 // A solver calls an implementation from outside this package on one goroutine,
@@ -47,3 +49,5 @@ type Constants struct {
 	// M and LocalMu do the same for every single fᵢ. LocalMu may be negative.
 	M, LocalMu float64
 }
+
+func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mudag-go/mudag/algo"
+	"github.com/mudag-go/mudag/algo/cluster"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/experiment"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/figure"
 )
@@ -75,7 +76,7 @@ func (o *compareOptions) compare(ctx context.Context, std streams) error {
 	}
 	defer picture.discard()
 
-	j, err := untilCancelled(ctx, func() (*job, error) { return o.prepare(std) })
+	j, err := untilCancelled(ctx, func() (*job, error) { return o.prepare(new(cluster.Cluster), std) })
 	if err != nil {
 		return err
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -85,6 +86,9 @@ func (o *solveOptions) declare(flags *pflag.FlagSet) {
 	flags.StringVar(&o.plotPath, "plot", "", "draw h − h* in a .png, .svg or .pdf `FILE`")
 	flags.StringVar(&o.modelPath, "model", "", "write the fitted model to `FILE`")
 	flags.StringVar((*string)(&o.modelFormat), "model-format", string(model.JSON), "the model's format, by `NAME`: json or liblinear")
+	flags.StringVar(&s.Checkpoint, "checkpoint", "", "save the run to `FILE` at intervals, on a signal and at the end")
+	flags.DurationVar(&s.CheckpointEvery, "checkpoint-every", 0, "that interval, as a `TIME` such as 30s or 5m\n(default: a second, or longer to keep within 5% of the run)")
+	flags.StringVar(&s.Resume, "resume", "", "go on from the checkpoint in `FILE`")
 	flags.BoolVar(&o.json, "json", false, "print one JSON object, with the solution x, in place of the report")
 }
 
@@ -98,7 +102,9 @@ func (o *solveOptions) takeData(args []string) error {
 }
 
 // inputs lists the paths that no output may overwrite.
-func (o *solveOptions) inputs() []string { return []string{o.dataPath, o.graph, o.agentL2Path} }
+func (o *solveOptions) inputs() []string {
+	return []string{strings.ReplaceAll(o.dataPath, "{rank}", "0"), o.graph, o.agentL2Path}
+}
 
 func declareWeights(flags *pflag.FlagSet, weights *gossip.Weights) {
 	flags.StringVar((*string)(weights), "weights", string(gossip.Laplacian), "the edge weights, by `NAME`: laplacian or metropolis")
@@ -118,6 +124,8 @@ func (o *solveOptions) check(flags *pflag.FlagSet) error {
 	switch {
 	case flags.Changed("model-format") && !flags.Changed("model"):
 		return usagef("--model-format needs --model FILE")
+	case flags.Changed("checkpoint-every") && !flags.Changed("checkpoint"):
+		return usagef("--checkpoint-every needs --checkpoint FILE")
 	case flags.Changed("positive") && o.loss == objective.Squared:
 		return usagef("--positive is for the logistic loss")
 	case o.dataPath == "" && (flags.Changed("label") || flags.Changed("ignore") || flags.Changed("agent-column")):

@@ -23,6 +23,8 @@ type graphOptions struct {
 	json    bool
 }
 
+const defaultAgents = 100
+
 func newGraphCommand(std streams) *cobra.Command {
 	var options graphOptions
 	command := &cobra.Command{

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mudag-go/mudag/blas"
+	"github.com/mudag-go/mudag/internal/ranks"
 	"github.com/mudag-go/mudag/kernels"
 )
 
@@ -34,6 +35,7 @@ type info struct {
 	CPU     string `json:"cpu"`
 	Tier    string `json:"tier"`
 	BLAS    string `json:"blas"`
+	MPI     bool   `json:"mpi"`
 	Threads int    `json:"threads"`
 }
 
@@ -65,6 +67,7 @@ func currentInfo() info {
 		CPU:     cmp.Or(cpuid.CPU.BrandName, "unknown"),
 		Tier:    kernels.Tier(),
 		BLAS:    blas.Backend(),
+		MPI:     ranks.HasMPI,
 		Threads: runtime.GOMAXPROCS(0),
 	}
 }
@@ -77,6 +80,7 @@ func (i info) table() *table {
 	t.add("cpu", "%s", i.CPU)
 	t.add("tier", "%s", i.Tier)
 	t.add("blas", "%s", i.BLAS)
+	t.add("mpi", "%t", i.MPI)
 	t.add("threads", "%d", i.Threads)
 	return t
 }

@@ -35,8 +35,11 @@ func (o *solveOptions) plainReport(r report) *table {
 	t.add("cost", "%s", cost{Gradients: r.Gradients, Rounds: r.Rounds, Floats: r.FloatsSent})
 	t.add("  set-up", "%s", r.Setup)
 	t.add("  stopping", "%s", r.Stopping)
-	t.add("seconds", "load %.3f, set-up %.3f, solve %.3f (%s, %s)",
-		r.Seconds.Load, r.Seconds.Setup, r.Seconds.Solve, r.Tier, count(r.Threads, "thread"))
+	workers := count(r.Threads, "thread")
+	if r.Ranks > 1 {
+		workers = count(r.Ranks, "rank") + " of " + workers
+	}
+	t.add("seconds", "load %.3f, set-up %.3f, solve %.3f (%s, %s)", r.Seconds.Load, r.Seconds.Setup, r.Seconds.Solve, r.Tier, workers)
 	return t
 }
 

@@ -6,27 +6,22 @@ import (
 	"time"
 
 	"github.com/mudag-go/mudag/algo"
+	"github.com/mudag-go/mudag/algo/cluster"
 	"github.com/mudag-go/mudag/algo/objective"
 	"github.com/mudag-go/mudag/dataset"
-)
-
-const (
-	defaultAgents = 100
-	// minRowsPerAgent lowers the default for small data.
-	minRowsPerAgent = 10
 )
 
 // job is a problem that is ready to solve, and what the report says about it.
 type job struct {
 	problem             algo.Problem
 	data                *dataset.Data
-	edges               int
+	rows, edges         int
 	l2                  float64
 	loadTime, setupTime time.Duration
 }
 
 // prepare reads the small files first, so that their faults show before a long load.
-func (o *solveOptions) prepare(std streams) (*job, error) {
+func (o *solveOptions) prepare(c *cluster.Cluster, std streams) (*job, error) {
 	start := time.Now()
 	source, err := openGraph(o.graph)
 	if err != nil {
@@ -41,33 +36,37 @@ func (o *solveOptions) prepare(std streams) (*job, error) {
 		linear.L2 = 0
 		inputs += " with " + o.agentL2Path
 	}
-	agents, err := o.statedAgents(source, len(linear.AgentL2))
-	if err != nil {
+	deal := dataset.DealOptions{Split: o.split, Seed: o.seed}
+	if deal.Agents, err = o.statedAgents(source, len(linear.AgentL2)); err != nil {
 		return nil, err
+	}
+	if o.read.AgentColumn != "" {
+		deal.OwnerNames = source.nodes
 	}
 
 	loadStart := time.Now()
-	data, err := o.loadData(std)
+	part, err := o.loadPart(c, deal, std)
 	if err != nil {
 		return nil, err
 	}
 	j := &job{loadTime: time.Since(loadStart)}
-	if data, err = o.settleLabels(data); err == nil {
-		j.data, linear.AgentRows, err = o.deal(data, agents, source)
-	}
-	if err = cmp.Or(err, o.modelFormat.Holds(data.Schema)); err != nil {
+	j.data, err = o.settleLabels(part.Data)
+	if err = cmp.Or(err, o.modelFormat.Holds(part.Schema)); err != nil {
 		return nil, fmt.Errorf("%s: %w", o.dataName(), err)
 	}
-	smooth, err := objective.NewLinear(j.data.X, j.data.Y, linear)
+	if linear.AgentRows = part.AgentRows; linear.AgentL2 != nil {
+		linear.AgentL2 = linear.AgentL2[part.FirstAgent:][:len(part.AgentRows)]
+	}
+	smooth, err := c.NewLinear(j.data.X, j.data.Y, linear)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", inputs, err)
 	}
-	graph, network, err := source.build(len(linear.AgentRows), o.seed, o.weights)
+	graph, network, err := source.build(part.Agents, o.seed, o.weights)
 	if err != nil {
 		return nil, err
 	}
-	j.problem = algo.Problem{Smooth: smooth, Regularizer: objective.L1(o.l1), Network: network}
-	j.edges, j.l2, j.setupTime = graph.Edges(), smooth.L2(), time.Since(start)-j.loadTime
+	j.problem = algo.Problem{Smooth: smooth, Regularizer: objective.L1(o.l1), Network: network, Cluster: c}
+	j.rows, j.edges, j.l2, j.setupTime = smooth.Rows(), graph.Edges(), smooth.L2(), time.Since(start)-j.loadTime
 	return j, nil
 }
 
@@ -100,24 +99,6 @@ func describeColumn(c dataset.Column) string {
 	return fmt.Sprintf("column %d, %q", c.Position, c.Name)
 }
 
-// deal gives the rows to the stated number of agents, if that is not 0.
-func (o *solveOptions) deal(data *dataset.Data, agents int, graph graphSource) (*dataset.Data, []int, error) {
-	if o.read.AgentColumn == "" {
-		return data.Deal(o.split, cmp.Or(agents, min(defaultAgents, max(1, len(data.Y)/minRowsPerAgent))), o.seed)
-	}
-	if graph.nodes != nil {
-		dealt, agentRows, err := data.DealToOwners(graph.nodes)
-		if err != nil {
-			err = fmt.Errorf("%w of %s; owners are matched to its nodes by name", err, graph.name)
-		}
-		return dealt, agentRows, err
-	}
-	if owners := len(data.OwnerNames); agents != 0 && agents != owners {
-		return nil, nil, fmt.Errorf("the agent column names %s, but the flags ask for %s", count(owners, "owner"), count(agents, "agent"))
-	}
-	return data.DealToOwners(nil)
-}
-
 // statedAgents returns the number on which --agents, the graph and the count of
 // l2 weights agree, or 0 if none of them gives one.
 func (o *solveOptions) statedAgents(graph graphSource, l2Weights int) (int, error) {
@@ -131,27 +112,52 @@ func (o *solveOptions) statedAgents(graph graphSource, l2Weights int) (int, erro
 	return agents, nil
 }
 
-func (o *solveOptions) loadData(std streams) (*dataset.Data, error) {
-	if o.dataPath == "" {
-		return dataset.Sample(o.seed), nil
+// loadPart reads this rank's rows, and deals them to its agents.
+func (o *solveOptions) loadPart(c *cluster.Cluster, deal dataset.DealOptions, std streams) (*dataset.Part, error) {
+	options := cluster.LoadOptions{Read: o.read, Deal: deal, Regression: o.loss == objective.Squared}
+	options.Read.Threads = o.settings.Threads
+	var data *dataset.Data
+	var err error
+	switch {
+	case o.dataPath == "":
+		data = dataset.Sample(o.seed)
+	case o.dataPath != "-":
+		defer showLoading(&options.Read, std)()
+		return c.Load(o.dataPath, options)
+	case c.Ranks() > 1:
+		return nil, usagef("only one rank can read standard input; give a file")
+	default:
+		if data, err = loadData(o.dataPath, options.Read, std); err != nil {
+			return nil, err
+		}
 	}
-	options := o.read
-	options.Threads = o.settings.Threads
-	return loadData(o.dataPath, options, std)
+	deal.Rank, deal.Ranks = c.Rank(), c.Ranks()
+	part, err := data.Deal(deal)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", o.dataName(), err)
+	}
+	return part, nil
 }
 
 func (o *solveOptions) dataName() string { return dataName(o.dataPath) }
 
 // loadData reads a file, or standard input for "-".
 func loadData(path string, options dataset.Options, std streams) (*dataset.Data, error) {
-	if bar := newProgress(std.err); bar != nil {
-		defer bar.finish()
-		options.Progress = bar.showBytes
-	}
+	defer showLoading(&options, std)()
 	if path == "-" {
 		return dataset.Read(std.in, dataName(path), options)
 	}
 	return dataset.Load(path, options)
+}
+
+// showLoading makes a load show its progress on a terminal, until finish is called.
+func showLoading(options *dataset.Options, std streams) (finish func()) {
+	bar := newProgress(std.err)
+	if bar == nil {
+		return func() {}
+	}
+	options.Progress = bar.showBytes
+	return bar.finish
 }
 
 func dataName(path string) string {

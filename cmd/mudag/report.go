@@ -102,7 +102,7 @@ func (o *solveOptions) newReport(j *job, result *algo.Result) report {
 		Certified:      result.Certified,
 		ConsensusError: number(result.ConsensusError),
 
-		Rows:     len(j.data.Y),
+		Rows:     j.rows,
 		Features: len(result.X),
 		Loss:     o.loss,
 		L2:       number(j.l2),
@@ -127,7 +127,7 @@ func (o *solveOptions) newReport(j *job, result *algo.Result) report {
 
 		Tier:    kernels.Tier(),
 		Threads: plan.Threads,
-		Ranks:   1,
+		Ranks:   j.problem.Cluster.Ranks(),
 		Seconds: seconds{j.loadTime.Seconds(), (j.setupTime + result.SetupTime).Seconds(), result.SolveTime.Seconds()},
 
 		Intercept: number(result.Intercept),
@@ -143,13 +143,13 @@ func columnName(c dataset.Column) string {
 	return c.Name
 }
 
-func (o *solveOptions) earlyCancelReport() report {
+func (o *solveOptions) earlyCancelReport(ranks int) report {
 	unknown := number(math.NaN())
 	return report{
-		Status: algo.Cancelled, Reason: "cancelled before the solver started", Events: []string{},
+		Status: algo.Cancelled, Reason: errAbandoned.Error(), Events: []string{},
 		Objective: unknown, Bound: unknown, ConsensusError: unknown, Intercept: unknown,
 		Loss: o.loss, L2: unknown, L1: number(o.l1), Gap: unknown,
 		StepSize: unknown, Constants: constants{unknown, unknown, unknown},
-		Tier: kernels.Tier(), Ranks: 1,
+		Tier: kernels.Tier(), Ranks: ranks,
 	}
 }

@@ -25,26 +25,22 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 
 	// Cobra's own errors have no type, but they all come before this hook.
 	parsed := false
-	root.PersistentPreRunE = func(*cobra.Command, []string) error {
+	root.PersistentPreRunE = func(command *cobra.Command, _ []string) error {
 		parsed = true
 		if simd.ErrTier != nil {
 			return usageError{simd.ErrTier}
 		}
+		if name := command.Name(); name == "compare" || name == "paper" || name == "predict" {
+			return checkAlone(name)
+		}
 		return nil
 	}
 	command, err := root.ExecuteContextC(ctx)
-	if err == nil {
-		return exitOK
-	}
-	message := strings.TrimSpace(err.Error())
-	if !parsed {
-		fmt.Fprintf(stderr, "mudag: %s\nRun '%s --help' for usage.\n", message, command.CommandPath())
+	if err != nil && !parsed {
+		fmt.Fprintf(stderr, "mudag: %s\nRun '%s --help' for usage.\n", strings.TrimSpace(err.Error()), command.CommandPath())
 		return exitBadUsage
 	}
-	for line := range strings.SplitSeq(message, "\n") {
-		fmt.Fprintf(stderr, "mudag: %s\n", line)
-	}
-	return exitCode(err)
+	return explain(stderr, err)
 }
 
 // untilCancelled abandons work that cannot be interrupted, such as a read from a

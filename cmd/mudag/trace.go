@@ -28,8 +28,6 @@ func (o *solveOptions) openTrace(std streams) (*trace, error) {
 		return nil, usagef("--trace %s and --json would both write to standard output", o.tracePath)
 	case stream != nil:
 		t.rows = bufio.NewWriter(stream)
-	case overwritesAny(o.tracePath, o.inputs()...):
-		return nil, usagef("--trace %s would overwrite an input", o.tracePath)
 	default:
 		var err error
 		if t.file, err = atomicfile.Create(o.tracePath); err != nil {

@@ -31,6 +31,7 @@ type columnOp struct {
 	terms          [kernels.MaxTerms]kernels.Term
 	termCount      int
 	mean, variance []float64
+	anchor         []float64
 }
 
 // blockWidth gives narrow states one panel a block, for the threads' sake, and
@@ -62,12 +63,23 @@ func (e *Engine) Set(dst *mat.Dense, terms ...kernels.Term) {
 func (e *Engine) Mix(dst *mat.Dense, terms ...kernels.Term) {
 	e.Account.Rounds += int64(e.rounds)
 	e.Account.Floats += int64(e.rounds) * int64(e.links) * int64(e.Dim)
-	e.enqueue(columnOp{kind: mix, state: dst}, terms)
+	if e.Group == nil {
+		e.enqueue(columnOp{kind: mix, state: dst}, terms)
+		return
+	}
+	e.Set(dst, terms...)
+	e.mixAcrossRanks(dst)
 }
 
 // Average is Set followed by an exact average over the agents.
 func (e *Engine) Average(dst *mat.Dense, terms ...kernels.Term) {
-	e.enqueue(columnOp{kind: average, state: dst}, terms)
+	if e.Group == nil {
+		e.enqueue(columnOp{kind: average, state: dst}, terms)
+		return
+	}
+	e.Set(dst, terms...)
+	e.Mean(e.anchor, dst)
+	e.Fill(dst, e.anchor)
 }
 
 // Mean sets dst to the mean row of x, once flushed.
@@ -75,33 +87,76 @@ func (e *Engine) Mean(dst []float64, x *mat.Dense) {
 	e.enqueue(columnOp{kind: mean, state: x, mean: dst}, nil)
 }
 
-// Spread sets each column's mean and variance, once flushed. The mean of equal
-// values is exactly that value, so it keeps to a bound that all agents meet.
+// Spread sets each column's mean and variance. The mean of equal values is
+// exactly that value, so it keeps to a bound that all agents meet.
 func (e *Engine) Spread(mean, variance []float64, x *mat.Dense) {
-	e.enqueue(columnOp{kind: spread, state: x, mean: mean, variance: variance}, nil)
+	// Offsets from the first agent are small, and exactly zero in agreement.
+	anchor := x.RawMatrix().Data
+	if e.Group != nil {
+		e.Flush()
+		copy(e.anchor, anchor)
+		e.Group.Broadcast(e.anchor)
+		anchor = e.anchor
+	}
+	e.enqueue(columnOp{kind: spread, state: x, mean: mean, variance: variance, anchor: anchor}, nil)
+	e.Flush()
+	for j, offset := range mean {
+		variance[j] = max(0, variance[j]-offset*offset)
+		mean[j] += anchor[j]
+	}
 }
 
 // Flush carries out the queued operations.
 func (e *Engine) Flush() {
 	if len(e.queue) > 0 {
-		e.team.Run((*columnJob)(e), (e.Dim+e.blockWidth-1)/e.blockWidth)
+		e.team.Run((*columnJob)(e), e.blocks())
+		if e.Group != nil {
+			e.addOverRanks()
+		}
 		e.queue = e.queue[:0]
 	}
 }
 
+// addOverRanks completes all the queue's means in one collective.
+func (e *Engine) addOverRanks() {
+	e.sums = e.sums[:0]
+	for i := range e.queue {
+		e.sums = append(append(e.sums, e.queue[i].mean...), e.queue[i].variance...)
+	}
+	e.Group.Add(e.sums)
+	rest := e.sums
+	for i := range e.queue {
+		rest = rest[copy(e.queue[i].mean, rest):]
+		rest = rest[copy(e.queue[i].variance, rest):]
+	}
+}
+
+func (e *Engine) blocks() int { return (e.Dim + e.blockWidth - 1) / e.blockWidth }
+
+// columns points view at a block of x's columns, with the rows' padding. That is
+// zero and stays zero.
+func (e *Engine) columns(view, x *mat.Dense, block int) *mat.Dense {
+	from := block * e.blockWidth
+	return dense.View(view, x, 0, from, x.RawMatrix().Rows, min(e.blockWidth, simd.Pad(e.Dim)-from))
+}
+
+// scratchLike points view at as much of the worker's scratch space as block takes.
+func (e *Engine) scratchLike(view *mat.Dense, w *worker, block *mat.Dense) *mat.Dense {
+	return dense.View(view, w.block, 0, 0, e.Agents, block.RawMatrix().Cols)
+}
+
 type columnJob Engine
 
-// Do takes the rows' padding along. It is zero and stays zero.
 func (job *columnJob) Do(thread, block int) {
 	e, w, from := (*Engine)(job), &job.workers[thread], block*job.blockWidth
 	to := min(from+e.blockWidth, simd.Pad(e.Dim))
 	for i := range e.queue {
 		op := &e.queue[i]
-		state := dense.View(&w.dst, op.state, 0, from, e.Agents, to-from)
+		state := e.columns(&w.dst, op.state, block)
 		if op.kind < mean {
 			var terms [kernels.MaxTerms]kernels.Term
 			for k, t := range op.terms[:op.termCount] {
-				terms[k] = kernels.Term{Scale: t.Scale, Matrix: dense.View(&w.views[k], t.Matrix, 0, from, e.Agents, to-from)}
+				terms[k] = kernels.Term{Scale: t.Scale, Matrix: e.columns(&w.views[k], t.Matrix, block)}
 			}
 			kernels.Combine(state, terms[:op.termCount]...)
 		}
@@ -115,7 +170,7 @@ func (job *columnJob) Do(thread, block int) {
 		case mean:
 			e.meanOf(op.mean[from:to], state)
 		case spread:
-			e.spreadOf(w, op.mean[from:to], op.variance[from:to], state)
+			e.spreadOf(w, op.mean[from:to], op.variance[from:to], op.anchor[from:to], state)
 		}
 	}
 }
@@ -125,18 +180,14 @@ func (e *Engine) meanOf(dst []float64, x *mat.Dense) {
 	simd.Active.Product(dst, 0, e.weights, 0, 1, raw.Data, raw.Stride, 1, raw.Cols, raw.Rows, false)
 }
 
-func (e *Engine) spreadOf(w *worker, mean, variance []float64, x *mat.Dense) {
+// spreadOf finds the mean offset from the anchor, and the mean square of that.
+func (e *Engine) spreadOf(w *worker, mean, variance, anchor []float64, x *mat.Dense) {
 	raw := x.RawMatrix()
-	offsets := dense.View(&w.views[0], w.block, 0, 0, raw.Rows, raw.Cols)
+	offsets := e.scratchLike(&w.views[0], w, x)
 	cells := offsets.RawMatrix()
-	// Offsets from the first agent are small, and exactly zero in agreement.
-	first := simd.Term{Scale: -1, Data: raw.Data}
+	first := simd.Term{Scale: -1, Data: anchor}
 	simd.Combine(cells.Data, cells.Stride, raw.Rows, raw.Cols, simd.Term{Scale: 1, Stride: raw.Stride, Data: raw.Data}, first)
 	e.meanOf(mean, offsets)
 	simd.Active.Multiply(cells.Data, cells.Data)
 	e.meanOf(variance, offsets)
-	for j, offset := range mean {
-		variance[j] = max(0, variance[j]-offset*offset)
-		mean[j] += raw.Data[j]
-	}
 }

@@ -1,5 +1,6 @@
 // Package engine runs the operations that methods are written in, on a team of
-// threads, and counts what they cost. A state is a matrix with a row for each agent.
+// threads, and counts what they cost. A state is a matrix with a row for each of
+// this rank's agents. Sums over agents cover all ranks, and are the same on each.
 //
 // Work is cut into items by the problem's shape alone, and no item's arithmetic
 // depends on another's, so results are bit-identical for any number of threads.
@@ -8,10 +9,12 @@ package engine
 import (
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/mudag-go/mudag/algo/gossip"
 	"github.com/mudag-go/mudag/algo/internal/linear"
 	"github.com/mudag-go/mudag/algo/internal/precondition"
 	"github.com/mudag-go/mudag/algo/objective"
 	"github.com/mudag-go/mudag/internal/dense"
+	"github.com/mudag-go/mudag/internal/ranks"
 	"github.com/mudag-go/mudag/internal/simd"
 	"github.com/mudag-go/mudag/internal/team"
 	"github.com/mudag-go/mudag/kernels"
@@ -26,9 +29,26 @@ type Cost struct {
 	Floats    int64
 }
 
+// Plus returns the two costs together.
+func (c Cost) Plus(d Cost) Cost {
+	return Cost{c.Gradients + d.Gradients, c.Rounds + d.Rounds, c.Averages + d.Averages, c.Floats + d.Floats}
+}
+
+// Layout places the agents. Rank r holds those from Starts[r] to Starts[r+1]-1.
+type Layout struct {
+	Group  *ranks.Group
+	Starts []int
+}
+
+// AllAgents counts the agents of all ranks.
+func (l Layout) AllAgents() int { return l.Starts[len(l.Starts)-1] }
+
 // Engine is one run's threads and scratch space.
 type Engine struct {
-	Agents, Dim int
+	Layout
+	// This rank holds so many Agents, from the one numbered First.
+	Agents, First int
+	Dim           int
 	// Metric preconditions the gradients and the prox.
 	Metric *precondition.Metric
 	// Account is charged for every operation.
@@ -50,6 +70,13 @@ type Engine struct {
 	spare           *mat.Dense
 	values, weights []float64
 	watch           *Sample
+
+	// The rest serves only among several ranks.
+	halo *halo
+	// anchor is the first agent's row, and sums packs what the ranks add up.
+	anchor, sums []float64
+	// visitor holds another rank's rows on their way to or from a checkpoint.
+	visitor []float64
 }
 
 // A worker is one thread's share of the scratch space.
@@ -67,16 +94,21 @@ type worker struct {
 }
 
 // New returns an engine with an identity metric and no mixer. It must be closed.
-func New(smooth objective.Smooth, regularizer objective.Regularizer, threads int) *Engine {
+func New(smooth objective.Smooth, regularizer objective.Regularizer, layout Layout, threads int) *Engine {
 	agents, dim := smooth.Dims()
 	e := &Engine{
-		Agents: agents, Dim: dim, Metric: precondition.Identity(dim), Account: new(Cost),
+		Layout: layout, Agents: agents, First: layout.Starts[layout.Group.Rank()],
+		Dim: dim, Metric: precondition.Identity(dim), Account: new(Cost),
 		team: team.New(threads), workers: make([]worker, threads), regularizer: regularizer, penalised: dim,
 		blockWidth: blockWidth(agents, dim), queue: make([]columnOp, 0, maxQueue),
 		raw: dense.New(agents, dim), values: make([]float64, agents), weights: make([]float64, agents),
 	}
 	for i := range e.weights {
-		e.weights[i] = 1 / float64(agents)
+		e.weights[i] = 1 / float64(e.AllAgents())
+	}
+	if e.Group != nil {
+		const mostVectorsSummed = 4
+		e.anchor, e.sums = e.NewVector(), make([]float64, 0, mostVectorsSummed*dim)
 	}
 	for i := range e.workers {
 		w := &e.workers[i]
@@ -92,10 +124,14 @@ func New(smooth objective.Smooth, regularizer objective.Regularizer, threads int
 	return e
 }
 
-// Close ends the threads, of which a nil Engine has none.
+// Close ends the threads, of which a nil Engine has none, and gossip across ranks.
 func (e *Engine) Close() {
-	if e != nil {
-		e.team.Close()
+	if e == nil {
+		return
+	}
+	e.team.Close()
+	if e.halo != nil {
+		e.halo.exchange.Close()
 	}
 }
 
@@ -120,16 +156,29 @@ func (e *Engine) check(state *mat.Dense) {
 // NewVector returns a point of zeros, with room for the padding of a state's row.
 func (e *Engine) NewVector() []float64 { return simd.Floats(simd.Pad(e.Dim))[:e.Dim] }
 
-// SetMixer makes Mix apply a recurrence of so many rounds, over so many links.
-// It takes the recurrence over.
-func (e *Engine) SetMixer(mixer *sparse.Recurrence, rounds, links int) {
+// SetMixer makes Mix apply p. The network must be the same in every call.
+func (e *Engine) SetMixer(network *gossip.Network, p gossip.Polynomial) error {
+	mixer, err := network.Recurrence(p)
+	if err != nil {
+		return err
+	}
 	e.Flush()
-	e.rounds, e.links = rounds, links
+	e.rounds, e.links = p.Rounds, network.Links()
+	if e.Group != nil {
+		if e.halo == nil {
+			if e.halo, err = newHalo(e, network.Matrix()); err != nil {
+				return err
+			}
+		}
+		e.halo.rounds, e.halo.keep = mixer.Coefficients()
+		return nil
+	}
 	for i := range e.workers {
 		if e.workers[i].mixer = mixer; i > 0 {
 			e.workers[i].mixer = mixer.Clone()
 		}
 	}
+	return nil
 }
 
 // ShareRidge gives every agent of a linear model the mean ridge, which leaves
@@ -144,5 +193,5 @@ func (e *Engine) ShareRidge() {
 // spanning tree.
 func (e *Engine) CountAverage(floats int) {
 	e.Account.Averages++
-	e.Account.Floats += 2 * int64(e.Agents-1) * int64(floats)
+	e.Account.Floats += 2 * int64(e.AllAgents()-1) * int64(floats)
 }

@@ -14,7 +14,7 @@ func (e *Engine) Objective(x []float64) float64 {
 	e.Account.Gradients++
 	e.CountAverage(1)
 	e.run((*valueJob)(e), e.Agents, rowTask{point: x})
-	return floats.SumCompensated(e.values)/float64(e.Agents) + e.Penalty(x)
+	return e.Group.Sum(floats.SumCompensated(e.values))/float64(e.AllAgents()) + e.Penalty(x)
 }
 
 // Penalty returns r(x).

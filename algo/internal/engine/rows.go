@@ -63,24 +63,25 @@ func (e *Engine) evaluate(task rowTask) {
 	}
 }
 
-// RoughCurvatures returns an estimate from below of each agent's largest
-// eigenvalue of B⁻¹Hᵢ, for a linear model, by a few power steps from start. It
-// is in units of size, which keeps the powers in range.
+// RoughCurvatures returns an estimate from below of the largest eigenvalue of
+// B⁻¹Hᵢ for the agents of all ranks, for a linear model, by a few power steps from
+// start. It is in units of size, which keeps the powers in range.
 func (e *Engine) RoughCurvatures(start []float64, size float64) []float64 {
 	const steps = 4
-	v, estimates, before := e.NewState(), make([]float64, e.Agents), make([]float64, e.Agents)
+	v, estimates, before := e.NewState(), make([]float64, e.AllAgents()), make([]float64, e.Agents)
 	e.Fill(v, start)
 	for step := range steps {
 		e.evaluate(rowTask{dst: v, x: v, scale: 1 / size, curvature: true})
 		for i := 0; i < e.Agents && step >= steps-2; i++ {
 			squaredNorm := simd.Dot(v.RawRowView(i), e.raw.RawRowView(i))
 			if before[i] > 0 {
-				estimates[i] = math.Sqrt(squaredNorm / before[i])
+				estimates[e.First+i] = math.Sqrt(squaredNorm / before[i])
 			}
 			before[i] = squaredNorm
 		}
 	}
 	e.spare = v
+	e.Group.Add(estimates)
 	return estimates
 }
 

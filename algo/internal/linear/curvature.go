@@ -14,13 +14,13 @@ import (
 
 // The methods here describe H = Σ cⱼ·aⱼaⱼᵀ/N + μI, the pooled Hessian where row
 // j's loss has curvature cⱼ. Nil curvatures mean LossCurvature for every row.
-// Each is a sum over rows, so agents could form it by one average.
+// Each is a sum over rows, which the ranks form by one collective.
 
 func (m *Model) rowWeight(curvatures []float64, row int) float64 {
 	if curvatures == nil {
-		return m.LossCurvature() / float64(len(m.Targets))
+		return m.LossCurvature() / float64(m.Whole.Rows)
 	}
-	return curvatures[row] / float64(len(m.Targets))
+	return curvatures[row] / float64(m.Whole.Rows)
 }
 
 // Margin returns a row's a·x.
@@ -59,7 +59,9 @@ func (m *Model) Moments(curvatures []float64) precondition.Moments {
 			means[j] += weighted
 		}
 	}
-	if moments.Weight > 0 {
+	m.Group.Add(squares)
+	m.Group.Add(means)
+	if moments.Weight = m.Group.Sum(moments.Weight); moments.Weight > 0 {
 		simd.Scale(means, 1/moments.Weight, means)
 	}
 	return moments
@@ -68,7 +70,6 @@ func (m *Model) Moments(curvatures []float64) precondition.Moments {
 // Product sets dst to H·v.
 func (m *Model) Product(dst, v, curvatures []float64) {
 	clear(dst)
-	simd.Scale(dst[:m.Features], m.MeanRidge, v)
 	for row := range m.Targets {
 		slope := m.rowWeight(curvatures, row) * m.Margin(row, v)
 		indices, values := m.Rows.Row(row)
@@ -77,14 +78,16 @@ func (m *Model) Product(dst, v, curvatures []float64) {
 			dst[m.Features] += slope
 		}
 	}
+	m.Group.Add(dst)
+	simd.AddScaled(dst[:m.Features], m.MeanRidge, v)
 }
 
 // denseProductGain is how many multiply-adds of a dense product take the time
 // of one scattered update.
 const denseProductGain = 25
 
-// HessianWork returns about how many scattered updates Hessian takes, and
-// whether it gets there by dense products.
+// HessianWork returns about how many scattered updates Hessian takes on this
+// rank, and whether it gets there by dense products.
 func (m *Model) HessianWork() (work float64, asDense bool) {
 	for row := range m.Targets {
 		indices, _ := m.Rows.Row(row)
@@ -120,6 +123,7 @@ func (m *Model) Hessian(curvatures []float64, workers *team.Team) *mat.Dense {
 	for _, part := range parts[1:] {
 		simd.AddScaled(h.RawMatrix().Data, 1, part.RawMatrix().Data)
 	}
+	m.Group.Add(h.RawMatrix().Data)
 	for j := range m.Features {
 		h.Set(j, j, h.At(j, j)+m.MeanRidge)
 	}

@@ -4,6 +4,7 @@
 package linear
 
 import (
+	"github.com/mudag-go/mudag/internal/ranks"
 	"github.com/mudag-go/mudag/internal/simd"
 	"github.com/mudag-go/mudag/kernels"
 	"github.com/mudag-go/mudag/sparse"
@@ -12,6 +13,10 @@ import (
 // Model is fᵢ(x) = Weight·Σ loss + (Ridges[i]/2)·‖x[:Features]‖². Each goroutine
 // needs its own Clone.
 type Model struct {
+	// Each rank of Group holds its own agents and rows. Whole describes them all.
+	Group *ranks.Group
+	Whole Whole
+
 	Batch   *kernels.Batch
 	Rows    *sparse.CSR
 	Targets []float64
@@ -27,11 +32,19 @@ type Model struct {
 	SharedRidge bool
 }
 
+// Whole sums up the parts of all ranks.
+type Whole struct {
+	Rows, Entries             int
+	LeastRidge, GreatestRidge float64
+}
+
 // Handle carries a Model inside a public type without adding to its API.
 type Handle struct{ model *Model }
 
-// NewHandle wraps m.
-func NewHandle(m *Model) Handle { return Handle{m} }
+func (h *Handle) wrap(m *Model) { h.model = m }
+
+// Wrap puts m into a type that embeds a Handle.
+func Wrap(h interface{ wrap(*Model) }, m *Model) { h.wrap(m) }
 
 func (h Handle) unwrap() *Model { return h.model }
 

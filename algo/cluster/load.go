@@ -1,0 +1,160 @@
+package cluster
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/mudag-go/mudag/dataset"
+	"github.com/mudag-go/mudag/internal/ranks"
+)
+
+const rankMark = "{rank}"
+
+// LoadOptions adjusts Load. The zero value works.
+type LoadOptions struct {
+	Read dataset.Options
+	// Deal describes the agents of all ranks. Load sets its Rank and Ranks.
+	Deal dataset.DealOptions
+	// Regression keeps numeric labels from the other ranks, and leaves the part
+	// without Classes. Otherwise the ranks tell each other their distinct labels.
+	Regression bool
+}
+
+// Load reads this rank's part of the data. All parts get the same width, index
+// base and classes.
+//
+// If path holds "{rank}", each rank reads the whole file that has its number
+// there, and deals it out to its own block of agents. Otherwise all ranks see the
+// same file, and an agent gets the same rows as in one process.
+func (c *Cluster) Load(path string, opts LoadOptions) (part *dataset.Part, err error) {
+	group := ranks.Unwrap(c)
+	opts.Deal.Rank, opts.Deal.Ranks = c.Rank(), c.Ranks()
+	opts.Read.Threads = cmp.Or(opts.Read.Threads, group.Threads(runtime.GOMAXPROCS(0)))
+	if strings.Contains(path, rankMark) {
+		part, err = c.loadOwn(path, opts)
+	} else {
+		part, err = c.loadShared(path, opts)
+	}
+	if err != nil {
+		return nil, c.Agree(err)
+	}
+	if group != nil {
+		err = c.conform(part, pathFor(path, c.Rank()), opts)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return part, nil
+}
+
+func pathFor(pattern string, rank int) string {
+	return strings.ReplaceAll(pattern, rankMark, strconv.Itoa(rank))
+}
+
+func (c *Cluster) loadShared(path string, opts LoadOptions) (*dataset.Part, error) {
+	if c.Ranks() > 1 {
+		own, err := digestOf(path)
+		if err != nil {
+			return nil, err
+		}
+		digests, err := ranks.Gather(ranks.Unwrap(c), "file", own)
+		if err != nil {
+			return nil, err
+		}
+		if rank := slices.IndexFunc(digests, func(d uint64) bool { return d != digests[0] }); rank >= 0 {
+			return nil, fmt.Errorf("rank %d sees another data file than rank 0; if each rank has rows of its own, put %s in the name", rank, rankMark)
+		}
+	}
+	return dataset.LoadPart(path, opts.Read, opts.Deal)
+}
+
+func digestOf(path string) (uint64, error) {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return 0, fmt.Errorf("%s: data that ranks share must be a regular file", path)
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return 0, err
+	}
+	defer file.Close() //nolint:errcheck // Nothing was written.
+	digest := xxhash.New()
+	_, err = io.Copy(digest, file)
+	return digest.Sum64(), err
+}
+
+// A holding is what a rank has in a file of its own.
+type holding struct {
+	Rows, Owners int
+	// FirstNamed is the first of DealOptions.OwnerNames that owns a row there.
+	FirstNamed int
+}
+
+func (c *Cluster) loadOwn(pattern string, opts LoadOptions) (*dataset.Part, error) {
+	path, surplus, deal := pathFor(pattern, c.Rank()), pathFor(pattern, c.Ranks()), opts.Deal
+	if _, err := os.Stat(surplus); err == nil {
+		return nil, fmt.Errorf("%s would be left out, as there is no rank %d; start one rank for each file", surplus, c.Ranks())
+	}
+	data, err := dataset.Load(path, opts.Read)
+	if err != nil {
+		return nil, err
+	}
+	isOwner := func(name string) bool { return slices.Contains(data.OwnerNames, name) }
+	own := holding{len(data.Y), len(data.OwnerNames), slices.IndexFunc(deal.OwnerNames, isOwner)}
+	holdings, err := ranks.Gather(ranks.Unwrap(c), "own file", own)
+	if err != nil {
+		return nil, err
+	}
+	starts, err := placeAgents(holdings, deal)
+	if err != nil {
+		return nil, err
+	}
+	first, end := starts[c.Rank()], starts[c.Rank()+1]
+	deal.Agents, deal.Rank, deal.Ranks = end-first, 0, 1
+	if deal.OwnerNames != nil {
+		deal.OwnerNames = deal.OwnerNames[first:end]
+	}
+	part, err := data.Deal(deal)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	part.FirstAgent, part.Agents = first, starts[c.Ranks()]
+	return part, nil
+}
+
+// placeAgents returns each rank's first agent, and then the number of all.
+func placeAgents(holdings []holding, deal dataset.DealOptions) (starts []int, err error) {
+	const mostAgents, leastRows = 100, 10
+	fewestRows := slices.MinFunc(holdings, func(a, b holding) int { return cmp.Compare(a.Rows, b.Rows) }).Rows
+	agents := cmp.Or(deal.Agents, max(deal.Ranks, min(mostAgents, fewestRows/leastRows*deal.Ranks)))
+	starts = []int{0}
+	for rank, h := range holdings {
+		_, end := ranks.Block(agents, rank, deal.Ranks)
+		switch {
+		case h.Owners == 0:
+		case deal.OwnerNames == nil:
+			end = starts[rank] + h.Owners
+		case rank+1 < deal.Ranks:
+			end = holdings[rank+1].FirstNamed
+		default:
+			end = len(deal.OwnerNames)
+		}
+		if end <= starts[rank] && h.Owners == 0 {
+			return nil, fmt.Errorf("more ranks (%d) than agents (%d): each rank needs at least one", deal.Ranks, agents)
+		} else if end <= starts[rank] {
+			return nil, fmt.Errorf("the owners in the file of rank %d must be among the agents, and come after those of rank %d", rank+1, rank)
+		}
+		starts = append(starts, end)
+	}
+	if all := starts[deal.Ranks]; deal.Agents != 0 && deal.Agents != all {
+		return nil, fmt.Errorf("the files' agent columns name %d owners, but there are to be %d agents", all, deal.Agents)
+	}
+	return starts, nil
+}

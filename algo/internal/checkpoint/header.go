@@ -1,0 +1,73 @@
+// Package checkpoint is the file that a run resumes from. docs/formats.md
+// describes it.
+package checkpoint
+
+import (
+	"fmt"
+	"strconv"
+)
+
+const (
+	magic = "mudag-checkpoint "
+	// Version is the format that is written. Every earlier one must stay readable.
+	Version = 1
+)
+
+// Header is all of a checkpoint but its rows.
+type Header struct {
+	Facts []Fact `json:"facts"`
+	// Values holds numbers as text, which unlike JSON's own may be infinite.
+	Values map[string]string `json:"values"`
+	Events []string          `json:"events"`
+	// So many Rows of Columns floats follow the header.
+	Rows    int64 `json:"rows"`
+	Columns int64 `json:"columns"`
+}
+
+// Binder copies named variables to a header's values or back, so that one list
+// of them serves both ways.
+type Binder struct {
+	Values map[string]string
+	// Loads says that the variables are to be set.
+	Loads bool
+	// Err is the first failure.
+	Err error
+}
+
+func bind[Value float64 | int64 | bool | string](b *Binder, name string, v *Value, parse func(string) (Value, error)) {
+	if !b.Loads {
+		b.Values[name] = fmt.Sprint(*v)
+		return
+	}
+	text, exists := b.Values[name]
+	parsed, err := parse(text)
+	if (!exists || err != nil) && b.Err == nil {
+		b.Err = fmt.Errorf("its value %s is missing or malformed", name)
+	}
+	*v = parsed
+}
+
+// Float binds a variable.
+func (b *Binder) Float(name string, v *float64) {
+	bind(b, name, v, func(text string) (float64, error) { return strconv.ParseFloat(text, 64) })
+}
+
+// Int64 binds a variable.
+func (b *Binder) Int64(name string, v *int64) {
+	bind(b, name, v, func(text string) (int64, error) { return strconv.ParseInt(text, 10, 64) })
+}
+
+// Int binds a variable.
+func (b *Binder) Int(name string, v *int) {
+	wide := int64(*v)
+	b.Int64(name, &wide)
+	*v = int(wide)
+}
+
+// Bool binds a variable.
+func (b *Binder) Bool(name string, v *bool) { bind(b, name, v, strconv.ParseBool) }
+
+// Text binds a variable.
+func (b *Binder) Text(name string, v *string) {
+	bind(b, name, v, func(text string) (string, error) { return text, nil })
+}

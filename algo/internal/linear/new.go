@@ -1,0 +1,210 @@
+package linear
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mudag-go/mudag/internal/memory"
+	"github.com/mudag-go/mudag/internal/ranks"
+	"github.com/mudag-go/mudag/internal/simd"
+	"github.com/mudag-go/mudag/kernels"
+	"github.com/mudag-go/mudag/sparse"
+)
+
+// Options is objective.LinearOptions.
+type Options struct {
+	Loss      kernels.Loss
+	Agents    int
+	AgentRows []int
+	L2        float64
+	AgentL2   []float64
+	Intercept bool
+	Threads   int
+}
+
+// A part is what the other ranks learn of this one's rows.
+type part struct {
+	Shape         shape
+	Rows, Entries int
+	Ridges        []float64
+	// Classes holds a logistic loss's first few distinct labels.
+	Classes []float64
+}
+
+// shape is what all parts must have in common.
+type shape struct {
+	Loss      kernels.Loss
+	Features  int
+	Intercept bool
+	L2        float64
+}
+
+// New packs this rank's rows. Every rank of group calls it, and all fail if one does.
+func New(a *sparse.CSR, labels []float64, opts Options, group *ranks.Group) (*Model, error) {
+	if opts.Loss == "" {
+		opts.Loss = kernels.Logistic
+	}
+	m := &Model{Group: group, Rows: a, Loss: opts.Loss, Intercept: opts.Intercept}
+	own, err := m.describe(labels, opts)
+	if err != nil {
+		return nil, group.Agree(err)
+	}
+	parts, err := ranks.Gather(group, "loss", own)
+	if err != nil {
+		return nil, err
+	}
+	if err = m.join(parts, labels); err == nil {
+		m.Batch, err = kernels.NewBatch(a, m.Targets, m.Starts,
+			kernels.Options{Loss: opts.Loss, Intercept: opts.Intercept, Threads: opts.Threads})
+	}
+	if err = group.Agree(err); err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+// describe checks this rank's rows, and deals them to its agents.
+func (m *Model) describe(labels []float64, opts Options) (own part, err error) {
+	if m.Rows == nil {
+		return own, errors.New("the data matrix is nil")
+	}
+	own.Rows, m.Features = m.Rows.Dims()
+	switch i := slices.IndexFunc(labels, isNotFinite); {
+	case len(labels) != own.Rows:
+		return own, fmt.Errorf("%d labels for %d rows", len(labels), own.Rows)
+	case i >= 0:
+		return own, fmt.Errorf("row %d has label %v; labels must be finite", i, labels[i])
+	case own.Rows == 0 && m.Group == nil:
+		return own, errNoRows
+	}
+	if m.Starts, err = opts.starts(own.Rows); err != nil {
+		return own, err
+	}
+	if err := memory.CheckState(len(m.Starts)-1, m.Features); err != nil {
+		return own, err
+	}
+	if m.Ridges, err = opts.ridges(len(m.Starts) - 1); err != nil {
+		return own, err
+	}
+	own.Shape, own.Entries, own.Ridges = shape{m.Loss, m.Features, m.Intercept, opts.L2}, m.Rows.NNZ(), m.Ridges
+	for i := 0; m.Loss == kernels.Logistic && i < len(labels) && len(own.Classes) <= shownClasses; i++ {
+		if !slices.Contains(own.Classes, labels[i]) {
+			own.Classes = append(own.Classes, labels[i])
+		}
+	}
+	return own, nil
+}
+
+var errNoRows = errors.New("the data has no rows")
+
+// join finds what depends on all parts.
+func (m *Model) join(parts []part, labels []float64) (err error) {
+	var ridges, classes []float64
+	for rank, p := range parts {
+		if p.Shape != parts[0].Shape {
+			return fmt.Errorf("the ranks' settings differ: rank 0 has %+v, but rank %d has %+v", parts[0].Shape, rank, p.Shape)
+		}
+		m.Whole.Rows, m.Whole.Entries = m.Whole.Rows+p.Rows, m.Whole.Entries+p.Entries
+		ridges, classes = append(ridges, p.Ridges...), append(classes, p.Classes...)
+	}
+	if m.Whole.Rows == 0 {
+		return errNoRows
+	}
+	m.Weight = float64(len(ridges)) / float64(m.Whole.Rows)
+	m.Whole.LeastRidge, m.Whole.GreatestRidge = slices.Min(ridges), slices.Max(ridges)
+	if m.MeanRidge = ridges[0]; m.Whole.LeastRidge != m.Whole.GreatestRidge {
+		m.MeanRidge = meanOf(ridges)
+	}
+	if m.MeanRidge < 0 {
+		return fmt.Errorf("the agents' mean l2 weight is %.6g; below zero the problem is not convex", m.MeanRidge)
+	}
+	m.Targets = simd.Floats(len(labels))
+	if copy(m.Targets, labels); m.Loss != kernels.Logistic {
+		return nil
+	}
+	slices.Sort(classes)
+	return toSigns(m.Targets, slices.Compact(classes))
+}
+
+func (o Options) starts(rows int) ([]int, error) {
+	starts := []int{0}
+	if o.AgentRows == nil {
+		if o.Agents < 1 {
+			return nil, fmt.Errorf("there must be at least one agent, not %d", o.Agents)
+		}
+		if o.Agents > rows {
+			return nil, fmt.Errorf("more agents (%d) than rows (%d): use at most one agent for each row", o.Agents, rows)
+		}
+		for i := range o.Agents {
+			_, end := ranks.Block(rows, i, o.Agents)
+			starts = append(starts, end)
+		}
+		return starts, nil
+	}
+	if o.Agents != 0 && o.Agents != len(o.AgentRows) {
+		return nil, fmt.Errorf("%d row counts for %d agents", len(o.AgentRows), o.Agents)
+	}
+	for i, count := range o.AgentRows {
+		if count < 0 || count > rows {
+			return nil, fmt.Errorf("agent %d cannot hold %d of %d rows", i, count, rows)
+		}
+		starts = append(starts, starts[i]+count)
+	}
+	if total := starts[len(starts)-1]; total != rows {
+		return nil, fmt.Errorf("the agents hold %d rows, but the data has %d", total, rows)
+	}
+	return starts, nil
+}
+
+func (o Options) ridges(agents int) ([]float64, error) {
+	switch i := slices.IndexFunc(o.AgentL2, isNotFinite); {
+	case o.AgentL2 == nil && (isNotFinite(o.L2) || o.L2 < 0):
+		return nil, fmt.Errorf("the l2 weight is %v; it must be finite and not negative", o.L2)
+	case o.AgentL2 == nil:
+		return slices.Repeat([]float64{o.L2}, agents), nil
+	case o.L2 != 0:
+		return nil, errors.New("give one l2 weight for all agents or one for each, not both")
+	case len(o.AgentL2) != agents:
+		return nil, fmt.Errorf("%d l2 weights for %d agents", len(o.AgentL2), agents)
+	case i >= 0:
+		return nil, fmt.Errorf("agent %d has l2 weight %v; it must be finite", i, o.AgentL2[i])
+	}
+	return slices.Clone(o.AgentL2), nil
+}
+
+// meanOf is 0 for values that cancel, up to rounding.
+func meanOf(values []float64) (mean float64) {
+	var size float64
+	for _, v := range values {
+		mean += v / float64(len(values))
+		size += math.Abs(v)
+	}
+	if math.Abs(mean) <= 0x1p-52*size {
+		return 0
+	}
+	return mean
+}
+
+func isNotFinite(v float64) bool { return !(math.Abs(v) <= math.MaxFloat64) }
+
+const shownClasses = 10
+
+// toSigns maps two classes, in rising order, to −1 and +1.
+func toSigns(labels, classes []float64) error {
+	switch {
+	case len(classes) == 1:
+		return fmt.Errorf("every row has label %v; logistic loss needs two classes", classes[0])
+	case len(classes) > shownClasses:
+		return fmt.Errorf("logistic loss needs two classes, but there are the labels %v and more; for regression use the squared loss", classes[:shownClasses])
+	case len(classes) > 2:
+		return fmt.Errorf("logistic loss needs two classes, but there are %d labels: %v; for regression use the squared loss", len(classes), classes)
+	}
+	for i, b := range labels {
+		if labels[i] = 1; b == classes[0] {
+			labels[i] = -1
+		}
+	}
+	return nil
+}

@@ -1,0 +1,215 @@
+package dataset
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mudag-go/mudag/internal/ranks"
+	"github.com/mudag-go/mudag/sparse"
+)
+
+// DealOptions says how rows are dealt out to agents. The zero value works.
+type DealOptions struct {
+	// Agents is their number. At 0 it is 100, or one for every 10 rows if that is
+	// fewer. Data read with an AgentColumn has one agent for each owner.
+	Agents int
+	// Split is the rule for data without owners. Only random rules use the Seed.
+	Split Split
+	Seed  uint64
+	// OwnerNames puts the owners in another order, such as that of a graph's
+	// nodes, and may name agents that own no row.
+	OwnerNames []string
+	// If Ranks is not 0, the agents are cut into so many blocks, in order and as
+	// evenly as can be, and only the block numbered Rank is kept.
+	Rank, Ranks int
+}
+
+// Part is the data of consecutive agents, with each one's rows together.
+type Part struct {
+	*Data
+	// AgentRows says how many rows each of them has.
+	AgentRows []int
+	// They are numbered from FirstAgent, among Agents in all.
+	FirstAgent, Agents int
+}
+
+// Deal deals the rows out. d is not changed, and the part may share its storage.
+func (d *Data) Deal(opts DealOptions) (*Part, error) {
+	rows, _ := d.X.Dims()
+	if len(d.Y) != rows {
+		return nil, fmt.Errorf("%d labels for %d rows", len(d.Y), rows)
+	}
+	part, own, err := opts.plan(d, rows)
+	if err != nil {
+		return nil, err
+	}
+	if own.list != nil {
+		part.Data, err = d.reordered(own.list)
+		return part, err
+	}
+	sliced := *d
+	sliced.X, sliced.Y, part.Data = d.X.SliceRows(own.from, own.to), d.Y[own.from:own.to], &sliced
+	return part, nil
+}
+
+// LoadPart is [Load] followed by [Data.Deal], but never holds the features of
+// other ranks' rows. For that it reads the file twice. As it may skip those rows,
+// the part's width, index base and classes may be those of its own rows alone.
+func LoadPart(path string, opts Options, deal DealOptions) (*Part, error) {
+	if deal.Ranks <= 1 {
+		data, err := Load(path, opts)
+		if err != nil {
+			return nil, err
+		}
+		part, err := data.Deal(deal)
+		if err != nil {
+			return nil, inFile(path, err)
+		}
+		return part, nil
+	}
+	// The first pass only counts the rows, unless the rule needs their labels or owners.
+	survey := new(sieve)
+	if !deal.Split.isContiguous() || opts.AgentColumn != "" {
+		survey = &sieve{to: math.MaxInt, labelsOnly: true}
+	}
+	outline, err := load(path, opts, survey)
+	if err != nil {
+		return nil, err
+	}
+	part, own, err := deal.plan(outline, survey.rows)
+	if err != nil {
+		return nil, inFile(path, err)
+	}
+	order := slices.Clone(own.list)
+	if slices.Sort(own.list); own.list != nil {
+		own.from, own.to = 0, survey.rows
+	}
+	if part.Data, err = load(path, opts, own); err != nil {
+		return nil, err
+	}
+	if own.rows != survey.rows {
+		return nil, inFile(path, errChanged)
+	}
+	if !slices.IsSorted(order) {
+		for i, row := range order {
+			order[i], _ = slices.BinarySearch(own.list, row)
+		}
+		part.Data, err = part.reordered(order)
+	}
+	return part, err
+}
+
+// plan returns a part without its data, and which rows it gets, in their order.
+func (o DealOptions) plan(d *Data, rows int) (part *Part, own *sieve, err error) {
+	o.Ranks = cmp.Or(o.Ranks, 1)
+	order, agentRows, err := o.order(d, rows)
+	switch agents := len(agentRows); {
+	case err != nil:
+		return nil, nil, err
+	case o.Rank < 0 || o.Rank >= o.Ranks:
+		return nil, nil, fmt.Errorf("there is no rank %d among %d", o.Rank, o.Ranks)
+	case agents < o.Ranks:
+		return nil, nil, fmt.Errorf("more ranks (%d) than agents (%d): each rank needs at least one", o.Ranks, agents)
+	}
+	first, end := ranks.Block(len(agentRows), o.Rank, o.Ranks)
+	own = &sieve{from: total(agentRows[:first]), to: total(agentRows[:end])}
+	if order != nil {
+		own.list = append([]int{}, order[own.from:own.to]...)
+	}
+	return &Part{AgentRows: agentRows[first:end], FirstAgent: first, Agents: len(agentRows)}, own, nil
+}
+
+func total(counts []int) (sum int) {
+	for _, count := range counts {
+		sum += count
+	}
+	return sum
+}
+
+func (o DealOptions) order(d *Data, rows int) (order, agentRows []int, err error) {
+	const mostAgents, leastRows = 100, 10
+	if d.Owners != nil {
+		return o.orderOwned(d)
+	}
+	switch agents := cmp.Or(o.Agents, max(o.Ranks, min(mostAgents, rows/leastRows))); {
+	case o.Split.Check() != nil:
+		err = o.Split.Check()
+	case o.OwnerNames != nil:
+		err = errors.New("the data was read without an agent column")
+	case agents < 1:
+		err = fmt.Errorf("there must be at least one agent, not %d", agents)
+	case agents > rows:
+		err = fmt.Errorf("more agents (%d) than rows (%d): use at most one agent for each row", agents, rows)
+	default:
+		order, agentRows = o.Split.order(d, rows, agents, o.Seed)
+	}
+	return order, agentRows, err
+}
+
+func (o DealOptions) orderOwned(d *Data) (order, agentRows []int, err error) {
+	names := o.OwnerNames
+	if names == nil {
+		names = d.OwnerNames
+	}
+	switch {
+	case !o.Split.isContiguous():
+		return nil, nil, fmt.Errorf("the rows have owners, so they cannot be dealt out by %s", o.Split)
+	case o.Agents != 0 && o.Agents != len(names):
+		return nil, nil, fmt.Errorf("the agent column names %d owners, but there are to be %d agents", len(names), o.Agents)
+	}
+	agentOf := make(map[string]int, len(names))
+	for agent, name := range names {
+		agentOf[name] = agent
+	}
+	owners := make([]int, len(d.Owners))
+	for row, owner := range d.Owners {
+		var known bool
+		if owners[row], known = agentOf[d.OwnerNames[owner]]; !known {
+			return nil, nil, fmt.Errorf("the owner %q is not among the %d agents, which are matched by name", d.OwnerNames[owner], len(names))
+		}
+	}
+	order, agentRows = orderByOwner(owners, len(names))
+	return order, agentRows, nil
+}
+
+func orderByOwner(owners []int, agents int) (order, agentRows []int) {
+	order, agentRows = identity(len(owners)), make([]int, agents)
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(owners[i], owners[j]) })
+	for _, agent := range owners {
+		agentRows[agent]++
+	}
+	return order, agentRows
+}
+
+func (d *Data) reordered(order []int) (_ *Data, err error) {
+	result := *d
+	result.Y, result.Owners = pickRows(d.Y, order), pickRows(d.Owners, order)
+	starts := make([]int, len(order)+1)
+	for i, row := range order {
+		rowColumns, _ := d.X.Row(row)
+		starts[i+1] = starts[i] + len(rowColumns)
+	}
+	columns, values := newEntries(starts[len(order)])
+	for i, row := range order {
+		rowColumns, rowValues := d.X.Row(row)
+		copy(columns[starts[i]:], rowColumns)
+		copy(values[starts[i]:], rowValues)
+	}
+	_, features := d.X.Dims()
+	result.X, err = sparse.NewCSR(len(order), features, starts, columns, values)
+	return &result, err
+}
+
+func pickRows[T int | float64](values []T, order []int) []T {
+	if values == nil {
+		return nil
+	}
+	picked := make([]T, len(order))
+	for i, row := range order {
+		picked[i] = values[row]
+	}
+	return picked
+}
