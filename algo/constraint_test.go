@@ -63,7 +63,7 @@ func TestBoxOnUnscaledData(t *testing.T) {
 			p.Regularizer = box
 			r := solved(t, p, algo.Settings{})
 			x := tb.point(r)
-			pushed := floats.AddScaledTo(make([]float64, len(x)), x, -1, meanGradient(p.Smooth, x))
+			pushed := floats.AddScaledTo(make([]float64, len(x)), x, -1, meanGradient(tb.problemOn(nil, "ring").Smooth, x))
 			box.Prox(pushed[:len(r.X)], 1)
 			var active []int
 			for j, v := range r.X {
@@ -86,7 +86,7 @@ func TestGroupLassoOnUnscaledData(t *testing.T) {
 		p.Regularizer = lasso
 		const tolerance = 1e-12
 		x := tb.point(solved(t, p, algo.Settings{Tolerance: tolerance}))
-		g, dropped := meanGradient(p.Smooth, x), 0
+		g, dropped := meanGradient(tb.problemOn(nil, "ring").Smooth, x), 0
 		for _, group := range lasso.Groups {
 			var norm, slope float64
 			for _, j := range group {

@@ -12,9 +12,12 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mudag-go/mudag/algo"
+	"github.com/mudag-go/mudag/algo/cluster"
 	"github.com/mudag-go/mudag/algo/gossip"
+	"github.com/mudag-go/mudag/algo/internal/linear"
 	"github.com/mudag-go/mudag/algo/objective"
 	"github.com/mudag-go/mudag/dataset"
+	"github.com/mudag-go/mudag/internal/ranks"
 	"github.com/mudag-go/mudag/internal/testenv"
 	"github.com/mudag-go/mudag/sparse"
 )
@@ -78,12 +81,38 @@ func (tb table) setColumn(j int, value func(i int) float64) {
 	}
 }
 
-func (tb table) problem(spec string) algo.Problem {
-	return algo.Problem{
-		Smooth:      must(objective.NewLinear(must(sparse.FromMatrix(tb.a)), tb.labels, tb.LinearOptions)),
-		Regularizer: objective.L1(tb.l1),
-		Network:     network(spec, tb.Agents),
+// world is nil unless the tests run under mpirun.
+var world *cluster.Cluster
+
+func TestMain(m *testing.M) {
+	if c := must(cluster.Join()); c.Ranks() > 1 {
+		world = c
 	}
+	// A rank that failed may have left others waiting, whom only its exit frees.
+	if m.Run() == 0 && world != nil {
+		world.Close()
+	}
+}
+
+func (tb table) problem(spec string) algo.Problem { return tb.problemOn(world, spec) }
+
+func (tb table) problemOn(c *cluster.Cluster, spec string) algo.Problem {
+	p := algo.Problem{Regularizer: objective.L1(tb.l1), Network: network(spec, tb.Agents), Cluster: c}
+	a, opts := must(sparse.FromMatrix(tb.a)), tb.LinearOptions
+	if p.Smooth = must(objective.NewLinear(a, tb.labels, opts)); c == nil {
+		return p
+	}
+	starts := linear.Unwrap(p.Smooth.(*objective.Linear)).Starts
+	first, end := ranks.Block(tb.Agents, c.Rank(), c.Ranks())
+	opts.Agents, opts.AgentRows = 0, nil
+	for agent := first; agent < end; agent++ {
+		opts.AgentRows = append(opts.AgentRows, starts[agent+1]-starts[agent])
+	}
+	if opts.AgentL2 != nil {
+		opts.AgentL2 = opts.AgentL2[first:end]
+	}
+	p.Smooth = must(c.NewLinear(a.SliceRows(starts[first], starts[end]), tb.labels[starts[first]:starts[end]], opts))
+	return p
 }
 
 func solved(t *testing.T, p algo.Problem, s algo.Settings) *algo.Result {

@@ -95,7 +95,9 @@ func eachMix(t *testing.T, mixes int, test func(t *testing.T, tb table, p algo.P
 	}
 	for seed := range uint64(mixes) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			t.Parallel()
+			if world == nil {
+				t.Parallel()
+			}
 			tb, graph, description := randomMix(seed)
 			t.Log(description)
 			test(t, tb, tb.problem(graph))

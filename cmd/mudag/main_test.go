@@ -32,16 +32,21 @@ func process(t *testing.T, args ...string) *exec.Cmd {
 	return command
 }
 
+func finish(t *testing.T, command *exec.Cmd) outcome {
+	t.Helper()
+	var stdout, stderr strings.Builder
+	command.Stdout, command.Stderr = &stdout, &stderr
+	if err := command.Run(); command.ProcessState == nil {
+		t.Fatal(err)
+	}
+	return outcome{command.ProcessState.ExitCode(), stdout.String(), stderr.String()}
+}
+
 func TestTierVariable(t *testing.T) {
 	infoWith := func(tier string) outcome {
-		var stdout, stderr strings.Builder
 		command := process(t, "info", "--json")
 		command.Env = append(command.Env, "MUDAG_TIER="+tier)
-		command.Stdout, command.Stderr = &stdout, &stderr
-		if err := command.Run(); command.ProcessState == nil {
-			t.Fatal(err)
-		}
-		return outcome{command.ProcessState.ExitCode(), stdout.String(), stderr.String()}
+		return finish(t, command)
 	}
 	wantParts(t, infoWith("portable").wantCode(t, 0).stdout, `"tier":"portable"`)
 	infoWith("sse9").wantError(t, 2, "MUDAG_TIER", "sse9")
