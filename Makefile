@@ -21,6 +21,7 @@ SHORT_TEST := $(GO) test -short -count=1
 
 test:
 	$(GO) test ./...
+	$(GO) -C examples test ./...
 
 build:
 	$(GO) build $(if $(VERSION),-ldflags '-X main.version=$(VERSION)') ./cmd/mudag
@@ -38,6 +39,7 @@ check-format:
 check-tidy:
 	$(GO) mod tidy -diff
 	$(GO) -C asm mod tidy -diff
+	$(GO) -C examples mod tidy -diff
 
 check-generated: generate
 	@changes=$$(git status --porcelain --untracked-files=all -- internal/simd asm) && \
@@ -66,6 +68,7 @@ lint: check-format
 		$(GOLANGCI_LINT) run --build-tags "$$tags" ./...; \
 	done
 	cd asm && $(GOLANGCI_LINT) run ./...
+	cd examples && $(GOLANGCI_LINT) run ./...
 
 vet:
 	@set -e; for tags in $(TAG_SETS); do \
@@ -74,6 +77,7 @@ vet:
 		$(GO) vet -tags "$$tags" ./...; \
 	done
 	$(GO) -C asm vet ./...
+	$(GO) -C examples vet ./...
 
 test-race:
 	$(SHORT_TEST) -race ./...
