@@ -11,9 +11,9 @@ import (
 // rowsPerCall bounds the time spent in assembly, which cannot be preempted.
 const rowsPerCall = 1024
 
-// Mul sets dst to a·x and allocates nothing. It panics if the shapes disagree
+// MulTo sets dst to a·x and allocates nothing. It panics if the shapes disagree
 // or dst overlaps x.
-func (a *CSR) Mul(dst, x *mat.Dense) {
+func (a *CSR) MulTo(dst, x *mat.Dense) {
 	_, cols := x.Dims()
 	out, in := dense.Checked(dst, a.rows, cols), dense.Checked(x, a.cols, cols)
 	if dense.Overlap(out, in) {

@@ -13,7 +13,7 @@ func checkMul(t *testing.T, what string, a *sparse.CSR, width int) {
 	random := newRandom()
 	rows, cols := a.Dims()
 	dst, x := newFramed(random, rows, width), newFramed(random, cols, width).view
-	a.Mul(dst.view, x)
+	a.MulTo(dst.view, x)
 	var want mat.Dense
 	want.Mul(mat.DenseCopyOf(a), x)
 	dst.check(t, what, &want)
@@ -46,7 +46,7 @@ func TestMulBetweenHalvesOfOneMatrix(t *testing.T) {
 	a, both := compressed(t, randomDense(random, 9, 9, 0.4)), randomDense(random, 9, 26, 1)
 	left, right := both.Slice(0, 9, 0, 13).(*mat.Dense), both.Slice(0, 9, 13, 26).(*mat.Dense)
 	want := plainProduct(a, right)
-	a.Mul(left, right)
+	a.MulTo(left, right)
 	if !mat.EqualApprox(left, want, 1e-13) {
 		t.Errorf("got\n%v\nwant\n%v", mat.Formatted(left), mat.Formatted(want))
 	}
@@ -56,7 +56,7 @@ func TestMulAllocatesNothing(t *testing.T) {
 	a := compressed(t, randomDense(newRandom(), 20, 10, 0.3))
 	for _, width := range []int{3, 50} {
 		dst, x := mat.NewDense(20, width, nil), mat.NewDense(10, width, nil)
-		if n := testing.AllocsPerRun(10, func() { a.Mul(dst, x) }); n != 0 {
+		if n := testing.AllocsPerRun(10, func() { a.MulTo(dst, x) }); n != 0 {
 			t.Errorf("width %d: %v allocations", width, n)
 		}
 	}
@@ -65,9 +65,9 @@ func TestMulAllocatesNothing(t *testing.T) {
 func TestMulPanics(t *testing.T) {
 	a, x := compressed(t, randomDense(newRandom(), 4, 4, 1)), mat.NewDense(4, 9, nil)
 	checkPanics(t, map[string]func(){
-		"dst too short":  func() { a.Mul(mat.NewDense(3, 9, nil), x) },
-		"dst too narrow": func() { a.Mul(mat.NewDense(4, 8, nil), x) },
-		"x too short":    func() { a.Mul(x, mat.NewDense(3, 9, nil)) },
-		"dst is x":       func() { a.Mul(x, x) },
+		"dst too short":  func() { a.MulTo(mat.NewDense(3, 9, nil), x) },
+		"dst too narrow": func() { a.MulTo(mat.NewDense(4, 8, nil), x) },
+		"x too short":    func() { a.MulTo(x, mat.NewDense(3, 9, nil)) },
+		"dst is x":       func() { a.MulTo(x, x) },
 	})
 }

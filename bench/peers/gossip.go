@@ -41,7 +41,7 @@ func gossipJob(kind jobKind, graph string, cols int) func(*suite) (*job, error) 
 		absent := agents*agents - network.Matrix().NNZ()
 		j.flops = min(workload.ProductFlops(network, cols), 2*float64(absent+2*agents)*float64(cols))
 		j.contenders = append(j.contenders,
-			kernel(mudag, "CSR.Mul", x, func(dst *mat.Dense) { network.Matrix().Mul(dst, x) }),
+			kernel(mudag, "CSR.MulTo", x, func(dst *mat.Dense) { network.Matrix().MulTo(dst, x) }),
 			kernel(gonum, "Gemm", x, func(dst *mat.Dense) { dst.Mul(w, x) }))
 		return j, nil
 	}

@@ -27,7 +27,7 @@ func run() error {
 		return err
 	}
 	product := mat.NewDense(4, 2, nil)
-	a.Mul(product, mat.NewDense(3, 2, []float64{1, 10, 2, 20, 3, 30}))
+	a.MulTo(product, mat.NewDense(3, 2, []float64{1, 10, 2, 20, 3, 30}))
 	fmt.Printf("product\n%v\n", mat.Formatted(product))
 
 	// Two agents hold two rows each, and each has a point of its own.
