@@ -13,7 +13,7 @@ import (
 )
 
 // Backend names the code that runs the products: "builtin", or "openblas" and
-// the kernel that it chose.
+// the kernel that it chose. The text is for reports, and may change.
 func Backend() string { return backend() }
 
 // Mul sets dst to a·b.

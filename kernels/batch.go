@@ -13,7 +13,7 @@ import (
 	"github.com/mudag-go/mudag/sparse"
 )
 
-// Loss is what a row a with target b costs at the margin z = a·x.
+// Loss is what a row a with label b costs at the margin z = a·x.
 type Loss string
 
 // The losses. The empty Loss means Logistic.
@@ -32,8 +32,8 @@ type Options struct {
 }
 
 // Batch holds the agents' rows, packed in the layout that suits them, and
-// evaluates each agent's sum of losses at a point of its own. It holds scratch
-// space, so each goroutine needs its own Clone.
+// evaluates each agent's sum of losses at a point of its own. It is not safe for
+// concurrent use: each goroutine needs its own Clone.
 type Batch struct {
 	layout layout
 	agents int
@@ -52,45 +52,45 @@ type layout interface {
 	visit(p *pass, agent int, dst, x []float64, scale float64)
 }
 
-// NewBatch packs a and its targets. Agent i holds rows starts[i] to starts[i+1]-1.
-func NewBatch(a *sparse.CSR, targets []float64, starts []int, opts Options) (*Batch, error) {
-	return newBatch(simd.Active, a, targets, starts, opts)
+// NewBatch packs a and its labels. Agent i holds rows starts[i] to starts[i+1]-1.
+func NewBatch(a *sparse.CSR, labels []float64, starts []int, opts Options) (*Batch, error) {
+	return newBatch(simd.Active, a, labels, starts, opts)
 }
 
-func newBatch(set *simd.Set, a *sparse.CSR, targets []float64, starts []int, opts Options) (*Batch, error) {
+func newBatch(set *simd.Set, a *sparse.CSR, labels []float64, starts []int, opts Options) (*Batch, error) {
 	if opts.Loss == "" {
 		opts.Loss = Logistic
 	}
 	if opts.Threads <= 0 {
 		opts.Threads = runtime.GOMAXPROCS(0)
 	}
-	if err := checkBatch(a, targets, starts, opts); err != nil {
+	if err := checkBatch(a, labels, starts, opts); err != nil {
 		return nil, fmt.Errorf("kernels: %w", err)
 	}
-	src := &source{a: a, targets: targets, starts: starts, Options: opts}
+	src := &source{a: a, labels: labels, starts: starts, Options: opts}
 	b := &Batch{layout: chooseLayout(set, src), agents: len(starts) - 1, cols: src.cols()}
 	b.pass = pass{Set: set, loss: opts.Loss, scratch: b.layout.scratch()}
 	return b, nil
 }
 
-func checkBatch(a *sparse.CSR, targets []float64, starts []int, opts Options) error {
+func checkBatch(a *sparse.CSR, labels []float64, starts []int, opts Options) error {
 	rows, cols := a.Dims()
 	switch {
 	case opts.Loss != Logistic && opts.Loss != Squared:
 		return fmt.Errorf("unknown loss %q; want %s or %s", opts.Loss, Logistic, Squared)
 	case cols == 0 && !opts.Intercept:
 		return fmt.Errorf("the %d rows have no features", rows)
-	case len(targets) != rows:
-		return fmt.Errorf("%d targets for %d rows", len(targets), rows)
+	case len(labels) != rows:
+		return fmt.Errorf("%d labels for %d rows", len(labels), rows)
 	case len(starts) < 2 || starts[0] != 0 || starts[len(starts)-1] != rows || !slices.IsSorted(starts):
 		return fmt.Errorf("the agents' starts must rise from 0 to %d, the number of rows", rows)
 	}
-	for i, b := range targets {
+	for i, b := range labels {
 		if opts.Loss == Logistic && math.Abs(b) != 1 {
-			return fmt.Errorf("row %d has target %v; logistic loss needs +1 or -1", i, b)
+			return fmt.Errorf("row %d has label %v; logistic loss needs +1 or -1", i, b)
 		}
 		if !(math.Abs(b) <= math.MaxFloat64) {
-			return fmt.Errorf("row %d has target %v; it must be finite", i, b)
+			return fmt.Errorf("row %d has label %v; it must be finite", i, b)
 		}
 	}
 	return nil
@@ -105,13 +105,15 @@ func (b *Batch) Clone() *Batch {
 
 // Dims returns the number of agents and the length of a point, which counts
 // the intercept.
-func (b *Batch) Dims() (agents, cols int) { return b.agents, b.cols }
+func (b *Batch) Dims() (agents, dim int) { return b.agents, b.cols }
 
-// Layout names the layout that was chosen: "binary", "sparse" or "dense".
+// Layout names the layout that was chosen, such as "binary", "sparse" or "dense".
+// It is for reports: a later release may choose another, or add names.
 func (b *Batch) Layout() string { return b.layout.name() }
 
 // Gradients sets row i of dst to agent i's gradient at row i of x. Unless
-// losses is nil, it sets losses[i] to the agent's sum of losses there.
+// losses is nil, it sets losses[i] to the agent's sum of losses there. dst must
+// not overlap x.
 func (b *Batch) Gradients(dst, x *mat.Dense, losses []float64) {
 	if dense.Overlap(dense.Checked(dst, b.agents, b.cols), dense.Checked(x, b.agents, b.cols)) {
 		panic("kernels: dst overlaps x")

@@ -248,23 +248,23 @@ func TestInterceptAloneIsAModel(t *testing.T) {
 func TestNewBatchRefusals(t *testing.T) {
 	f := newFixture(t, []int{1, 2}, 4, false, evenly(0.5))
 	for _, c := range []struct {
-		loss    Loss
-		targets []float64
-		starts  []int
-		want    string
+		loss   Loss
+		labels []float64
+		starts []int
+		want   string
 	}{
 		{"hinge", f.signs, f.starts, `unknown loss "hinge"`},
-		{Logistic, f.signs[:2], f.starts, "2 targets for 3 rows"},
+		{Logistic, f.signs[:2], f.starts, "2 labels for 3 rows"},
 		{Logistic, f.signs, nil, "starts"},
 		{Logistic, f.signs, []int{1, 3}, "starts"},
 		{Logistic, f.signs, []int{0, 2}, "starts"},
 		{Logistic, f.signs, []int{0, 4, 3}, "starts"},
-		{"", []float64{1, 0, -1}, f.starts, "row 1 has target 0"},
-		{Logistic, []float64{1, 1, math.NaN()}, f.starts, "row 2 has target NaN"},
-		{Squared, []float64{math.Inf(1), 0, 0}, f.starts, "row 0 has target +Inf"},
-		{Squared, []float64{0, math.NaN(), 0}, f.starts, "row 1 has target NaN"},
+		{"", []float64{1, 0, -1}, f.starts, "row 1 has label 0"},
+		{Logistic, []float64{1, 1, math.NaN()}, f.starts, "row 2 has label NaN"},
+		{Squared, []float64{math.Inf(1), 0, 0}, f.starts, "row 0 has label +Inf"},
+		{Squared, []float64{0, math.NaN(), 0}, f.starts, "row 1 has label NaN"},
 	} {
-		if _, err := NewBatch(f.a, c.targets, c.starts, Options{Loss: c.loss}); err == nil || !strings.Contains(err.Error(), c.want) {
+		if _, err := NewBatch(f.a, c.labels, c.starts, Options{Loss: c.loss}); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%+v: the error is %v", c, err)
 		}
 	}

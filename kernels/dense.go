@@ -66,15 +66,15 @@ func (l *denseLayout) pack(src *source) {
 		l.plane = roundUp(l.plane, page) + page/simd.Planes + simd.Line
 	}
 	l.cells = simd.Floats(simd.Planes * l.plane)
-	targets := simd.Floats(paddedRows)
+	labels := simd.Floats(paddedRows)
 	for i := range l.agents {
 		n := simd.Pad(l.agents[i].rows)
-		l.agents[i].minusTargets, targets = targets[:n], targets[n:]
+		l.agents[i].minusTargets, labels = labels[:n], labels[n:]
 	}
 	src.eachAgent(func(_, agent int) {
 		a := &l.agents[agent]
 		for i := range src.starts[agent+1] - src.starts[agent] {
-			a.minusTargets[i] = -src.targets[src.starts[agent]+i]
+			a.minusTargets[i] = -src.labels[src.starts[agent]+i]
 			indices, values := src.a.Row(src.starts[agent] + i)
 			block, row := l.block(a, i-i%a.height), i%a.height
 			for k, j := range indices {

@@ -11,7 +11,7 @@ import (
 	"github.com/mudag-go/mudag/sparse"
 )
 
-// A fixture is rows split among agents, with targets that suit either loss.
+// A fixture is rows split among agents, with labels that suit either loss.
 type fixture struct {
 	a            *sparse.CSR
 	starts       []int
@@ -56,7 +56,7 @@ func newFixture(t *testing.T, agentRows []int, cols int, binary bool, chance pat
 	return f
 }
 
-func (f fixture) targets(loss Loss) []float64 {
+func (f fixture) labels(loss Loss) []float64 {
 	if loss == Squared {
 		return f.reals
 	}
@@ -65,7 +65,7 @@ func (f fixture) targets(loss Loss) []float64 {
 
 func (f fixture) pack(t *testing.T, set *simd.Set, opts Options) *Batch {
 	t.Helper()
-	b, err := newBatch(set, f.a, f.targets(opts.Loss), f.starts, opts)
+	b, err := newBatch(set, f.a, f.labels(opts.Loss), f.starts, opts)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -84,7 +84,7 @@ func (f fixture) plain(opts Options, agent int, x []float64) (loss float64, grad
 		for k, j := range indices {
 			z += values[k] * x[j]
 		}
-		rowLoss, slope := plainLink(opts.Loss, z, f.targets(opts.Loss)[i])
+		rowLoss, slope := plainLink(opts.Loss, z, f.labels(opts.Loss)[i])
 		loss += rowLoss
 		for k, j := range indices {
 			gradient[j] += slope * values[k]

@@ -12,9 +12,9 @@ const denseShare = 0.35
 
 // source is the data to pack.
 type source struct {
-	a       *sparse.CSR
-	targets []float64
-	starts  []int
+	a      *sparse.CSR
+	labels []float64
+	starts []int
 	Options
 }
 
@@ -29,7 +29,7 @@ func (s *source) cols() int {
 }
 
 func (s *source) isBinary() bool {
-	for i := range s.targets {
+	for i := range s.labels {
 		_, values := s.a.Row(i)
 		for _, v := range values {
 			if v != 1 {

@@ -130,7 +130,7 @@ func (p *packer) newBlock(rows int) sparseBlock {
 	p.sizes.rows = max(p.sizes.rows, rows)
 	b := sparseBlock{minusTargets: take[float64](&p.arena, simd.Pad(rows))}
 	for i, row := range p.rows {
-		b.minusTargets[i] = -p.targets[p.first+int(row)]
+		b.minusTargets[i] = -p.labels[p.first+int(row)]
 	}
 	return b
 }

@@ -35,7 +35,7 @@ type pass struct {
 }
 
 // link does the task on a block's padded margins. Both losses want minus the
-// targets, and zeros for padding.
+// labels, and zeros for padding.
 func (p *pass) link(z, minusTargets []float64) {
 	if p.loss == Logistic {
 		if p.losses {

@@ -2,6 +2,9 @@
 // gradients on packed data, the sigmoid, fused vector updates and the soft
 // threshold. Each runs in assembly where the CPU allows, on the calling
 // goroutine, and allocates nothing. They panic if shapes disagree.
+//
+// The functions are safe for concurrent use, but a Batch is not. Results may
+// differ in their last bits between tiers and between releases.
 package kernels
 
 import (
@@ -16,7 +19,7 @@ const floatsPerCall = 1 << 16
 
 // Tier names the instruction set in use: "portable", "neon", "avx2" or "avx512".
 // It is the best that the CPU has, unless the environment variable MUDAG_TIER
-// names a lower one or the build has the purego tag.
+// names a lower one or the build has the purego tag. A later release may add tiers.
 func Tier() string { return simd.Active.Tier }
 
 // Sigmoid sets dst[i] = 1/(1+exp(-x[i])), to within 4 ulp for normal results.
