@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/algo/objective"
 	"github.com/mudag-go/mudag/dataset"
 )
@@ -28,7 +29,7 @@ type jsonModel struct {
 	Loss      objective.Loss `json:"loss"`
 	Labels    jsonLabels     `json:"labels,omitzero"`
 	Data      jsonSchema     `json:"data"`
-	Training  Training       `json:"training,omitzero"`
+	Training  jsonTraining   `json:"training,omitzero"`
 	Features  int            `json:"features"`
 	Intercept *float64       `json:"intercept"`
 	// Pointers show a null, which would otherwise be read as 0.
@@ -38,6 +39,19 @@ type jsonModel struct {
 type jsonLabels struct {
 	Negative string `json:"negative"`
 	Positive string `json:"positive"`
+}
+
+type jsonTraining struct {
+	Rows         int                 `json:"rows"`
+	Agents       int                 `json:"agents"`
+	L2           float64             `json:"l2"`
+	L1           float64             `json:"l1"`
+	Intercept    bool                `json:"intercept"`
+	Method       algo.Method         `json:"method"`
+	Precondition algo.Preconditioner `json:"precondition"`
+	Status       algo.Status         `json:"status"`
+	Steps        int                 `json:"steps"`
+	Objective    float64             `json:"objective"`
 }
 
 type jsonSchema struct {
@@ -59,7 +73,7 @@ func (m *Model) writeJSON(w io.Writer) error {
 		jsonHeader: jsonHeader{jsonKind, jsonVersion},
 		Loss:       m.Loss, Labels: jsonLabels{m.Negative, m.Positive},
 		Data:     jsonSchema{Format: s.Format, IndexBase: s.IndexBase, Width: s.Width, Label: jsonColumn(s.Label)},
-		Training: m.Training, Features: len(m.Weights), Intercept: &m.Intercept, Weights: make([]*float64, len(m.Weights)),
+		Training: jsonTraining(m.Training), Features: len(m.Weights), Intercept: &m.Intercept, Weights: make([]*float64, len(m.Weights)),
 	}
 	for _, c := range s.Features {
 		file.Data.Columns = append(file.Data.Columns, jsonColumn(c))
@@ -101,7 +115,7 @@ func (file *jsonModel) model() (*Model, error) {
 	m := &Model{
 		Loss: file.Loss, Negative: file.Labels.Negative, Positive: file.Labels.Positive,
 		Schema:   dataset.Schema{Format: s.Format, IndexBase: s.IndexBase, Width: s.Width, Label: dataset.Column(s.Label)},
-		Training: file.Training, Intercept: *file.Intercept,
+		Training: Training(file.Training), Intercept: *file.Intercept,
 	}
 	for _, c := range s.Columns {
 		m.Schema.Features = append(m.Schema.Features, dataset.Column(c))

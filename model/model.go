@@ -29,16 +29,16 @@ type Model struct {
 
 // Training records how a model was fitted. Prediction does not use it.
 type Training struct {
-	Rows         int                 `json:"rows"`
-	Agents       int                 `json:"agents"`
-	L2           float64             `json:"l2"`
-	L1           float64             `json:"l1"`
-	Intercept    bool                `json:"intercept"`
-	Method       algo.Method         `json:"method"`
-	Precondition algo.Preconditioner `json:"precondition"`
-	Status       algo.Status         `json:"status"`
-	Steps        int                 `json:"steps"`
-	Objective    float64             `json:"objective"`
+	Rows         int
+	Agents       int
+	L2           float64
+	L1           float64
+	Intercept    bool
+	Method       algo.Method
+	Precondition algo.Preconditioner
+	Status       algo.Status
+	Steps        int
+	Objective    float64
 }
 
 // New returns the model that a run found, for a Problem whose Smooth is an
