@@ -30,7 +30,7 @@ type denseLayout struct {
 // be shorter, and not if it is transposed.
 type denseAgent struct {
 	start, rows, height int
-	minusTargets        []float64
+	minusLabels         []float64
 }
 
 func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
@@ -69,12 +69,12 @@ func (l *denseLayout) pack(src *source) {
 	labels := simd.Floats(paddedRows)
 	for i := range l.agents {
 		n := simd.Pad(l.agents[i].rows)
-		l.agents[i].minusTargets, labels = labels[:n], labels[n:]
+		l.agents[i].minusLabels, labels = labels[:n], labels[n:]
 	}
 	src.eachAgent(func(_, agent int) {
 		a := &l.agents[agent]
 		for i := range src.starts[agent+1] - src.starts[agent] {
-			a.minusTargets[i] = -src.labels[src.starts[agent]+i]
+			a.minusLabels[i] = -src.labels[src.starts[agent]+i]
 			indices, values := src.a.Row(src.starts[agent] + i)
 			block, row := l.block(a, i-i%a.height), i%a.height
 			for k, j := range indices {
@@ -113,7 +113,7 @@ func (l *denseLayout) visit(p *pass, agent int, dst, x []float64, scale float64)
 		block, rows := l.block(a, row), min(a.height, a.rows-row)
 		clear(z)
 		l.sweep(p, z[:rows], block, slopes, before)
-		p.link(z[:simd.Pad(rows)], a.minusTargets[row:])
+		p.link(z[:simd.Pad(rows)], a.minusLabels[row:])
 		if dst != nil {
 			before, slopes, z, spare = block, z[:rows], spare, z
 		}

@@ -128,9 +128,9 @@ func (p *packer) newBlock(rows int) sparseBlock {
 	}
 	p.rows = p.sortByFallingKey(p.rows)
 	p.sizes.rows = max(p.sizes.rows, rows)
-	b := sparseBlock{minusTargets: take[float64](&p.arena, simd.Pad(rows))}
+	b := sparseBlock{minusLabels: take[float64](&p.arena, simd.Pad(rows))}
 	for i, row := range p.rows {
-		b.minusTargets[i] = -p.labels[p.first+int(row)]
+		b.minusLabels[i] = -p.labels[p.first+int(row)]
 	}
 	return b
 }

@@ -36,18 +36,18 @@ type pass struct {
 
 // link does the task on a block's padded margins. Both losses want minus the
 // labels, and zeros for padding.
-func (p *pass) link(z, minusTargets []float64) {
+func (p *pass) link(z, minusLabels []float64) {
 	if p.loss == Logistic {
 		if p.losses {
-			p.addLogisticLoss(z, minusTargets)
+			p.addLogisticLoss(z, minusLabels)
 		}
 		if p.slopes {
-			p.LogisticSlopes(z, minusTargets)
+			p.LogisticSlopes(z, minusLabels)
 		}
 		return
 	}
 	if p.slopes || p.losses {
-		simd.AddScaled(z, 1, minusTargets)
+		simd.AddScaled(z, 1, minusLabels)
 	}
 	if p.losses {
 		p.total += simd.Dot(z, z) / 2

@@ -14,8 +14,8 @@ type sparseLayout struct {
 type scratchSizes struct{ rows, cols, tables int }
 
 type sparseBlock struct {
-	minusTargets []float64
-	parts        []part
+	minusLabels []float64
+	parts       []part
 	// direct takes the place of parts for most real-valued or very sparse data. It
 	// has the data's own column numbers, and is scattered for the transposed product.
 	direct packed
@@ -64,7 +64,7 @@ func (l *sparseLayout) scratch() scratch {
 func (l *sparseLayout) visit(p *pass, agent int, dst, x []float64, scale float64) {
 	for i := range l.blocks[agent] {
 		b := &l.blocks[agent][i]
-		z := p.z[:len(b.minusTargets)]
+		z := p.z[:len(b.minusLabels)]
 		clear(z)
 		p.SlicedProduct(z, x, b.direct.lengths, b.direct.indices, b.direct.values)
 		for k := range b.parts {
@@ -74,7 +74,7 @@ func (l *sparseLayout) visit(p *pass, agent int, dst, x []float64, scale float64
 			p.Gather(point, x, part.columns)
 			part.byRow.addProduct(p, z, point)
 		}
-		p.link(z, b.minusTargets)
+		p.link(z, b.minusLabels)
 		if dst == nil {
 			continue
 		}
