@@ -3,6 +3,10 @@
 //
 // The products use the calling goroutine alone, allocate nothing and are safe
 // for concurrent use. They panic if shapes disagree or dst overlaps an operand.
+//
+// With OpenBLAS that holds for its pthread build, which this package sets to one
+// thread. An OpenMP build needs OMP_NUM_THREADS=1 in the environment, and a
+// serial one must have been built with USE_LOCKING=1.
 package blas
 
 import (

@@ -84,6 +84,19 @@ func TestGramMatrixTakesOneOperandTwice(t *testing.T) {
 	}
 }
 
+// Slice can make a matrix without rows or columns. BLAS takes a sum of no terms as 0.
+func TestProductsOfNoDepth(t *testing.T) {
+	ones := func() *mat.Dense { return mat.NewDense(2, 2, []float64{1, 1, 1, 1}) }
+	noColumns, noRows := ones().Slice(0, 2, 1, 1).(*mat.Dense), ones().Slice(1, 1, 0, 2).(*mat.Dense)
+	dst := ones()
+	if blas.AddTransposedMul(dst, noRows, noRows); !mat.Equal(dst, ones()) {
+		t.Errorf("AddTransposedMul left %v", dst.RawMatrix().Data)
+	}
+	if blas.Mul(dst, noColumns, noRows); !mat.Equal(dst, mat.NewDense(2, 2, nil)) {
+		t.Errorf("Mul left %v", dst.RawMatrix().Data)
+	}
+}
+
 func TestProductsAllocateNothing(t *testing.T) {
 	dst, a := mat.NewDense(20, 20, nil), mat.NewDense(20, 20, nil)
 	if n := testing.AllocsPerRun(10, func() {

@@ -18,7 +18,14 @@ const (
 
 func backend() string { return "builtin" }
 
-func multiply(c, a, b blas64.General) { blocked(c, a.Data, a.Stride, 1, b, false) }
+func multiply(c, a, b blas64.General) {
+	if b.Rows == 0 { // no block would write c
+		for i := range c.Rows {
+			clear(c.Data[i*c.Stride:][:c.Cols])
+		}
+	}
+	blocked(c, a.Data, a.Stride, 1, b, false)
+}
 
 func addTransposed(c, a, b blas64.General) { blocked(c, a.Data, 1, a.Stride, b, true) }
 

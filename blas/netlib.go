@@ -16,7 +16,8 @@ import (
 )
 
 // The solver's own threads already share out the products, and a second pool
-// would fight them for the cores. The setting holds for the whole process.
+// would fight them for the cores. In a pthread build of OpenBLAS the setting
+// holds for the whole process.
 func init() { C.openblas_set_num_threads(1) }
 
 func backend() string { return "openblas " + C.GoString(C.openblas_get_corename()) }
