@@ -19,7 +19,9 @@ const (
 	JSON Format = "json"
 	// LIBLINEAR is what liblinear-predict reads. It keeps no column names or
 	// settings, counts features from 1, and has only whole numbers for labels:
-	// any other negative or positive label is stored as −1 or 1.
+	// any other negative or positive label is stored as −1 or 1, unless the
+	// other class has that number. The label that a file lists first is the
+	// positive one; from liblinear-train that need not be the larger.
 	LIBLINEAR Format = "liblinear"
 )
 

@@ -37,11 +37,7 @@ func (m *Model) writeLIBLINEAR(w io.Writer) error {
 		fmt.Fprint(out, "solver_type L2R_L2LOSS_SVR\nnr_class 2\n")
 	} else {
 		// The weights belong to the label that is listed first.
-		positive := wholeLabel(m.Positive, 1)
-		negative := wholeLabel(m.Negative, -1)
-		if negative == positive {
-			negative = -positive
-		}
+		negative, positive := m.wholeLabels()
 		fmt.Fprintf(out, "solver_type L2R_LR\nnr_class 2\nlabel %d %d\n", positive, negative)
 	}
 	weights, bias := m.Weights, -1
@@ -53,6 +49,19 @@ func (m *Model) writeLIBLINEAR(w io.Writer) error {
 		fmt.Fprintf(out, "%.17g \n", weight)
 	}
 	return out.Flush()
+}
+
+// wholeLabels keeps each label that is a whole number. A stand-in gives way to
+// such a label, which would otherwise come to name the other class.
+func (m *Model) wholeLabels() (negative, positive int) {
+	negative, positive = wholeLabel(m.Negative, -1), wholeLabel(m.Positive, 1)
+	switch {
+	case negative != positive:
+		return negative, positive
+	case wholeLabel(m.Positive, 0) == positive:
+		return -positive, positive
+	}
+	return negative, -negative
 }
 
 func wholeLabel(label string, otherwise int) int {

@@ -70,6 +70,21 @@ func text(tb testing.TB, m *model.Model, format model.Format) string {
 	return buffer.String()
 }
 
+func TestLIBLINEARLabelsKeepTheirClass(t *testing.T) {
+	for _, c := range []struct{ negative, positive, want string }{
+		{"2.0", "+4", "label 4 2\n"},
+		{"1", "1.5", "label -1 1\n"},
+		{"-1.5", "-1", "label -1 1\n"},
+		{dataset.Rest, "0", "label 0 -1\n"},
+	} {
+		m := *version1
+		m.Negative, m.Positive = c.negative, c.positive
+		if got := text(t, &m, model.LIBLINEAR); !strings.Contains(got, c.want) {
+			t.Errorf("%+v gave\n%s", c, got)
+		}
+	}
+}
+
 func TestDamagedModelsAreRefused(t *testing.T) {
 	for _, format := range []model.Format{model.JSON, model.LIBLINEAR} {
 		whole := strings.TrimSpace(text(t, version1, format))
