@@ -99,7 +99,7 @@ func (m *matrixFile) readBanner(words []string) error {
 		return errors.New("the banner must read: %%MatrixMarket matrix coordinate|array FIELD SYMMETRY")
 	case words[3] == "complex" || words[4] == "hermitian":
 		return errors.New("a complex matrix is no graph")
-	case !slices.Contains([]string{"real", "double", "integer", "pattern"}, words[3]):
+	case !slices.Contains([]string{"real", "double", "integer", "unsigned-integer", "pattern"}, words[3]): // SciPy writes unsigned-integer
 		return fmt.Errorf("unknown field %s; want real, integer or pattern", quote([]byte(words[3])))
 	case !slices.Contains([]string{"general", "symmetric", "skew-symmetric"}, words[4]):
 		return fmt.Errorf("unknown symmetry %s; want general, symmetric or skew-symmetric", quote([]byte(words[4])))

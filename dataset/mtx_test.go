@@ -17,6 +17,7 @@ var pathGraphs = []string{
 	"%%MatrixMarket matrix array real general\n3 3\n0\n1\n0\n1\n0\n1\n0\n1\n0\n",
 	"%%MatrixMarket matrix array real symmetric\n3 3\n5\n1\n0\n5\n1\n5\n",
 	"\xef\xbb\xbf%%MatrixMarket matrix array integer skew-symmetric\n3 3\n1\n0\n1\n",
+	"%%MatrixMarket matrix coordinate unsigned-integer symmetric\n%\n3 3 2\n2 1 1\n3 2 255\n",
 	"Source,Target,Weight\n1,2,1\n2,3,1\n",
 	"\"from\";\"to\"\n\"1\";\"2\"\n\"3\";\"2\"\n",
 }
