@@ -2,7 +2,10 @@
 
 package simd
 
-import "github.com/klauspost/cpuid/v2"
+import (
+	"github.com/klauspost/cpuid/v2"
+	"golang.org/x/sys/cpu"
+)
 
 // assemblySets relies on cpuid to report AVX and AVX-512 only where the
 // operating system saves their registers.
@@ -13,7 +16,9 @@ func assemblySets() []*Set {
 	avx2 := portable()
 	avx2.Tier = "avx2"
 	avx2.useAVX2()
-	if !cpuid.CPU.Supports(cpuid.AVX512F, cpuid.AVX512DQ, cpuid.AVX512VL, cpuid.BMI2) {
+	// Before 12.2, macOS corrupts the mask registers on return from a signal,
+	// which is how Go preempts. Package cpu knows that, and cpuid does not.
+	if !cpu.X86.HasAVX512 || !cpuid.CPU.Supports(cpuid.AVX512F, cpuid.AVX512DQ, cpuid.AVX512VL, cpuid.BMI2) {
 		return []*Set{avx2}
 	}
 	avx512 := *avx2
