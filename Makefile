@@ -2,6 +2,9 @@ GO ?= go
 GOLANGCI_LINT ?= golangci-lint
 # VERSION, if set, replaces the version that Go records in the command.
 VERSION ?=
+# make dist writes an archive for each of PLATFORMS to the folder DIST.
+PLATFORMS ?= $(foreach os,linux darwin windows,$(os)/amd64 $(os)/arm64)
+DIST ?= dist
 # BENCH_FLAGS goes to bench/peers, as in BENCH_FLAGS='-only whole/ -time 5s'.
 BENCH_FLAGS ?=
 # PYTHON is the interpreter that has SciPy.
@@ -15,7 +18,7 @@ CROSS_PLATFORMS := darwin/arm64 windows/amd64 linux/386
 SHORT_TEST := $(GO) test -short -count=1
 
 .PHONY: test build generate lint bench bench-peers vet cross check-format check-tidy check-generated \
-	test-race test-purego test-netlib test-avx2 test-emulated
+	test-race test-purego test-netlib test-avx2 test-emulated dist api check-release
 
 # These need only Go.
 
@@ -25,6 +28,13 @@ test:
 
 build:
 	$(GO) build $(if $(VERSION),-ldflags '-X main.version=$(VERSION)') ./cmd/mudag
+
+dist:
+	$(GO) run ./internal/release/dist -out '$(DIST)' -version '$(VERSION)' $(PLATFORMS)
+
+# Adds new names, flags and JSON keys to the two api.txt files. It removes none.
+api:
+	MUDAG_ADD_API=1 $(GO) test -count=1 -run '^TestAPI$$' ./internal/release ./cmd/mudag
 
 generate:
 	$(GO) generate ./internal/simd
@@ -84,6 +94,11 @@ test-race:
 
 test-netlib:
 	$(SHORT_TEST) -tags netlib ./...
+
+# This needs Linux, bash and git.
+
+check-release:
+	internal/release/check.sh
 
 # This needs Linux and qemu-user.
 
