@@ -27,7 +27,7 @@ export GOFLAGS CGO_ENABLED=0
 echo "the archive (at $SECONDS s)"
 platform=$(go env GOHOSTOS)/$(go env GOHOSTARCH)
 make -s dist DIST="$work" PLATFORMS="$platform" VERSION=v0.0.0-check
-go mod download
+go mod tidy -diff # unlike "go mod download", this fetches all that the user's tidy will read
 cd "$work"
 sha256sum --check --quiet SHA256SUMS
 tar -xzf mudag-*.tar.gz
