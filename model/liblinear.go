@@ -85,10 +85,10 @@ func readLIBLINEAR(r io.Reader) (*Model, error) {
 	for number := 1; ; number++ {
 		line, readErr := lines.ReadString('\n')
 		fields := strings.Fields(line)
-		if readErr == io.EOF && len(fields) == 0 {
+		if errors.Is(readErr, io.EOF) && len(fields) == 0 {
 			return f.finish()
 		}
-		if readErr == io.EOF {
+		if errors.Is(readErr, io.EOF) {
 			// A weight that lost its last digits would still be a number.
 			readErr = errors.New("the file is cut off within this line")
 		}

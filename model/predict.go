@@ -3,7 +3,6 @@ package model
 import (
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/mudag-go/mudag/algo/objective"
 	"github.com/mudag-go/mudag/dataset"
@@ -86,7 +85,8 @@ func (m *Model) Score(data *dataset.Data, margins []float64) (Score, error) {
 		return s, errors.New("the labels are words, but the model predicts numbers")
 	case m.Loss == objective.Squared:
 		for i, margin := range margins {
-			s.MeanSquaredError += math.Pow(margin-data.Y[i], 2) / float64(len(margins))
+			residual := margin - data.Y[i]
+			s.MeanSquaredError += residual * residual / float64(len(margins))
 		}
 		return s, nil
 	}

@@ -68,7 +68,8 @@ func run() error {
 	defer solver.Close()
 
 	fmt.Printf("start: objective %.4f\n", solver.Progress().Objective)
-	for solver.Step() == algo.Running {
+	for status := algo.Running; status == algo.Running; {
+		status = solver.Step()
 		// Draw, log or stop here: solver.State() has a row for each agent.
 	}
 	result := solver.Result()
