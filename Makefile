@@ -11,14 +11,14 @@ BENCH_FLAGS ?=
 PYTHON ?= /usr/bin/python3
 
 # Every build tag, after the build with none.
-TAG_SETS := '' purego netlib
+TAG_SETS := '' purego netlib mpi
 KERNEL_PACKAGES := ./internal/simd ./kernels ./sparse ./blas
 CROSS_PLATFORMS := darwin/arm64 windows/amd64 linux/386
 # The test cache misses MUDAG_TIER, which is read before any test starts.
 SHORT_TEST := $(GO) test -short -count=1
 
 .PHONY: test build generate lint bench bench-peers vet cross check-format check-tidy check-generated \
-	test-race test-purego test-netlib test-avx2 test-emulated dist api check-release
+	test-race test-purego test-netlib test-mpi test-avx2 test-emulated dist api check-release
 
 # These need only Go.
 
@@ -70,7 +70,8 @@ test-purego:
 test-avx2:
 	MUDAG_TIER=avx2 $(SHORT_TEST) ./...
 
-# These need a C compiler and, but for test-race, OpenBLAS (libopenblas-dev).
+# These need a C compiler, and the libraries of their tags: libopenblas-dev for
+# netlib; pkg-config, libopenmpi-dev and openmpi-bin for mpi.
 
 lint: check-format
 	@set -e; for tags in $(TAG_SETS); do \
@@ -95,6 +96,9 @@ test-race:
 test-netlib:
 	$(SHORT_TEST) -tags netlib ./...
 
+test-mpi:
+	$(GO) test -count=1 -p 1 -parallel 4 -tags mpi -run 'Mpirun|Rank|Parts' ./algo ./cmd/mudag
+
 # This needs Linux, bash and git.
 
 check-release:
@@ -118,6 +122,8 @@ bench-peers:
 	need libopenblas-dev pkg-config --exists openblas; \
 	need python3-scipy $(PYTHON) -I -c 'import scipy'; \
 	need python3-sklearn $(PYTHON) -I -c 'import sklearn'; \
+	need libopenmpi-dev pkg-config --exists mpi-c; \
+	need openmpi-bin command -v mpirun; \
 	need liblinear-tools command -v liblinear-train; \
 	if [ -n "$$missing" ]; then echo "peers are missing; on Debian: apt-get install$$missing" >&2; exit 1; fi
 	$(GO) run ./bench/peers -python $(PYTHON) $(BENCH_FLAGS)

@@ -46,12 +46,8 @@ func compareLoading(ctx context.Context, s *suite) ([]table, error) {
 			continue
 		}
 		fmt.Fprintln(s.progress, name)
-		text, err := os.ReadFile(filepath.Join(s.dataDir, "a9a"))
+		path, size, err := s.repeatA9a(copies)
 		if err != nil {
-			return nil, fmt.Errorf("%w; -data names the folder of the public data sets", err)
-		}
-		path := filepath.Join(s.tempDir, "repeated")
-		if err := os.WriteFile(path, bytes.Repeat(text, copies), 0o600); err != nil {
 			return nil, err
 		}
 		ours, theirs, peak, err := s.loadInTurns(ctx, path, max(1, 5/copies))
@@ -60,7 +56,7 @@ func compareLoading(ctx context.Context, s *suite) ([]table, error) {
 		}
 		s.noteVersion(theirs.Version)
 		speedup, megabytes := theirs.Seconds/ours.Seconds, func(n float64) string { return fmt.Sprintf("%.1f", n/1e6) }
-		t.add(name, megabytes(float64(len(text)*copies)), fmt.Sprintf("%.1f", 1e3*ours.Seconds), fmt.Sprintf("%.0f", 1e3*theirs.Seconds),
+		t.add(name, megabytes(float64(size)), fmt.Sprintf("%.1f", 1e3*ours.Seconds), fmt.Sprintf("%.0f", 1e3*theirs.Seconds),
 			fmt.Sprintf("%.1f×", speedup), fmt.Sprintf("%d×", target), metOrMissed(speedup >= target),
 			megabytes(12*float64(ours.Entries)+16*float64(ours.Rows)), megabytes(float64(peak)))
 	}
@@ -68,6 +64,15 @@ func compareLoading(ctx context.Context, s *suite) ([]table, error) {
 		return nil, nil
 	}
 	return []table{t}, nil
+}
+
+func (s *suite) repeatA9a(copies int) (path string, size int, err error) {
+	text, err := os.ReadFile(filepath.Join(s.dataDir, "a9a"))
+	if err != nil {
+		return "", 0, fmt.Errorf("%w; -data names the folder of the public data sets", err)
+	}
+	path = filepath.Join(s.tempDir, "repeated")
+	return path, copies * len(text), os.WriteFile(path, bytes.Repeat(text, copies), 0o600)
 }
 
 func (s *suite) loadInTurns(ctx context.Context, path string, turns int) (ours, theirs loading, peakBytes int64, err error) {

@@ -1,15 +1,16 @@
 // Command peers times Mudag's kernels beside Eigen, OpenBLAS, SciPy and gonum on
 // the same inputs, and beside the machine's own limits. Its whole/ rows time the
 // command beside LIBLINEAR, its load/ rows the reader beside scikit-learn, and
-// its scaling/ rows show how time and memory grow.
+// its ranks/ row two MPI ranks beside two threads. Its scaling/ rows show how time
+// and memory grow.
 // It fails if an answer differs, but not if a target is missed. Run it from the
 // module's top folder, or with "make bench-peers BENCH_FLAGS=...":
 //
 //	go run ./bench/peers [-data DIR] [-only REGEXP] [-markdown FILE] [-chart FILE]
 //
 // On Debian it needs g++, pkg-config, libeigen3-dev, libopenblas-dev,
-// python3-scipy, python3-sklearn and liblinear-tools. The compiled peers are kept in the user's
-// cache folder.
+// python3-scipy, python3-sklearn, liblinear-tools, libopenmpi-dev and openmpi-bin.
+// The compiled peers are kept in the user's cache folder.
 package main
 
 import (
@@ -37,7 +38,7 @@ import (
 // A section runs those of its rows that the suite selects, and returns its tables.
 type section func(ctx context.Context, s *suite) ([]table, error)
 
-var sections = []section{compareKernels, compareThreads, compareWhole, compareLoading, compareScaling}
+var sections = []section{compareKernels, compareThreads, compareWhole, compareLoading, compareScaling, compareRanks}
 
 // A suite is one run's options, and what its sections have found.
 type suite struct {
@@ -66,6 +67,7 @@ func main() {
 	chart := flag.String("chart", "", "draw the one-thread rows in this .png or .svg `file`")
 	served := flag.String("serve", "", "act as the child process that runs Mudag on this `row`")
 	probed := flag.String("probe", "", "act as the child process that measures this `JSON` request")
+	rankProbed := flag.String("rank-probe", "", "act as a rank that measures this `JSON` request")
 	flag.Parse()
 	if flag.NArg() > 0 {
 		flag.Usage()
@@ -78,6 +80,8 @@ func main() {
 		err = s.serveRow(*served)
 	case *probed != "":
 		err = answerProbe(os.Stdout, *probed)
+	case *rankProbed != "":
+		err = answerRankProbe(os.Stdout, *rankProbed)
 	default:
 		err = s.run(*markdown, *chart)
 	}

@@ -127,7 +127,7 @@ type innerJob Engine
 
 func (job *innerJob) Do(thread, block int) {
 	e, w, h := (*Engine)(job), &job.workers[thread], job.halo
-	h.inner.Mul(e.columns(&w.dst, h.product, block), e.columns(&w.views[0], h.task.current, block))
+	h.inner.MulTo(e.columns(&w.dst, h.product, block), e.columns(&w.views[0], h.task.current, block))
 }
 
 type outerJob Engine
@@ -136,7 +136,7 @@ func (job *outerJob) Do(thread, block int) {
 	e, w, h, t := (*Engine)(job), &job.workers[thread], job.halo, &job.halo.task
 	dst := e.columns(&w.dst, t.dst, block)
 	across := e.scratchLike(&w.views[0], w, dst)
-	h.outer.Mul(across, e.columns(&w.views[1], &h.received, block))
+	h.outer.MulTo(across, e.columns(&w.views[1], &h.received, block))
 	share := 1 - t.keep
 	terms := [...]kernels.Term{
 		{Scale: share * t.Product, Matrix: across},
