@@ -19,7 +19,9 @@ type File struct {
 	name string
 	// target is what file replaces; it is empty if file is written directly.
 	target string
-	closed bool
+	// temporary is file's name before that. An unnamed file gets it once it is whole.
+	temporary         string
+	isUnnamed, closed bool
 }
 
 // Create opens path for writing, and fails now if Commit could be expected to.
@@ -60,9 +62,12 @@ func (f *File) open() error {
 		mode = old.Mode().Perm()
 	}
 	// os.CreateTemp would ignore the umask and make the file private.
-	temporary := filepath.Join(filepath.Dir(target), fmt.Sprintf(".mudag-%016x.tmp", rand.Uint64()))
-	if f.file, err = os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode); err != nil {
-		return err
+	f.temporary = filepath.Join(filepath.Dir(target), fmt.Sprintf(".mudag-%016x.tmp", rand.Uint64()))
+	f.file = openUnnamed(filepath.Dir(target), mode)
+	if f.isUnnamed = f.file != nil; !f.isUnnamed {
+		if f.file, err = os.OpenFile(f.temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode); err != nil {
+			return err
+		}
 	}
 	f.target = target
 	if exists {
@@ -117,13 +122,17 @@ func (f *File) Write(p []byte) (int, error) {
 func (f *File) Commit() error {
 	defer f.Discard()
 	if f.target != "" {
-		if err := f.file.Sync(); err != nil {
+		err := f.file.Sync()
+		if err == nil && f.isUnnamed {
+			err = giveName(f.file, f.temporary)
+		}
+		if err != nil {
 			return f.describe(err)
 		}
 	}
 	err := f.file.Close()
 	if err == nil && f.target != "" {
-		err = os.Rename(f.file.Name(), f.target)
+		err = os.Rename(f.temporary, f.target)
 	}
 	f.closed = err == nil
 	return f.describe(err)
@@ -137,7 +146,7 @@ func (f *File) Discard() {
 	f.closed = true
 	_ = f.file.Close()
 	if f.target != "" {
-		_ = os.Remove(f.file.Name())
+		_ = os.Remove(f.temporary)
 	}
 }
 
