@@ -14,7 +14,7 @@ CROSS_PLATFORMS := darwin/arm64 windows/amd64 linux/386
 # The test cache misses MUDAG_TIER, which is read before any test starts.
 SHORT_TEST := $(GO) test -short -count=1
 
-.PHONY: test build generate lint bench bench-peers vet cross check-format check-tidy check-generated \
+.PHONY: test build data generate lint bench bench-peers vet cross check-format check-tidy check-generated \
 	test-race test-purego test-netlib test-avx2 test-emulated
 
 # These need only Go.
@@ -24,6 +24,9 @@ test:
 
 build:
 	$(GO) build $(if $(VERSION),-ldflags '-X main.version=$(VERSION)') ./cmd/mudag
+
+data:
+	$(GO) run ./internal/getdata
 
 generate:
 	$(GO) generate ./internal/simd
