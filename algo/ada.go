@@ -31,7 +31,7 @@ func (m *ada) Step() {
 	kappa := smoothness / mu
 	beta := momentumFor(1 / math.Sqrt(kappa))
 	m.Set(m.y, times(1, m.x))
-	for range ceil(math.Sqrt(kappa) * math.Log(kappa/m.Gap())) {
+	for range m.innerSteps() {
 		m.descend(m.next, m.y)
 		m.Set(m.next, times(1, m.next), times(1/smoothness, m.u))
 		m.Set(m.y, times(1+beta, m.next), times(-beta, m.x))
@@ -42,6 +42,21 @@ func (m *ada) Step() {
 	m.Set(m.next, times(mu, m.next), times(-mu, m.x), times(1, m.u))
 	m.Set(m.u, times(1+beta, m.next), times(-beta, m.v))
 	m.v, m.next = m.next, m.v
+}
+
+func (m *ada) innerSteps() int {
+	smoothness, mu := m.localConstants()
+	kappa := smoothness / mu
+	return ceil(math.Sqrt(kappa) * math.Log(kappa/m.Gap()))
+}
+
+// GradientsPerStep returns what the next Step will cost a built-in method. That
+// is 1 for all but ADA, whose step can take millions on unscaled data.
+func (s *Solver) GradientsPerStep() int {
+	if m, ok := s.method.(*ada); ok {
+		return m.innerSteps()
+	}
+	return 1
 }
 
 func (m *ada) Iterate() *mat.Dense { return m.x }

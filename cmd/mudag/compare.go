@@ -16,8 +16,9 @@ import (
 
 type compareOptions struct {
 	solveOptions
-	methods []string
-	csvPath string
+	methods   []string
+	csvPath   string
+	isUntuned bool
 }
 
 func newCompareCommand(std streams) *cobra.Command {
@@ -26,8 +27,8 @@ func newCompareCommand(std streams) *cobra.Command {
 		Use:   "compare [DATA]",
 		Short: "Compare methods on one problem and graph",
 		Long: `Compare runs each method until h − h* is within the tolerance at the agents' mean,
-and prints what that cost. h* comes from a certified solve. Each rival's step size
-is tuned by a short search; mudag, proxmudag and agd run as they come.`,
+and prints what that cost. h* comes from a certified solve. Every method's step
+size is tuned by the same short search, and so is K where there is one.`,
 		Example: `  mudag compare a9a --l2 1e-3 --plot curves.png
   mudag compare a9a --l1 1e-4 --methods proxmudag,extra,nids --graph ring --csv curves.csv`,
 		Args: cobra.MaximumNArgs(1),
@@ -35,7 +36,7 @@ is tuned by a short search; mudag, proxmudag and agd run as they come.`,
 			if err := cmp.Or(o.takeData(args), o.check(command.Flags()), o.checkMethods()); err != nil {
 				return err
 			}
-			return o.compare(command.Context(), std)
+			return describeCancel(o.compare(command.Context(), std))
 		},
 	}
 	flags := command.Flags()
@@ -43,6 +44,7 @@ is tuned by a short search; mudag, proxmudag and agd run as they come.`,
 	o.modelFormat = "json"
 	flags.StringSliceVar(&o.methods, "methods", nil, fmt.Sprintf("the `NAMES`, separated by commas (default: all)\n%v", algo.Methods()))
 	flags.StringVar((*string)(&o.settings.Precondition), "precondition", "none", "the preconditioner, by `NAME`: none, diagonal or full")
+	flags.BoolVar(&o.isUntuned, "untuned", false, "run each method with its default step size and K")
 	flags.Float64Var(&o.tolerance, "tol", algo.DefaultTolerance, "stop each run within `T` of the optimal objective")
 	flags.IntVar(&o.settings.MaxSteps, "max-steps", 10_000, "stop each run after `N` gradients, which for all but ada are steps")
 	flags.IntVar(&o.settings.Threads, "threads", 0, "use `N` threads (default 0: automatic)")
@@ -64,7 +66,7 @@ func (o *compareOptions) checkMethods() error {
 }
 
 func (o *compareOptions) compare(ctx context.Context, std streams) error {
-	curves, err := createPanelFile(o.csvPath, false, o.inputs()...)
+	curves, err := o.createCurves(std)
 	if err != nil {
 		return err
 	}
@@ -79,40 +81,47 @@ func (o *compareOptions) compare(ctx context.Context, std streams) error {
 	if err != nil {
 		return err
 	}
-	course, err := experiment.NewCourse(ctx, j.problem, o.tolerance, o.settings.MaxSteps)
+	course := experiment.Course{Problem: j.problem, Tolerance: o.tolerance, MaxGradients: o.settings.MaxSteps, Threads: o.settings.Threads}
+	panel := figure.Panel{Title: o.plotTitle(j), Floor: o.tolerance}
+	err = announcing(std.err, func(announce func(string)) (err error) {
+		announce("the solve for h*")
+		if err = course.FindOptimum(ctx); err == nil {
+			panel.Runs, err = course.RunAll(ctx, o.entries(), announce)
+		}
+		return err
+	})
 	if err != nil {
 		return err
 	}
-	panel := figure.Panel{Title: o.plotTitle(j), Floor: o.tolerance}
-	if panel.Runs, err = o.runAll(ctx, course, newProgress(std.err)); err != nil {
-		return err
+	quality := "certified"
+	if !course.Certified {
+		quality = "an estimate, as there is no ridge"
 	}
-	fmt.Fprintf(std.out, "%s: h* = %.14g, tolerance %g\n\n", panel.Title, course.Optimum, o.tolerance)
-	return cmp.Or(printRuns(std.out, panel.Runs), curves.commit(panel), picture.commit(panel))
+	// The files come first, as a closed pipe ends the process.
+	err = cmp.Or(curves.commit(panel), picture.commit(panel))
+	fmt.Fprintf(std.out, "%s\nh* = %.14g (%s), tolerance %g\n\n", panel.Title, course.Optimum, quality, o.tolerance)
+	return cmp.Or(printRuns(std.out, panel.Runs), err)
 }
 
-func (o *compareOptions) runAll(ctx context.Context, course experiment.Course, bar *progress) (runs []experiment.Run, err error) {
-	if bar != nil {
-		defer bar.finish()
+func (o *compareOptions) createCurves(std streams) (*panelFile, error) {
+	switch path := o.csvPath; {
+	case path == "":
+	case standardStream(path, std) != nil:
+		return nil, usagef("--csv %s would mix the curves with the table; give a file", path)
+	case filepath.Clean(path) == filepath.Clean(o.plotPath) || overwritesAny(path, o.plotPath):
+		return nil, usagef("--csv and --plot both name %s", path)
 	}
+	return createPanelFile(o.csvPath, false, o.inputs()...)
+}
+
+func (o *compareOptions) entries() (entries []experiment.Entry) {
 	for _, method := range algo.Methods() {
-		if len(o.methods) > 0 && !slices.Contains(o.methods, string(method)) {
-			continue
+		if len(o.methods) == 0 || slices.Contains(o.methods, string(method)) {
+			settings := algo.Settings{Method: method, Precondition: o.settings.Precondition}
+			entries = append(entries, experiment.Entry{Name: string(method), Settings: settings, IsTuned: !o.isUntuned})
 		}
-		if bar != nil {
-			bar.draw("running " + string(method))
-		}
-		follow, settings := course.Tuned, o.settings
-		if settings.Method = method; method == algo.Mudag || method == algo.ProxMudag || method == algo.AGD {
-			follow = course.Run
-		}
-		run, err := follow(ctx, string(method), settings)
-		if err != nil {
-			return nil, err
-		}
-		runs = append(runs, run)
 	}
-	return runs, nil
+	return entries
 }
 
 func (o *solveOptions) plotTitle(j *job) string {

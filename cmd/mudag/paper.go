@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mudag-go/mudag/cmd/mudag/internal/experiment"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/figure"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/paper"
 	"github.com/mudag-go/mudag/dataset"
@@ -39,7 +40,7 @@ as CSV. It takes some minutes. "make data" downloads a9a and w8a.`,
 			if o.maxSteps < 1 || slices.ContainsFunc(o.figures, func(n int) bool { return n < 1 || n > 3 }) {
 				return usagef("--figures takes 1, 2 and 3, and --max-steps must be positive")
 			}
-			return o.reproduce(command.Context(), std)
+			return describeCancel(o.reproduce(command.Context(), std))
 		},
 	}
 	flags := command.Flags()
@@ -47,7 +48,7 @@ as CSV. It takes some minutes. "make data" downloads a9a and w8a.`,
 	flags.StringVar(&o.outDir, "out", "figures", "the `DIR` to write to")
 	flags.StringVar(&o.format, "format", "png", "the pictures' format, by `NAME`: png, svg or pdf")
 	flags.IntSliceVar(&o.figures, "figures", []int{1, 2, 3}, "the figures' `NUMBERS`")
-	flags.IntVar(&o.maxSteps, "max-steps", 4000, "stop each run after `N` steps")
+	flags.IntVar(&o.maxSteps, "max-steps", 5000, "stop each run after `N` gradients")
 	return command
 }
 
@@ -87,25 +88,25 @@ func (o *paperOptions) drawFigure(ctx context.Context, number int, data map[stri
 	var panels []figure.Panel
 	settings := slices.DeleteFunc(paper.Settings(), func(s paper.Setting) bool { return s.Figure != number })
 	for i, s := range settings {
-		// Piped, the tables themselves show how far the work is.
-		bar, place := newProgress(std.err), fmt.Sprintf("Figure %d, %d of %d", number, i+1, len(settings))
-		runs, err := s.Run(ctx, data[s.Data], o.maxSteps, func(name string) {
-			if bar != nil {
-				bar.draw(place + ": running " + name)
-			}
+		// The heading comes first, so that piped output too shows how far the work is.
+		fmt.Fprintf(std.out, "Figure %d, row %d of %d: %s\n", number, i+1, len(settings), s)
+		var runs []experiment.Run
+		err := announcing(std.err, func(announce func(string)) (err error) {
+			runs, err = s.Run(ctx, data[s.Data], o.maxSteps, announce)
+			return err
 		})
-		if bar != nil {
-			bar.finish()
+		if err == nil {
+			err = printRuns(std.out, runs)
 		}
 		if err != nil {
-			return err
-		}
-		fmt.Fprintf(std.out, "%s: %s\n", place, s)
-		if err := printRuns(std.out, runs); err != nil {
 			return err
 		}
 		fmt.Fprintln(std.out)
 		panels = append(panels, figure.Panel{Title: s.String(), Runs: runs, Floor: paper.Tolerance})
 	}
-	return cmp.Or(curves.commit(panels...), picture.commit(panels...))
+	if err := cmp.Or(curves.commit(panels...), picture.commit(panels...)); err != nil {
+		return err
+	}
+	fmt.Fprintf(std.out, "wrote %s.%s and %[1]s.csv\n\n", base, o.format)
+	return nil
 }

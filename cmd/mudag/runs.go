@@ -1,31 +1,53 @@
 package main
 
 import (
+	"context"
 	"encoding/csv"
+	"errors"
 	"fmt"
 	"io"
 	"strconv"
+	"strings"
 	"text/tabwriter"
 
+	"github.com/mudag-go/mudag/algo"
+	"github.com/mudag-go/mudag/algo/gossip"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/experiment"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/figure"
 	"github.com/mudag-go/mudag/internal/atomicfile"
 )
+
+// announcing shows what work says that it is running, if w is a terminal.
+func announcing(w io.Writer, work func(announce func(name string)) error) error {
+	bar := newProgress(w)
+	if bar == nil {
+		return work(func(string) {})
+	}
+	defer bar.finish()
+	return work(func(name string) { bar.draw("running " + name) })
+}
+
+func describeCancel(err error) error {
+	if errors.Is(err, context.Canceled) {
+		return fmt.Errorf("%w: cancelled; unfinished files were not written", algo.ErrNotConverged)
+	}
+	return err
+}
 
 // printRuns lists what each run had cost when it ended.
 func printRuns(w io.Writer, runs []experiment.Run) error {
 	out := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(out, "method\tstep\tK\tgradients\trounds\tfloats sent\tseconds\th − h*\toutcome")
 	for _, run := range runs {
-		if run.Outcome == experiment.NotApplicable {
-			fmt.Fprintf(out, "%s\t-\t-\t-\t-\t-\t-\t-\t%s: %s\n", run.Name, run.Outcome, run.Reason)
+		if run.Reason != "" {
+			fmt.Fprintf(out, "%s\t-\t-\t-\t-\t-\t-\t-\t%s: %s\n", run.Name, run.Outcome, strings.TrimPrefix(run.Reason, run.Name+" "))
 			continue
 		}
 		last, perMix := run.Last(), "-"
-		if run.Plan.Mixing.Rounds > 1 || run.Plan.Mixing.Mixer != "plain" && run.Plan.Mixing.Rounds == 1 {
-			perMix = strconv.Itoa(run.Plan.Mixing.Rounds)
+		if mixing := run.Plan.Mixing; mixing.Rounds > 0 && mixing.Mixer != gossip.Plain {
+			perMix = strconv.Itoa(mixing.Rounds)
 		}
-		fmt.Fprintf(out, "%s\t%.3g\t%s\t%d\t%d\t%.3g\t%.3f\t%.1e\t%s\n", run.Name, run.Plan.Step, perMix,
+		fmt.Fprintf(out, "%s\t%.3g\t%s\t%d\t%d\t%.2e\t%.3f\t%.1e\t%s\n", run.Name, run.Plan.Step, perMix,
 			last.Cost.Gradients, last.Cost.Rounds, float64(last.Cost.Floats), run.Seconds, last.Gap, run.Outcome)
 	}
 	return out.Flush()

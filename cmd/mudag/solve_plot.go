@@ -23,10 +23,14 @@ func (h *history) record(at algo.Progress) {
 // drawRun takes h* from a finer solve, since the run's own end would make the
 // curve plunge there.
 func (o *solveOptions) drawRun(ctx context.Context, file *panelFile, h *history, j *job, result *algo.Result) error {
-	floor := cmp.Or(o.tolerance, algo.DefaultTolerance)
-	finer, err := algo.Solve(ctx, j.problem, algo.Settings{Tolerance: floor / 100, Threads: o.settings.Threads})
-	if finer == nil || (err != nil && result.Status != algo.Converged) {
-		return fmt.Errorf("%s was not drawn, as the optimum was not found: %w", o.plotPath, err)
+	course := experiment.Course{Problem: j.problem, Tolerance: cmp.Or(o.tolerance, algo.DefaultTolerance), Threads: o.settings.Threads}
+	switch err := course.FindOptimum(ctx); {
+	case err == nil:
+		course.Optimum = min(course.Optimum, result.Objective)
+	case result.Status == algo.Converged && ctx.Err() == nil:
+		course.Optimum = result.Objective // float64 allows nothing finer
+	default:
+		return fmt.Errorf("%s was not drawn: %w", o.plotPath, err)
 	}
 	run := experiment.Run{Name: string(result.Plan.Method), Outcome: experiment.OutOfSteps, Points: slices.Clone(h.points)}
 	switch result.Status {
@@ -36,7 +40,7 @@ func (o *solveOptions) drawRun(ctx context.Context, file *panelFile, h *history,
 		run.Outcome = experiment.Diverged
 	}
 	for i, p := range run.Points {
-		run.Points[i].Gap = p.Objective - min(finer.Objective, result.Objective)
+		run.Points[i].Gap = p.Objective - course.Optimum
 	}
-	return file.commit(figure.Panel{Title: o.plotTitle(j), Runs: []experiment.Run{run}, Floor: floor})
+	return file.commit(figure.Panel{Title: o.plotTitle(j), Runs: []experiment.Run{run}, Floor: course.Tolerance})
 }

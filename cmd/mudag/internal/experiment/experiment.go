@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/mudag-go/mudag/algo"
 )
@@ -34,11 +35,13 @@ type Run struct {
 	Name    string
 	Plan    algo.Plan
 	Outcome Outcome
-	// Reason says why the method is not applicable.
+	// Reason says why the method took no step, if it is not applicable or too dear.
 	Reason string
 	Points []Point
 	// Seconds covers the steps alone.
 	Seconds float64
+	// wasDropped marks a try that the search for a step ended early.
+	wasDropped bool
 }
 
 // Last returns the last point, or a zero one.
@@ -49,34 +52,87 @@ func (r Run) Last() (p Point) {
 	return p
 }
 
+// worstNear is the worst gap over the fifth of the run that ends at the given
+// cost, which a ripple cannot flatter.
+func (r Run) worstNear(gradients int) float64 {
+	worst := math.Inf(-1)
+	for i := len(r.Points) - 1; i >= 0; i-- {
+		if p := r.Points[i]; p.Cost.Gradients <= gradients {
+			if worst = max(worst, p.Gap); 5*p.Cost.Gradients <= 4*gradients {
+				break
+			}
+		}
+	}
+	return worst
+}
+
+// isDescending reports whether a run was still making progress when it ended.
+func (r Run) isDescending() bool {
+	end := r.Last().Cost.Gradients
+	return r.Outcome == Reached || (r.Outcome != Diverged && r.worstNear(end) < 0.9*r.worstNear(end/2))
+}
+
 // Course is what all runs share.
 type Course struct {
-	Problem   algo.Problem
-	Optimum   float64
+	Problem algo.Problem
+	Optimum float64
+	// Certified is false where the problem has no ridge to bound h* with.
+	Certified bool
 	Tolerance float64
 	// MaxGradients ends a run. For most methods it is the number of steps.
 	MaxGradients int
+	Threads      int
 }
 
-// NewCourse finds h* by a certified solve, a hundred times finer than tolerance.
-func NewCourse(ctx context.Context, p algo.Problem, tolerance float64, maxGradients int) (Course, error) {
-	r, err := algo.Solve(ctx, p, algo.Settings{Tolerance: tolerance / 100})
-	if err != nil {
-		return Course{}, fmt.Errorf("finding the optimum: %w", err)
+// FindOptimum sets h* by a solve that is a hundred times finer than the tolerance.
+func (c *Course) FindOptimum(ctx context.Context) error {
+	r, err := algo.Solve(ctx, c.Problem, algo.Settings{Tolerance: c.Tolerance / 100, Threads: c.Threads})
+	switch {
+	case ctx.Err() != nil:
+		return ctx.Err()
+	// Where float64 gives out sooner, ten times finer will do.
+	case r == nil, err != nil && !(r.Status == algo.StepLimit && r.Bound <= c.Tolerance/10):
+		return fmt.Errorf("h* was not found: %w", err)
 	}
-	if !r.Certified {
-		return Course{}, errors.New("the optimum cannot be certified without a ridge; give a positive l2 weight")
+	c.Optimum, c.Certified = r.Objective, r.Certified
+	return nil
+}
+
+// Entry is a method, with the name of its curve.
+type Entry struct {
+	Name     string
+	Settings algo.Settings
+	IsTuned  bool
+}
+
+// RunAll runs the entries in turn, and announces each before it starts.
+func (c Course) RunAll(ctx context.Context, entries []Entry, announce func(name string)) ([]Run, error) {
+	runs := make([]Run, len(entries))
+	for i, e := range entries {
+		follow := c.Run
+		if e.IsTuned {
+			follow = c.Tuned
+		}
+		announce(e.Name)
+		var err error
+		if runs[i], err = follow(ctx, e.Name, e.Settings); err != nil {
+			return nil, err
+		}
 	}
-	return Course{Problem: p, Optimum: r.Objective, Tolerance: tolerance, MaxGradients: maxGradients}, nil
+	return runs, nil
 }
 
 // Run follows one method until it is within the tolerance. It fails only if ctx
 // ends or the problem is bad.
 func (c Course) Run(ctx context.Context, name string, settings algo.Settings) (Run, error) {
-	settings.Tolerance, settings.MaxSteps = algo.NoTolerance, math.MaxInt
+	return c.runUntil(ctx, name, settings, func(Run) bool { return false })
+}
+
+func (c Course) runUntil(ctx context.Context, name string, settings algo.Settings, isHopeless func(Run) bool) (Run, error) {
+	settings.Tolerance, settings.MaxSteps, settings.Threads = algo.NoTolerance, math.MaxInt, c.Threads
 	solver, err := algo.NewSolver(c.Problem, settings)
 	if errors.Is(err, algo.ErrSettings) {
-		return Run{Name: name, Outcome: NotApplicable, Reason: err.Error()[len(algo.ErrSettings.Error())+2:]}, nil
+		return Run{Name: name, Outcome: NotApplicable, Reason: strings.TrimPrefix(err.Error(), algo.ErrSettings.Error()+": ")}, nil
 	}
 	if err != nil {
 		return Run{}, err
@@ -84,35 +140,43 @@ func (c Course) Run(ctx context.Context, name string, settings algo.Settings) (R
 	defer solver.Close()
 
 	run := Run{Name: name}
-	for run.Outcome == "" {
+	for status := algo.Running; run.Outcome == ""; {
 		at := solver.Progress()
 		run.Points = append(run.Points, Point{at, at.Objective - c.Optimum})
-		if run.Outcome = c.judge(run); run.Outcome != "" {
-			break
-		}
-		// Looking costs half a step, so long runs are counted to half a percent.
-		for range max(1, min(at.Steps/200, c.MaxGradients-at.Cost.Gradients)) {
-			if solver.Step() == algo.Diverged {
-				run.Outcome = Diverged
+		stepsLeft := (c.MaxGradients - at.Cost.Gradients) / solver.GradientsPerStep()
+		switch {
+		case ctx.Err() != nil:
+			return run, ctx.Err()
+		case status == algo.Diverged:
+			run.Outcome = Diverged
+		case run.Last().Gap <= c.Tolerance:
+			run.Outcome = Reached
+		case status != algo.Running || stepsLeft < 1:
+			run.Outcome = unfinished(run)
+		case isHopeless(run):
+			run.Outcome, run.wasDropped = OutOfSteps, true
+		default:
+			// Looking costs half a step, so long runs are counted to half a percent.
+			for range max(1, min(at.Steps/200, stepsLeft)) {
+				status = solver.Step()
 			}
 		}
-		if ctx.Err() != nil {
-			return run, ctx.Err()
-		}
+	}
+	if cost := solver.GradientsPerStep(); run.Outcome == OutOfSteps && cost > c.MaxGradients {
+		run.Reason = fmt.Sprintf("one step takes %d gradients", cost)
 	}
 	result := solver.Result()
 	run.Plan, run.Seconds = result.Plan, result.SolveTime.Seconds()
 	return run, nil
 }
 
-func (c Course) judge(r Run) Outcome {
-	switch last := r.Last(); {
-	case last.Gap <= c.Tolerance:
-		return Reached
-	case last.Cost.Gradients < c.MaxGradients:
-		return ""
-	case !(last.Gap <= r.Points[0].Gap):
+// unfinished calls a run diverged if it stays above its start. Some methods that
+// converge rise at first, so a short run gets the benefit of the doubt.
+func unfinished(r Run) Outcome {
+	if last := r.Last(); last.Steps >= settlingSteps && !(last.Gap <= r.Points[0].Gap) && !r.isDescending() {
 		return Diverged
 	}
 	return OutOfSteps
 }
+
+const settlingSteps = 250

@@ -3,46 +3,20 @@ package experiment
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/mudag-go/mudag/algo"
 )
 
+// A step size's level is how many times it is 2^¼ of the method's default.
 const (
-	// A step size is judged on trialGradients, and its neighbours are stepRatio away.
-	trialGradients = 300
-	stepRatio      = math.Sqrt2
-	// The search goes up to 8 times the default step, and down to a 256th.
-	maxRaises, maxCuts = 6, 16
-	// A short trial can miss a slow instability, so maxFullRuns steps get a full run.
-	maxFullRuns = 5
+	levelsPerDoubling = 4
+	// The search goes from a 256th of the default to 32 times it, by factors of √2.
+	lowestLevel, highestLevel, stride = -8 * levelsPerDoubling, 5 * levelsPerDoubling, 2
 )
 
-// isBetter orders runs on one course: first by success, then by cost or by the gap left.
-func isBetter(a, b Run) bool {
-	switch {
-	case a.Outcome == Reached && b.Outcome == Reached:
-		return a.Last().Cost.Gradients < b.Last().Cost.Gradients
-	case a.Outcome == Reached || b.Outcome == Reached:
-		return a.Outcome == Reached
-	case a.Outcome == Diverged || b.Outcome == Diverged:
-		return a.Outcome != Diverged
-	}
-	return a.lateGap() < b.lateGap()
-}
-
-// lateGap is the worst gap over the last fifth of a run, which a ripple cannot flatter.
-func (r Run) lateGap() (gap float64) {
-	for _, p := range r.Points {
-		if 5*p.Cost.Gradients >= 4*r.Last().Cost.Gradients {
-			gap = max(gap, p.Gap)
-		}
-	}
-	return gap
-}
-
-// Tuned is Run at the best step size that a short search finds. The method's own
-// default is among those tried in full.
+// Tuned is Run at the step size that takes the fewest gradients or, if none
+// reaches the tolerance, leaves the least gap. If the method takes a K and none
+// is given, it then gets the least that costs no more than 5% in gradients.
 func (c Course) Tuned(ctx context.Context, name string, settings algo.Settings) (Run, error) {
 	start := c
 	start.MaxGradients = 0
@@ -50,75 +24,84 @@ func (c Course) Tuned(ctx context.Context, name string, settings algo.Settings) 
 	if err != nil || first.Outcome == NotApplicable {
 		return first, err
 	}
-	// level counts stepRatios from the default step.
-	runAt := func(course Course, level int) (run Run) {
-		if settings.Step = first.Plan.Step * math.Pow(stepRatio, float64(level)); err == nil {
-			run, err = course.Run(ctx, name, settings)
-		}
-		return run
-	}
-	trial := c
-	trial.MaxGradients = min(c.MaxGradients, trialGradients)
-	level := bestLevel(func(level int) Run { return runAt(trial, level) })
-
-	best, tried := runAt(c, level), []int{level}
-	for next := level - 1; best.Outcome != Reached && len(tried) < maxFullRuns; next-- {
-		run := runAt(c, next)
-		if tried = append(tried, next); isBetter(run, best) {
-			best = run
-		} else if best.isDescending() {
-			break
-		}
-	}
-	if level > 0 && !slices.Contains(tried, 0) {
-		if run := runAt(c, 0); isBetter(run, best) {
-			best = run
-		}
-	}
-	return best, err
-}
-
-// isDescending reports whether a run ended at about its lowest.
-func (r Run) isDescending() bool {
-	least := math.Inf(1)
-	for _, p := range r.Points {
-		least = min(least, p.Gap)
-	}
-	return r.Outcome != Diverged && r.Last().Gap <= 2*least
-}
-
-func bestLevel(try func(level int) Run) int {
-	level, best := 0, try(0)
-	for best.Outcome != Diverged && level < maxRaises {
-		run := try(level + 1)
-		if !isBetter(run, best) {
-			break
-		}
-		level, best = level+1, run
-	}
-	for next := -1; level <= 0 && next >= -maxCuts; next-- {
-		if run := try(next); isBetter(run, best) {
-			level, best = next, run
-		} else if best.isDescending() {
-			break
-		}
-	}
-	return level
-}
-
-// FewestRounds is Run at the least K that takes about as few gradients as the
-// solver's own choice, which is cautious for every mixer but the fitted one.
-func (c Course) FewestRounds(ctx context.Context, name string, settings algo.Settings) (Run, error) {
-	const slack = 1.05
+	// The step is given even at its default, so that the guard cannot change it.
+	settings.Step = first.Plan.Step
 	best, err := c.Run(ctx, name, settings)
-	c.MaxGradients = int(slack * float64(best.Last().Cost.Gradients))
-	for settings.Step = best.Plan.Step; err == nil && best.Outcome == Reached && best.Plan.Mixing.Rounds > 1; {
-		settings.Rounds = best.Plan.Mixing.Rounds - 1
-		run, err := c.Run(ctx, name, settings)
-		if err != nil || run.Outcome != Reached {
-			return best, err
+	bestLevel := 0
+	improves := func(level int) bool {
+		if err != nil {
+			return false
 		}
-		best = run
+		var run Run
+		settings.Step = first.Plan.Step * math.Exp2(float64(level)/levelsPerDoubling)
+		if run, err = c.runUntil(ctx, name, settings, best.outruns); err != nil || !isBetter(run, best) {
+			return false
+		}
+		best, bestLevel = run, level
+		return true
 	}
-	return best, err
+	// A failure says nothing of longer steps, and they are cheap to rule out: apm-c
+	// can diverge at its default and converge at three times that.
+	for level := stride; level <= highestLevel; level += stride {
+		improves(level)
+	}
+	if bestLevel == 0 || !best.isDescending() {
+		for level := -stride; level >= lowestLevel && (improves(level) || !best.isDescending()); {
+			level -= stride
+		}
+	}
+	if !improves(bestLevel + 1) {
+		improves(bestLevel - 1)
+	}
+	if err != nil || settings.Rounds > 0 {
+		return best, err
+	}
+	return c.withFewestRounds(ctx, best, settings)
+}
+
+// isBetter orders runs on one course: first by success, then by cost or by the gap left.
+func isBetter(a, b Run) bool {
+	aEnd, bEnd := a.Last().Cost.Gradients, b.Last().Cost.Gradients
+	switch {
+	case a.Outcome == Reached:
+		return b.Outcome != Reached || aEnd < bEnd
+	case a.Outcome != OutOfSteps || a.wasDropped || b.Outcome == Reached:
+		return false
+	}
+	return b.Outcome == Diverged || a.worstNear(aEnd) < b.worstNear(bEnd)
+}
+
+// outruns reports whether a challenger under way can be dropped: it is too late
+// to win, or it is behind and would stay so even if its rate did not slacken.
+func (r Run) outruns(challenger Run) bool {
+	now, end := challenger.Last().Cost.Gradients, r.Last().Cost.Gradients
+	switch {
+	case r.Outcome == Reached && now >= end:
+		return true
+	case r.Outcome == Diverged || challenger.Last().Steps < settlingSteps:
+		return false
+	}
+	gap := challenger.worstNear(now)
+	projected := gap * math.Pow(gap/challenger.worstNear(now/2), 2*float64(end-now)/float64(now))
+	return gap > r.worstNear(now) && projected > r.worstNear(end)
+}
+
+// withFewestRounds bisects below the solver's own K, which is cautious. A method
+// that fixes its gossip refuses each try.
+func (c Course) withFewestRounds(ctx context.Context, best Run, settings algo.Settings) (Run, error) {
+	const slack = 1.05
+	c.MaxGradients = min(c.MaxGradients, int(slack*float64(best.Last().Cost.Gradients)))
+	settings.Step = best.Plan.Step
+	for tooFew := 0; best.Outcome == Reached && best.Plan.Mixing.Rounds > tooFew+1; {
+		settings.Rounds = (tooFew + best.Plan.Mixing.Rounds) / 2
+		switch run, err := c.Run(ctx, best.Name, settings); {
+		case err != nil:
+			return best, err
+		case run.Outcome == Reached:
+			best = run
+		default:
+			tooFew = settings.Rounds
+		}
+	}
+	return best, nil
 }

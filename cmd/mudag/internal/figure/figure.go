@@ -8,6 +8,7 @@ import (
 	"math"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"gonum.org/v1/plot"
@@ -39,7 +40,8 @@ func Format(path string) (string, error) {
 
 const (
 	plotWidth, plotHeight = 300, 230
-	legendWidth           = 190
+	legendWidth           = 200
+	titleHeight           = 18
 	margin                = 8
 )
 
@@ -50,8 +52,11 @@ func Write(w io.Writer, format string, panels ...Panel) error {
 	if err != nil {
 		return err
 	}
-	if format == "png" {
+	switch format {
+	case "png":
 		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(120))}
+	case "pdf":
+		canvas = outlining{canvas}
 	}
 	page := draw.New(canvas)
 	page.FillPolygon(color.White, []vg.Point{{}, {X: width}, {X: width, Y: height}, {Y: height}}) // SVG is otherwise transparent
@@ -59,9 +64,11 @@ func Write(w io.Writer, format string, panels ...Panel) error {
 		bottom := height - vg.Length(plotHeight*(i+1))
 		cell := func(left, width vg.Length) draw.Canvas {
 			return draw.Canvas{Canvas: canvas, Rectangle: vg.Rectangle{
-				Min: vg.Point{X: left + margin, Y: bottom + margin}, Max: vg.Point{X: left + width - margin, Y: bottom + plotHeight - margin},
+				Min: vg.Point{X: left + margin, Y: bottom + margin}, Max: vg.Point{X: left + width - margin, Y: bottom + plotHeight - margin - titleHeight},
 			}}
 		}
+		title := plot.New().Title.TextStyle
+		page.FillText(title, vg.Point{X: plotWidth, Y: bottom + plotHeight - margin}, fitted(panel.Title, title, 2*(plotWidth-margin)))
 		for k, axis := range axes {
 			panel.plot(axis).Draw(cell(vg.Length(k*plotWidth), plotWidth))
 		}
@@ -84,42 +91,60 @@ var axes = []axis{
 
 func (panel Panel) plot(x axis) *plot.Plot {
 	p := plot.New()
-	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = panel.Title, x.label, "h − h*"
+	p.X.Label.Text, p.Y.Label.Text = x.label, "h − h*"
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 228}, color.Gray{Y: 228}
 	p.Add(grid)
 
 	// The y axis holds log₁₀ of the gap, and starts at the agents' common start.
 	p.X.Min, p.X.Max, p.Y.Min = 0, panel.reach(x), math.Floor(math.Log10(panel.Floor))
-	p.Y.Max, p.Y.Tick.Marker = p.Y.Min+1, plot.TickerFunc(decades)
+	p.Y.Max, p.X.Tick.Marker, p.Y.Tick.Marker = p.Y.Min+1, plot.TickerFunc(roundCounts), plot.TickerFunc(decades)
 	for _, run := range panel.Runs {
 		if len(run.Points) > 0 {
 			p.Y.Max = max(p.Y.Max, math.Ceil(math.Log10(max(run.Points[0].Gap, panel.Floor))))
 		}
 	}
-	for i, run := range slices.Backward(panel.Runs) {
-		c := curve{style: styleOf(run.Name), phase: (float64(i) + 0.5) / float64(len(panel.Runs))}
+	var curves marks
+	for _, run := range slices.Backward(panel.Runs) {
+		c := curve{style: styleOf(run.Name)}
 		for _, point := range run.Points {
 			if y := math.Log10(max(point.Gap, panel.Floor/10)); !math.IsNaN(y) {
 				c.points = append(c.points, plotter.XY{X: x.cost(point), Y: min(y, p.Y.Max+1)})
 			}
 		}
 		p.Add(c)
+		curves = append(curves, c)
 	}
+	p.Add(curves)
 	return p
 }
 
-// reach cuts the axis where the slowest methods would squeeze out the fastest.
+// reach cuts the axis where the slowest methods would squeeze out the others.
 func (panel Panel) reach(x axis) float64 {
-	const widest = 16
-	longest, quickest := 1.0, math.Inf(1)
+	const widest = 4
+	longest, reached := 1.0, []float64{}
 	for _, run := range panel.Runs {
-		cost := x.cost(run.Last())
+		cost := max(1, x.cost(run.Last()))
 		if longest = max(longest, cost); run.Outcome == experiment.Reached {
-			quickest = min(quickest, max(cost, 1))
+			reached = append(reached, cost)
 		}
 	}
-	return min(1.02*longest, widest*quickest)
+	if slices.Sort(reached); len(reached) > 0 {
+		longest = min(longest, widest*reached[len(reached)/2])
+	}
+	return 1.03 * longest
+}
+
+// roundCounts labels up to six multiples of 1, 2 or 5 times a power of ten.
+func roundCounts(_, high float64) (ticks []plot.Tick) {
+	every := 1.0
+	for i := 0; high > 5.5*every; i++ {
+		every *= [...]float64{2, 2.5, 2}[i%3]
+	}
+	for count := 0.0; count <= high; count += every {
+		ticks = append(ticks, plot.Tick{Value: count, Label: strconv.FormatFloat(count, 'f', 0, 64)})
+	}
+	return ticks
 }
 
 func decades(low, high float64) (ticks []plot.Tick) {
@@ -127,7 +152,7 @@ func decades(low, high float64) (ticks []plot.Tick) {
 	for exponent := int(low); exponent <= int(high); exponent++ {
 		tick := plot.Tick{Value: float64(exponent)}
 		if exponent%every == 0 {
-			tick.Label = fmt.Sprintf("1e%d", exponent)
+			tick.Label = strings.Replace(fmt.Sprintf("1e%d", exponent), "-", "−", 1)
 		}
 		ticks = append(ticks, tick)
 	}
@@ -136,7 +161,7 @@ func decades(low, high float64) (ticks []plot.Tick) {
 
 func (panel Panel) legend() plot.Legend {
 	legend := plot.NewLegend()
-	legend.Top, legend.Left, legend.YOffs, legend.ThumbnailWidth, legend.Padding = true, true, -12, 30, 3
+	legend.Top, legend.Left, legend.YOffs, legend.ThumbnailWidth, legend.Padding = true, true, 0, 36, 4
 	legend.TextStyle.Font.Size = 10
 	for _, run := range panel.Runs {
 		switch run.Outcome {

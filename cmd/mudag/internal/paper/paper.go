@@ -6,6 +6,7 @@ import (
 	"embed"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/algo/gossip"
@@ -55,7 +56,7 @@ func Settings() (all []Setting) {
 func (s Setting) String() string {
 	text := fmt.Sprintf("%s, gap %s, σ = %g", s.Data, s.Gap, s.l2)
 	if s.lastL2 != s.l2 {
-		text += fmt.Sprintf(" and %g", s.lastL2)
+		text = strings.Replace(text, "-", "−", 1) + fmt.Sprintf(" but %g at one agent", s.lastL2)
 	}
 	if s.l1 > 0 {
 		text += fmt.Sprintf(", γ = %g", s.l1)
@@ -94,31 +95,30 @@ func (s Setting) network() (*gossip.Network, error) {
 	return gossip.NewNetwork(graph, gossip.Laplacian)
 }
 
-// An entry is a curve, and the way that its parameters are found.
-type entry struct {
-	name     string
-	settings algo.Settings
-	run      func(experiment.Course, context.Context, string, algo.Settings) (experiment.Run, error)
-}
-
-func (s Setting) entries() (entries []entry) {
-	plain, tuned := experiment.Course.Run, experiment.Course.Tuned
-	rivals := []algo.Method{algo.EXTRA, algo.NIDS, algo.P2D2}
-	if s.l1 == 0 {
-		rivals = []algo.Method{algo.EXTRA, algo.NIDS, algo.AccDNGD, algo.APMC}
-		entries = []entry{
-			{"mudag fitted", algo.Settings{Mixer: gossip.Fitted}, plain},
-			{"mudag fastmix", algo.Settings{Mixer: gossip.FastMix}, experiment.Course.FewestRounds},
-			{string(algo.AGD), algo.Settings{Method: algo.AGD}, plain},
-		}
+// entries lists the setting's curves. As in the paper all are tuned, but for the
+// first, which shows what the solver does unaided.
+func (s Setting) entries() (entries []experiment.Entry) {
+	add := func(name string, settings algo.Settings) {
+		settings.Precondition = algo.NoPreconditioner
+		entries = append(entries, experiment.Entry{Name: name, Settings: settings, IsTuned: true})
 	}
+	ours, others := algo.Mudag, []algo.Method{algo.AGD, algo.EXTRA, algo.NIDS, algo.AccDNGD, algo.APMC}
+	if s.l1 > 0 {
+		ours, others = algo.ProxMudag, []algo.Method{algo.EXTRA, algo.NIDS, algo.P2D2}
+	}
+	add(fmt.Sprint(ours, " untuned"), algo.Settings{Method: ours})
+	entries[0].IsTuned = false
 	for _, mixer := range []gossip.Mixer{gossip.Fitted, gossip.FastMix} {
 		for rounds := 1; rounds <= 3 && s.l1 > 0; rounds++ {
-			entries = append(entries, entry{fmt.Sprintf("proxmudag %s K=%d", mixer, rounds), algo.Settings{Mixer: mixer, Rounds: rounds}, tuned})
+			add(fmt.Sprintf("%s %s K=%d", ours, mixer, rounds), algo.Settings{Method: ours, Mixer: mixer, Rounds: rounds})
+		}
+		// FastMix fails at the paper's K with l1, so there too it gets the K that it needs.
+		if s.l1 == 0 || mixer == gossip.FastMix {
+			add(fmt.Sprintf("%s %s", ours, mixer), algo.Settings{Method: ours, Mixer: mixer})
 		}
 	}
-	for _, method := range rivals {
-		entries = append(entries, entry{string(method), algo.Settings{Method: method}, tuned})
+	for _, method := range others {
+		add(string(method), algo.Settings{Method: method})
 	}
 	return entries
 }
@@ -129,19 +129,9 @@ func (s Setting) Run(ctx context.Context, data *dataset.Data, maxGradients int, 
 	if err != nil {
 		return nil, err
 	}
-	course, err := experiment.NewCourse(ctx, problem, Tolerance, maxGradients)
-	if err != nil {
+	course := experiment.Course{Problem: problem, Tolerance: Tolerance, MaxGradients: maxGradients}
+	if err := course.FindOptimum(ctx); err != nil {
 		return nil, err
 	}
-	var runs []experiment.Run
-	for _, e := range s.entries() {
-		announce(e.name)
-		e.settings.Precondition = algo.NoPreconditioner
-		run, err := e.run(course, ctx, e.name, e.settings)
-		if err != nil {
-			return nil, err
-		}
-		runs = append(runs, run)
-	}
-	return runs, nil
+	return course.RunAll(ctx, s.entries(), announce)
 }
