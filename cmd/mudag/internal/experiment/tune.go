@@ -10,7 +10,8 @@ import (
 // A step size's level is how many times it is 2^¼ of the method's default.
 const (
 	levelsPerDoubling = 4
-	// The search goes from a 256th of the default to 32 times it, by factors of √2.
+	// The search goes from a 256th of the default to 32 times it, by factors of √2,
+	// and further up for as long as that pays.
 	lowestLevel, highestLevel, stride = -8 * levelsPerDoubling, 5 * levelsPerDoubling, 2
 )
 
@@ -42,7 +43,7 @@ func (c Course) Tuned(ctx context.Context, name string, settings algo.Settings) 
 	}
 	// A failure says nothing of longer steps, and they are cheap to rule out: apm-c
 	// can diverge at its default and converge at three times that.
-	for level := stride; level <= highestLevel; level += stride {
+	for level := stride; level <= max(highestLevel, bestLevel+stride); level += stride {
 		improves(level)
 	}
 	if bestLevel == 0 || !best.isDescending() {

@@ -112,10 +112,7 @@ func (s Setting) entries() (entries []experiment.Entry) {
 		for rounds := 1; rounds <= 3 && s.l1 > 0; rounds++ {
 			add(fmt.Sprintf("%s %s K=%d", ours, mixer, rounds), algo.Settings{Method: ours, Mixer: mixer, Rounds: rounds})
 		}
-		// FastMix fails at the paper's K with l1, so there too it gets the K that it needs.
-		if s.l1 == 0 || mixer == gossip.FastMix {
-			add(fmt.Sprintf("%s %s", ours, mixer), algo.Settings{Method: ours, Mixer: mixer})
-		}
+		add(fmt.Sprintf("%s %s", ours, mixer), algo.Settings{Method: ours, Mixer: mixer})
 	}
 	for _, method := range others {
 		add(string(method), algo.Settings{Method: method})
