@@ -35,7 +35,13 @@ func (c Course) Tuned(ctx context.Context, name string, settings algo.Settings) 
 		}
 		var run Run
 		settings.Step = first.Plan.Step * math.Exp2(float64(level)/levelsPerDoubling)
-		if run, err = c.runUntil(ctx, name, settings, best.outruns); err != nil || !isBetter(run, best) {
+		// The next longer step is the likeliest to start badly and still win.
+		grace := 0
+		if bestLevel < level && level <= bestLevel+stride {
+			grace = best.Last().Cost.Gradients / 3
+		}
+		isHopeless := func(r Run) bool { return r.Last().Cost.Gradients >= grace && best.outruns(r) }
+		if run, err = c.runUntil(ctx, name, settings, isHopeless); err != nil || !isBetter(run, best) {
 			return false
 		}
 		best, bestLevel = run, level

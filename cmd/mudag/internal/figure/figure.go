@@ -40,7 +40,7 @@ func Format(path string) (string, error) {
 
 const (
 	plotWidth, plotHeight = 300, 230
-	legendWidth           = 200
+	legendWidth           = 215
 	titleHeight           = 18
 	margin                = 8
 )
