@@ -17,7 +17,7 @@ CROSS_PLATFORMS := darwin/arm64 windows/amd64 linux/386
 # The test cache misses MUDAG_TIER, which is read before any test starts.
 SHORT_TEST := $(GO) test -short -count=1
 
-.PHONY: test build generate lint bench bench-peers vet cross check-format check-tidy check-generated \
+.PHONY: test build data generate lint bench bench-peers vet cross check-format check-tidy check-generated \
 	test-race test-purego test-netlib test-mpi test-avx2 test-emulated dist api check-release
 
 # These need only Go.
@@ -35,6 +35,9 @@ dist:
 # Adds new names, flags and JSON keys to the two api.txt files. It removes none.
 api:
 	MUDAG_ADD_API=1 $(GO) test -count=1 -run '^TestAPI$$' ./internal/release ./cmd/mudag
+
+data:
+	$(GO) run ./internal/getdata
 
 generate:
 	$(GO) generate ./internal/simd
