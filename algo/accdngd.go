@@ -38,6 +38,6 @@ func (m *accDNGD) Step() {
 	m.follow(m.Agents, m.y)
 }
 
-func (m *accDNGD) Iterate() *mat.Dense { return m.x }
+func (m *accDNGD) State() *mat.Dense { return m.x }
 
 func (m *accDNGD) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.v, m.y, m.s, m.g} }

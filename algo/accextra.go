@@ -41,6 +41,6 @@ func (m *accEXTRA) Step() {
 	}
 }
 
-func (m *accEXTRA) Iterate() *mat.Dense { return m.x }
+func (m *accEXTRA) State() *mat.Dense { return m.x }
 
 func (m *accEXTRA) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.y, m.outer, m.v, m.d} }

@@ -50,15 +50,6 @@ func (m *ada) innerSteps() int {
 	return ceil(math.Sqrt(kappa) * math.Log(kappa/m.Gap()))
 }
 
-// GradientsPerStep returns what the next Step will cost a built-in method. That
-// is 1 for all but ADA, whose step can take millions on unscaled data.
-func (s *Solver) GradientsPerStep() int {
-	if m, ok := s.method.(*ada); ok {
-		return m.innerSteps()
-	}
-	return 1
-}
-
-func (m *ada) Iterate() *mat.Dense { return m.x }
+func (m *ada) State() *mat.Dense { return m.x }
 
 func (m *ada) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.u, m.v} }

@@ -30,6 +30,6 @@ func (m *agd) Step() {
 
 func (m *agd) brake() { m.Set(m.y, times(1, m.x)) }
 
-func (m *agd) Iterate() *mat.Dense { return m.x }
+func (m *agd) State() *mat.Dense { return m.x }
 
 func (m *agd) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.y} }

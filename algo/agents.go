@@ -15,7 +15,7 @@ import (
 // solver's threads, are counted, and allocate nothing.
 //
 // Set and Mix are carried out later, in order and fused, so a Rule must not read
-// or write a state by other means.
+// or write a state by other means. Agents belongs to the goroutine that calls the Rule.
 type Agents struct {
 	engine *engine.Engine
 	solver *Solver
@@ -32,7 +32,7 @@ func (a *Agents) NewState() *mat.Dense { return a.engine.NewState() }
 func (a *Agents) Fill(dst *mat.Dense, x []float64) { a.engine.Fill(dst, x) }
 
 // Set sets dst to a sum of scaled states, of which dst may be one. With no
-// terms that is zero.
+// terms that is zero. It takes at most [kernels.MaxTerms].
 func (a *Agents) Set(dst *mat.Dense, terms ...kernels.Term) { a.engine.Set(dst, terms...) }
 
 // Mix is Set followed by gossip.
@@ -49,7 +49,7 @@ func (a *Agents) Prox(x *mat.Dense) { a.engine.Prox(x, a.StepSize()) }
 func (a *Agents) Age() int { return a.age }
 
 // StepSize returns η.
-func (a *Agents) StepSize() float64 { return a.solver.plan.Step }
+func (a *Agents) StepSize() float64 { return a.solver.plan.StepSize }
 
 // Momentum returns the next step's β: (1−α)/(1+α) with α = √(μη), or where μ is
 // not known a growing one that the solver restarts. Call it once a step.

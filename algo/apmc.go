@@ -47,6 +47,6 @@ func (m *apmc) fastMix(rounds int) {
 	}
 }
 
-func (m *apmc) Iterate() *mat.Dense { return m.x }
+func (m *apmc) State() *mat.Dense { return m.x }
 
 func (m *apmc) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.y} }

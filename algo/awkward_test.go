@@ -84,7 +84,7 @@ func TestOrdinaryNetworks(t *testing.T) {
 		graph  string
 		agents int
 	}{{"ring", 1}, {"path", 2}, {"complete", 9}, {"star", 9}, {"ring", 8}, {"grid", 60}} {
-		for _, kind := range []algo.Preconditioner{"auto", algo.NoPreconditioner} {
+		for _, kind := range []algo.Preconditioner{"", algo.NoPreconditioner} {
 			for _, l1 := range []float64{0, 1e-2} {
 				t.Run(fmt.Sprint(c, kind, l1), func(t *testing.T) {
 					tb := noisyTable(11, 60, 4, objective.LinearOptions{Agents: c.agents, L2: 1e-3})

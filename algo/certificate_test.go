@@ -49,7 +49,7 @@ func TestStrictConstraintGivesNoFalseBound(t *testing.T) {
 		p.Regularizer = ball{radius, 1e-12}
 		reachable := solved(t, p, algo.Settings{}).Objective
 		p.Regularizer = ball{radius: radius}
-		checkHonest(t, p, algo.Settings{MaxSteps: 1, Step: 0.01}, reachable)
+		checkHonest(t, p, algo.Settings{MaxSteps: 1, StepSize: 0.01}, reachable)
 	}
 }
 

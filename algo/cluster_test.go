@@ -122,7 +122,7 @@ func TestOnRanksOneFaultEndsAll(t *testing.T) {
 		{"differ in the regulariser", func(p *algo.Problem, _ *algo.Settings) { p.Regularizer = objective.L1(1) }},
 		{"differ in the tolerance", func(_ *algo.Problem, s *algo.Settings) { s.Tolerance = 1 }},
 		{"differ in the start", func(_ *algo.Problem, s *algo.Settings) { s.Start = slices.Repeat([]float64{1}, 6) }},
-		{"rank 1: bad settings", func(_ *algo.Problem, s *algo.Settings) { s.Rounds = -1 }},
+		{"rank 1: bad settings", func(_ *algo.Problem, s *algo.Settings) { s.RoundsPerMix = -1 }},
 		{"rank 1: a Linear must come from", func(p *algo.Problem, _ *algo.Settings) { p.Smooth = regression(1).problemOn(nil, "ring").Smooth }},
 	} {
 		p, s := regression(1e-2).problem("ring"), algo.Settings{}

@@ -22,6 +22,6 @@ func (m *dapg) Step() {
 	m.advance()
 }
 
-func (m *dapg) Iterate() *mat.Dense { return m.unmixed }
+func (m *dapg) State() *mat.Dense { return m.unmixed }
 
 func (m *dapg) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.y, m.s, m.g, m.unmixed} }

@@ -24,6 +24,6 @@ func (m *diging) Step() {
 	m.follow(m.Agents, m.x)
 }
 
-func (m *diging) Iterate() *mat.Dense { return m.x }
+func (m *diging) State() *mat.Dense { return m.x }
 
 func (m *diging) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.s, m.g} }

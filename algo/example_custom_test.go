@@ -32,7 +32,9 @@ func (m *exactDiffusion) Step() {
 	m.u, m.g = m.g, m.u
 }
 
-func (m *exactDiffusion) Iterate() *mat.Dense { return m.x }
+func (m *exactDiffusion) State() *mat.Dense { return m.x }
+
+func (m *exactDiffusion) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.u} }
 
 // A method of your own is counted, guarded and stopped like those built in.
 func ExampleCustom() {
@@ -41,7 +43,7 @@ func ExampleCustom() {
 		New: func(a *algo.Agents) algo.Rule {
 			return &exactDiffusion{Agents: a, x: a.NewState(), g: a.NewState(), u: a.NewState()}
 		},
-		DefaultStep: func(c objective.Constants) float64 { return 1 / c.M },
+		DefaultStepSize: func(c objective.Constants) float64 { return 1 / c.M },
 	}
 
 	rows, _ := sparse.FromMatrix(mat.NewDense(3, 2, []float64{1, 0, 0, 1, 1, 1}))

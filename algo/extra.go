@@ -29,6 +29,6 @@ func (m *extra) Step() {
 	m.Prox(m.x)
 }
 
-func (m *extra) Iterate() *mat.Dense { return m.x }
+func (m *extra) State() *mat.Dense { return m.x }
 
 func (m *extra) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.z, m.uBefore} }

@@ -34,8 +34,8 @@ func (s *Solver) facts() []checkpoint.Fact {
 		fact("the method", s.plan.Method),
 		fact("the mixer", cmp.Or(s.given.Mixer, "auto")),
 		fact("the preconditioner", cmp.Or(s.given.Precondition, "auto")),
-		fact("the rounds (0 is auto)", s.given.Rounds),
-		fact("the step size (0 is auto)", s.given.Step),
+		fact("the rounds (0 is auto)", s.given.RoundsPerMix),
+		fact("the step size (0 is auto)", s.given.StepSize),
 	}
 }
 

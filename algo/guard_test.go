@@ -18,14 +18,14 @@ func TestBadGivenValuesEndEarlyAndUnchanged(t *testing.T) {
 		settings algo.Settings
 		advice   string
 	}{
-		"long step":           {algo.Settings{Step: 40}, "shorter step"},
-		"huge step":           {algo.Settings{Step: 1e200}, "shorter step"},
-		"long step, prox":     {algo.Settings{Step: 40, Method: algo.ProxMudag}, "shorter step"},
-		"long step, agd":      {algo.Settings{Step: 40, Method: algo.AGD}, "shorter step"},
-		"long step, full":     {algo.Settings{Step: 10, Precondition: algo.Full}, "shorter step"},
-		"long step, 9 rounds": {algo.Settings{Step: 40, Rounds: 9}, "shorter step or more rounds"},
-		"one round":           {algo.Settings{Rounds: 1, Mixer: gossip.FastMix, Precondition: none}, "more rounds"},
-		"one round and step":  {algo.Settings{Rounds: 1, Step: 0.5, Mixer: gossip.FastMix}, "more rounds"},
+		"long step":           {algo.Settings{StepSize: 40}, "shorter step"},
+		"huge step":           {algo.Settings{StepSize: 1e200}, "shorter step"},
+		"long step, prox":     {algo.Settings{StepSize: 40, Method: algo.ProxMudag}, "shorter step"},
+		"long step, agd":      {algo.Settings{StepSize: 40, Method: algo.AGD}, "shorter step"},
+		"long step, full":     {algo.Settings{StepSize: 10, Precondition: algo.Full}, "shorter step"},
+		"long step, 9 rounds": {algo.Settings{StepSize: 40, RoundsPerMix: 9}, "shorter step or more rounds"},
+		"one round":           {algo.Settings{RoundsPerMix: 1, Mixer: gossip.FastMix, Precondition: none}, "more rounds"},
+		"one round and step":  {algo.Settings{RoundsPerMix: 1, StepSize: 0.5, Mixer: gossip.FastMix}, "more rounds"},
 	} {
 		for _, loss := range []objective.Loss{objective.Logistic, objective.Squared} {
 			t.Run(fmt.Sprint(name, " ", loss), func(t *testing.T) {
@@ -36,7 +36,7 @@ func TestBadGivenValuesEndEarlyAndUnchanged(t *testing.T) {
 				if !errors.Is(err, algo.ErrNotConverged) || r.Status != algo.Diverged || r.Steps > 1000 {
 					t.Errorf("%s after %d steps", r.Status, r.Steps)
 				}
-				if s := c.settings; (s.Step > 0 && r.Plan.Step != s.Step) || (s.Rounds > 0 && r.Plan.Mixing.Rounds != s.Rounds) {
+				if s := c.settings; (s.StepSize > 0 && r.Plan.StepSize != s.StepSize) || (s.RoundsPerMix > 0 && r.Plan.Mixing.Rounds != s.RoundsPerMix) {
 					t.Errorf("ended with %+v", r.Plan)
 				}
 				if value := tb.value(r.X, 0); !(math.Abs(value-r.Objective) < 1e-12) || value > tb.value(make([]float64, 5), 0) {
@@ -49,7 +49,7 @@ func TestBadGivenValuesEndEarlyAndUnchanged(t *testing.T) {
 
 func TestDivergedResultDescribesOneState(t *testing.T) {
 	p := noisyTable(14, 300, 5, objective.LinearOptions{Agents: 30, Loss: objective.Squared, L2: 1e-3}).problem("ring")
-	for _, settings := range []algo.Settings{{Step: 40}, {Step: 0.5, Rounds: 1}, {Step: 0.5, Rounds: 7}} {
+	for _, settings := range []algo.Settings{{StepSize: 40}, {StepSize: 0.5, RoundsPerMix: 1}, {StepSize: 0.5, RoundsPerMix: 7}} {
 		s := newSolver(t, p, settings)
 		var seen []algo.Progress
 		for status := algo.Running; status == algo.Running; status = s.Step() {
@@ -101,7 +101,7 @@ func TestWrongGradientIsNotCalledConverged(t *testing.T) {
 func TestNoToleranceTakesEveryStep(t *testing.T) {
 	eachMix(t, 40, func(t *testing.T, _ table, p algo.Problem) {
 		const steps = 1503
-		for _, kind := range []algo.Preconditioner{"auto", algo.NoPreconditioner} {
+		for _, kind := range []algo.Preconditioner{"", algo.NoPreconditioner} {
 			r := solved(t, p, algo.Settings{Precondition: kind, Tolerance: algo.NoTolerance, MaxSteps: steps})
 			if r.Status != algo.StepLimit || r.Steps != steps {
 				t.Errorf("%s: %s after %d steps: %s", kind, r.Status, r.Steps, r.Reason)

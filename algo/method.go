@@ -14,8 +14,8 @@ type Rule interface {
 	Start(x0 []float64)
 	// Step takes one step, with at least one evaluation of the gradients.
 	Step()
-	// Iterate returns the state that holds the agents' present answers.
-	Iterate() *mat.Dense
+	// State returns the one that holds the agents' present answers.
+	State() *mat.Dense
 	// Carried lists the states that the next step reads before it writes them, in
 	// a fixed order of their roles. A checkpoint holds these and the Age, so a
 	// Rule must keep nothing else from step to step.
@@ -25,13 +25,16 @@ type Rule interface {
 // A braker can take back the momentum that its last step left.
 type braker interface{ brake() }
 
+// A nester takes many gradients in one step.
+type nester interface{ innerSteps() int }
+
 // Custom is a method of the caller's own. It runs like the rivals: Mix is one
 // round with W, and the solver counts its costs, stops it and guards it.
 type Custom struct {
 	Name Method
 	New  func(*Agents) Rule
-	// DefaultStep gives the step size where Settings.Step does not.
-	DefaultStep func(objective.Constants) float64
+	// DefaultStepSize serves where Settings.StepSize is zero.
+	DefaultStepSize func(objective.Constants) float64
 	// UsesProx says that the rule calls Prox, and so can take a regulariser.
 	UsesProx bool
 }

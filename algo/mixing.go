@@ -78,9 +78,10 @@ func tolerated(mode modeFunc, c objective.Constants, eta, alpha float64) interva
 // minSwing is where a mixer is as good as an exact average.
 const minSwing = 1e-13
 
-// Rounds returns the K that the solver starts with for a method and mixer, on an
-// objective with the given constants. It is 0 for a method that takes no mixer.
-func Rounds(network *gossip.Network, method Method, mixer gossip.Mixer, c objective.Constants) int {
+// RoundsPerMix returns the K that the solver starts with for a method and mixer,
+// on an objective with the given constants. It is 0 for a method that takes no
+// mixer. A later release may choose better.
+func RoundsPerMix(network *gossip.Network, method Method, mixer gossip.Mixer, c objective.Constants) int {
 	mode := methodKinds[method].mode
 	if mode == nil {
 		return 0

@@ -42,7 +42,7 @@ func (m *monitor) consensusError() float64 { return math.Sqrt(floats.Sum(m.varia
 
 func (s *Solver) takeMean() {
 	m := &s.monitor
-	s.agents.Spread(m.mean, m.variance, s.method.Iterate())
+	s.agents.Spread(m.mean, m.variance, s.method.State())
 	m.disagreement = s.plan.Constants.L * simd.Dot(m.variance, s.agents.Metric.Weights()) / 2
 }
 

@@ -38,7 +38,7 @@ func (m *mudag) Step() {
 
 func (m *mudag) brake() { m.Set(m.y, times(1, m.x)) }
 
-func (m *mudag) Iterate() *mat.Dense { return m.x }
+func (m *mudag) State() *mat.Dense { return m.x }
 
 func (m *mudag) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.y, m.uBefore} }
 

@@ -39,6 +39,6 @@ func (m *nids) Step() {
 	m.u, m.uBefore = m.uBefore, m.u
 }
 
-func (m *nids) Iterate() *mat.Dense { return m.x }
+func (m *nids) State() *mat.Dense { return m.x }
 
 func (m *nids) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.z, m.uBefore} }

@@ -50,6 +50,6 @@ func (m *opapc) Step() {
 	m.x, m.g = trial, m.x
 }
 
-func (m *opapc) Iterate() *mat.Dense { return m.x }
+func (m *opapc) State() *mat.Dense { return m.x }
 
 func (m *opapc) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.f, m.u} }

@@ -33,6 +33,6 @@ func (m *p2d2) Step() {
 	m.x, m.xBefore, m.g, m.gBefore = next, m.x, m.gBefore, m.g
 }
 
-func (m *p2d2) Iterate() *mat.Dense { return m.x }
+func (m *p2d2) State() *mat.Dense { return m.x }
 
 func (m *p2d2) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.xBefore, m.z, m.gBefore} }

@@ -140,16 +140,16 @@ func TestMethodsFollowTheirFormulas(t *testing.T) {
 					tb.l1 = c.l1
 					p := tb.problem("ring")
 					s := newSolver(t, p, algo.Settings{
-						Method: c.method, Mixer: mixer, Rounds: rounds, Precondition: algo.NoPreconditioner, Tolerance: algo.NoTolerance,
+						Method: c.method, Mixer: mixer, RoundsPerMix: rounds, Precondition: algo.NoPreconditioner, Tolerance: algo.NoTolerance,
 					})
 					const linksOfRing, linksOfTree = 2 * agents, 2 * (agents - 1)
-					want := algo.Cost{Gradients: steps, Rounds: steps * rounds, Floats: steps * rounds * linksOfRing * cols}
+					want := algo.Cost{Gradients: steps, Rounds: steps * rounds, FloatsSent: steps * rounds * linksOfRing * cols}
 					matrix := plainMixer(p.Network.Matrix(), gossip.Polynomial{Mixer: mixer, Rounds: rounds, Centre: s.Result().Plan.Mixing.Centre})
 					switch c.method {
 					case algo.ProxMudag:
-						want = algo.Cost{Gradients: steps + 1, Rounds: 2 * want.Rounds, Floats: 2 * want.Floats}
+						want = algo.Cost{Gradients: steps + 1, Rounds: 2 * want.Rounds, FloatsSent: 2 * want.FloatsSent}
 					case algo.AGD:
-						want = algo.Cost{Gradients: steps, Rounds: steps, Averages: steps, Floats: steps * linksOfTree * cols}
+						want = algo.Cost{Gradients: steps, Rounds: steps, Averages: steps, FloatsSent: steps * linksOfTree * cols}
 						matrix.Apply(func(int, int, float64) float64 { return 1.0 / agents }, matrix)
 					}
 					plainStep := tb.plainMethod(c.method, matrix)
@@ -173,12 +173,12 @@ func TestSetupAndStoppingAreCountedApart(t *testing.T) {
 	p := noisyTable(2, 180, cols, objective.LinearOptions{Agents: agents, L2: 1e-2}).problem("ring")
 	for _, kind := range preconditioners {
 		before := newSolver(t, p, algo.Settings{Precondition: kind}).Result()
-		if before.Cost != (algo.Cost{}) || before.StoppingCost != (algo.Cost{}) || before.SetupCost.Gradients == 0 || before.SetupCost.Floats == 0 {
+		if before.Cost != (algo.Cost{}) || before.StoppingCost != (algo.Cost{}) || before.SetupCost.Gradients == 0 || before.SetupCost.FloatsSent == 0 {
 			t.Errorf("%s, before a step: %+v", kind, before)
 		}
 		r := solved(t, p, algo.Settings{Precondition: kind})
 		rounds := int64(r.Steps * r.Plan.Mixing.Rounds)
-		if want := (algo.Cost{Gradients: r.Steps, Rounds: rounds, Floats: rounds * 2 * agents * cols}); r.Cost != want || r.SetupCost != before.SetupCost {
+		if want := (algo.Cost{Gradients: r.Steps, Rounds: rounds, FloatsSent: rounds * 2 * agents * cols}); r.Cost != want || r.SetupCost != before.SetupCost {
 			t.Errorf("%s: steps cost %+v and set-up %+v, want %+v and %+v", kind, r.Cost, r.SetupCost, want, before.SetupCost)
 		}
 		if c := r.StoppingCost; c.Gradients == 0 || c.Gradients > r.Steps/5 || c.Averages < r.Steps/5 || c.Rounds != 0 {

@@ -130,14 +130,14 @@ func (s *Solver) hessianWork() float64 {
 // choosePreconditioner returns the kind that should finish soonest.
 func (s *Solver) choosePreconditioner(squares []float64) Preconditioner {
 	// A step size on its own is in the data's units.
-	if s.given.Step > 0 || s.kind.isRival || s.allows(Diagonal) != nil {
+	if s.given.StepSize > 0 || s.kind.isRival || s.allows(Diagonal) != nil {
 		return NoPreconditioner
 	}
 	// The trace bounds L. Plain steps go as √(L/μ); fully preconditioned ones hardly vary.
 	const plainStepsPerRoot, fullSteps, hopeless = 5, 50, 1500
 	plainSteps := plainStepsPerRoot * math.Sqrt(1+floats.Sum(squares)/s.mu)
 	plainWillDo := plainSteps < hopeless && !s.model.Intercept && s.model.Whole.LeastRidge == s.model.Whole.GreatestRidge
-	if plainWillDo && s.given.Rounds > 0 {
+	if plainWillDo && s.given.RoundsPerMix > 0 {
 		return NoPreconditioner // preconditioning needs more rounds than a caller would expect
 	}
 	dim := float64(s.agents.Dim)

@@ -98,10 +98,10 @@ func (s *Solver) chooseMethod() error {
 
 func (s *Solver) adoptCustom() error {
 	c := s.given.Custom
-	if s.given.Method != "" || c.Name == "" || c.New == nil || c.DefaultStep == nil {
-		return errors.New("a Custom method needs a Name, New and DefaultStep, and Settings.Method left empty")
+	if s.given.Method != "" || c.Name == "" || c.New == nil || c.DefaultStepSize == nil {
+		return errors.New("a Custom method needs a Name, New and DefaultStepSize, and Settings.Method left empty")
 	}
-	s.plan.Method, s.kind = c.Name, rival(c.New, c.DefaultStep)
+	s.plan.Method, s.kind = c.Name, rival(c.New, c.DefaultStepSize)
 	s.kind.hasProx = c.UsesProx
 	return s.checkKind()
 }
@@ -110,7 +110,7 @@ func (s *Solver) checkKind() error {
 	switch name := s.plan.Method; {
 	case s.problem.Regularizer != nil && !s.kind.hasProx:
 		return fmt.Errorf("%s cannot take a non-smooth term such as l1; use %s", name, ProxMudag)
-	case s.kind.mixing != nil && (s.given.Mixer != "" || s.given.Rounds > 0):
+	case s.kind.mixing != nil && (s.given.Mixer != "" || s.given.RoundsPerMix > 0):
 		return fmt.Errorf("%s fixes its own gossip, and takes no mixer or rounds", name)
 	}
 	return nil

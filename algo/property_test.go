@@ -132,8 +132,8 @@ func TestOddSetupNeverClaimsAWrongAnswer(t *testing.T) {
 	eachMix(t, 200, func(t *testing.T, tb table, p algo.Problem) {
 		rng := rand.New(rand.NewPCG(math.Float64bits(mat.Sum(tb.a)), 12))
 		s := algo.Settings{
-			Method: pick(rng, "auto", algo.ProxMudag, algo.AGD), Precondition: pick(rng, "auto", algo.Diagonal, algo.NoPreconditioner),
-			Rounds: pick(rng, 0, 0, 3), Step: pick(rng, 0, 0, 0, 1e-9, 1),
+			Method: pick(rng, "", algo.ProxMudag, algo.AGD), Precondition: pick(rng, "", algo.Diagonal, algo.NoPreconditioner),
+			RoundsPerMix: pick(rng, 0, 0, 3), StepSize: pick(rng, 0, 0, 0, 1e-9, 1),
 			Tolerance: pick(rng, 1e-2, 1e-5, 1e-8), MaxSteps: pick(rng, 1, 13, 800, 800),
 		}
 		reach := pick(rng, 0, 1e-3, 1, 1e4)

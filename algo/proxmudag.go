@@ -46,7 +46,7 @@ func (m *proxMudag) advance() {
 	m.x, m.g, m.spare = next, gNext, m.g
 }
 
-func (m *proxMudag) Iterate() *mat.Dense { return m.x }
+func (m *proxMudag) State() *mat.Dense { return m.x }
 
 func (m *proxMudag) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.y, m.s, m.g} }
 

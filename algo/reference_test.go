@@ -53,9 +53,9 @@ func TestReferenceCounts(t *testing.T) {
 		l1, optimum float64
 		steps       int
 	}{
-		"mudag":     {algo.Settings{Mixer: gossip.FastMix, Rounds: 7}, 0, optimumL2, 361},
-		"chebyshev": {algo.Settings{Mixer: gossip.Chebyshev, Rounds: 6}, 0, optimumL2, 361},
-		"proxmudag": {algo.Settings{Mixer: gossip.FastMix, Rounds: 5}, 1e-4, optimumL1, 378},
+		"mudag":     {algo.Settings{Mixer: gossip.FastMix, RoundsPerMix: 7}, 0, optimumL2, 361},
+		"chebyshev": {algo.Settings{Mixer: gossip.Chebyshev, RoundsPerMix: 6}, 0, optimumL2, 361},
+		"proxmudag": {algo.Settings{Mixer: gossip.FastMix, RoundsPerMix: 5}, 1e-4, optimumL1, 378},
 		"agd":       {algo.Settings{Method: algo.AGD}, 0, optimumL2, 361},
 		"agd l1":    {algo.Settings{Method: algo.AGD}, 1e-4, optimumL1, 378},
 	} {

@@ -35,7 +35,7 @@ const (
 func (s *Solver) refreshIfDue() {
 	r := &s.refresher
 	if s.steps < max(r.due, firstRefresh) || s.plan.Precondition == NoPreconditioner ||
-		s.model.Loss != objective.Logistic || s.kind.isRival || s.given.Step > 0 || s.given.Rounds > 0 ||
+		s.model.Loss != objective.Logistic || s.kind.isRival || s.given.StepSize > 0 || s.given.RoundsPerMix > 0 ||
 		s.given.Tolerance == NoTolerance {
 		return
 	}

@@ -7,7 +7,7 @@ import (
 )
 
 func (s *Solver) canRaiseRounds() bool {
-	if s.given.Rounds > 0 || s.kind.mode == nil {
+	if s.given.RoundsPerMix > 0 || s.kind.mode == nil {
 		return false
 	}
 	low, high := s.problem.Network.Range(s.plan.Mixing)
@@ -17,13 +17,13 @@ func (s *Solver) canRaiseRounds() bool {
 // stepIsProven reports whether the step would be safe with exact averaging.
 func (s *Solver) stepIsProven() bool {
 	_, isQuadratic := s.problem.Smooth.(*objective.Quadratic)
-	return (s.model != nil || isQuadratic) && !s.kind.isRival && s.refresher.curvatures == nil && s.plan.Step*s.plan.Constants.L <= 1+1e-9
+	return (s.model != nil || isQuadratic) && !s.kind.isRival && s.refresher.curvatures == nil && s.plan.StepSize*s.plan.Constants.L <= 1+1e-9
 }
 
 func (s *Solver) canShortenStep() bool {
 	// A proven step is shortened only to make up for too few rounds, which soon stops helping.
 	const limitIfProven, limit = 4, 30
-	return s.given.Step == 0 && s.guard.shortenings < limit && (s.guard.shortenings < limitIfProven || !s.stepIsProven())
+	return s.given.StepSize == 0 && s.guard.shortenings < limit && (s.guard.shortenings < limitIfProven || !s.stepIsProven())
 }
 
 func (s *Solver) blamesMixing() bool {
@@ -61,10 +61,10 @@ func (s *Solver) raiseRounds() (action string) {
 
 func (s *Solver) shortenStep() (action string) {
 	const shortening = 4
-	before := s.plan.Step
+	before := s.plan.StepSize
 	s.guard.shortenings++
 	s.setStep(before / shortening)
-	return fmt.Sprintf("shortened the step from %.3g to %.3g", before, s.plan.Step)
+	return fmt.Sprintf("shortened the step from %.3g to %.3g", before, s.plan.StepSize)
 }
 
 func (s *Solver) resume(cause, action string, fromBest bool) {
@@ -79,11 +79,11 @@ func (s *Solver) resume(cause, action string, fromBest bool) {
 
 func (s *Solver) advice() string {
 	switch {
-	case s.given.Step > 0 && s.given.Rounds > 0:
+	case s.given.StepSize > 0 && s.given.RoundsPerMix > 0:
 		return "; give a shorter step or more rounds, or leave them to the solver"
-	case s.given.Step > 0:
+	case s.given.StepSize > 0:
 		return "; give a shorter step, or leave it to the solver"
-	case s.given.Rounds > 0:
+	case s.given.RoundsPerMix > 0:
 		return "; give more rounds, or leave them to the solver"
 	}
 	return "; check that the objective is convex and that its gradient is right"

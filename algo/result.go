@@ -33,8 +33,8 @@ type Cost struct {
 	Rounds int64
 	// Averages counts exact sums over all agents, which a spanning tree carries.
 	Averages int
-	// Floats counts the numbers sent, over all links.
-	Floats int64
+	// FloatsSent counts the numbers sent, over all links.
+	FloatsSent int64
 }
 
 // Progress describes the agents after a step.
@@ -53,10 +53,13 @@ type Plan struct {
 	Method       Method
 	Mixing       gossip.Polynomial
 	Precondition Preconditioner
-	Step         float64
+	StepSize     float64
 	// Constants are measured in the preconditioner's norm.
 	Constants objective.Constants
-	Threads   int
+	// GradientsPerStep is 1 for all built-in methods but ADA, whose step can take
+	// millions on unscaled data. It is not known for a Custom one, and given as 1.
+	GradientsPerStep int
+	Threads          int
 }
 
 // Result is a run's answer and its account.

@@ -59,7 +59,7 @@ func TestResumeChangesNoBitOfAnyMethod(t *testing.T) {
 func TestResumeChangesNoBitOfAnyMix(t *testing.T) {
 	eachMix(t, 100, func(t *testing.T, tb table, p algo.Problem) {
 		rng := rand.New(rand.NewPCG(math.Float64bits(mat.Sum(tb.a)), 13))
-		s := algo.Settings{MaxSteps: 600, Step: pick(rng, 0, 0, 0, 1.0), Precondition: pick(rng, "auto", "auto", algo.NoPreconditioner)}
+		s := algo.Settings{MaxSteps: 600, StepSize: pick(rng, 0, 0, 0, 1.0), Precondition: pick(rng, "", "", algo.NoPreconditioner)}
 		unbroken := ended(t, p, s)
 		t.Log(unbroken.Steps, unbroken.Status, unbroken.Events)
 		checkResumes(t, p, s, unbroken, 1+rng.IntN(unbroken.Steps), 1+rng.IntN(unbroken.Steps))
@@ -144,8 +144,8 @@ func TestResumeRefusesAnotherRun(t *testing.T) {
 		"the method":           func(r *run) { r.Method = algo.NIDS },
 		"the mixer":            func(r *run) { r.Mixer = gossip.Plain },
 		"the preconditioner":   func(r *run) { r.Precondition = algo.Diagonal },
-		"the rounds":           func(r *run) { r.Rounds = 3 },
-		"the step size":        func(r *run) { r.Step = 0.1 },
+		"the rounds":           func(r *run) { r.RoundsPerMix = 3 },
+		"the step size":        func(r *run) { r.StepSize = 0.1 },
 	} {
 		r := run{table: regression(1e-3), graph: "barbell", Settings: algo.Settings{Resume: path}}
 		change(&r)

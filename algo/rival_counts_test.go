@@ -46,7 +46,7 @@ func TestRivalCounts(t *testing.T) {
 		t.Run(string(method), func(t *testing.T) {
 			s := algo.Settings{Method: method, MaxSteps: 12000}
 			if method == algo.DAPG {
-				s.Mixer, s.Rounds = gossip.FastMix, 5
+				s.Mixer, s.RoundsPerMix = gossip.FastMix, 5
 			}
 			cost, _ := costToReach(t, p, s, optimumL2)
 			checkCost(t, cost, want[0], want[1])

@@ -226,13 +226,13 @@ func TestRivalsFollowTheirFormulas(t *testing.T) {
 				p, settings, steps := tb.problem("ring"), algo.Settings{Method: method, Tolerance: algo.NoTolerance}, 40
 				switch method {
 				case algo.DAPG:
-					settings.Mixer, settings.Rounds = gossip.FastMix, dapgRounds
+					settings.Mixer, settings.RoundsPerMix = gossip.FastMix, dapgRounds
 				case algo.ADA:
 					steps = 6
 				}
 				// A given step keeps the guard from changing it.
-				settings.Step = newSolver(t, p, settings).Result().Plan.Step
-				s, f := newSolver(t, p, settings), newFormulas(tb, p.Network.Matrix(), settings.Step)
+				settings.StepSize = newSolver(t, p, settings).Result().Plan.StepSize
+				s, f := newSolver(t, p, settings), newFormulas(tb, p.Network.Matrix(), settings.StepSize)
 				next := rivalFormulas[method](f)
 				for step := range steps {
 					s.Step()
@@ -241,7 +241,7 @@ func TestRivalsFollowTheirFormulas(t *testing.T) {
 					}
 				}
 				const linksOfRing = 2 * agents
-				want := algo.Cost{Gradients: f.gradientsTaken, Rounds: int64(f.rounds), Floats: int64(f.rounds) * linksOfRing * cols}
+				want := algo.Cost{Gradients: f.gradientsTaken, Rounds: int64(f.rounds), FloatsSent: int64(f.rounds) * linksOfRing * cols}
 				if got := s.Progress().Cost; got != want {
 					t.Errorf("the cost is %+v, want %+v", got, want)
 				}

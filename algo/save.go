@@ -101,7 +101,7 @@ func (s *Solver) bind(b *checkpoint.Binder) {
 	b.Text("plan.mixer", (*string)(&p.Mixing.Mixer))
 	b.Int("plan.rounds", &p.Mixing.Rounds)
 	b.Float("plan.centre", &p.Mixing.Centre)
-	b.Float("plan.step", &p.Step)
+	b.Float("plan.step", &p.StepSize)
 	b.Float("plan.L", &p.Constants.L)
 	b.Float("plan.M", &p.Constants.M)
 	b.Float("plan.mu", &p.Constants.Mu)
@@ -151,7 +151,7 @@ func bindCost(b *checkpoint.Binder, name string, c *engine.Cost) {
 	b.Int(name+".gradients", &c.Gradients)
 	b.Int64(name+".rounds", &c.Rounds)
 	b.Int(name+".averages", &c.Averages)
-	b.Int64(name+".floats", &c.Floats)
+	b.Int64(name+".floats", &c.FloatsSent)
 }
 
 // A saver writes Solve's checkpoints. A nil one writes none.

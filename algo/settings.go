@@ -12,7 +12,7 @@ import (
 	"github.com/mudag-go/mudag/algo/objective"
 )
 
-// Problem is what to minimise, and who may talk to whom.
+// Problem is what to minimise, and who may talk to whom. A solver does not change it.
 type Problem struct {
 	Smooth objective.Smooth
 	// Regularizer may be nil.
@@ -85,18 +85,18 @@ const (
 
 // Settings tunes a run. The zero value works: the solver chooses whatever is
 // left at zero, and may revise its choice on the way. It never changes a value
-// that was given. Method, Mixer and Precondition also take "auto" for zero.
+// that was given.
 type Settings struct {
 	Method       Method
 	Mixer        gossip.Mixer
 	Precondition Preconditioner
 	// Custom runs a method of the caller's own, in place of Method.
 	Custom *Custom
-	// Rounds is K, the rounds of communication in one mix.
-	Rounds int
-	// Step is the step size η. It is in the data's own units unless Precondition
+	// RoundsPerMix is K, the rounds of communication in one mix.
+	RoundsPerMix int
+	// StepSize is η. It is in the data's own units unless Precondition
 	// is given too; then 1 is the natural value.
-	Step float64
+	StepSize float64
 
 	// Tolerance bounds h(x) − h* at convergence.
 	Tolerance float64
@@ -140,9 +140,9 @@ func (s Settings) Check() error {
 
 func (s Settings) withDefaults() (Settings, error) {
 	err := errors.Join(
-		normalise(&s.Method, "method", Methods()...),
-		normalise(&s.Mixer, "mixer", gossip.Fitted, gossip.FastMix, gossip.Chebyshev, gossip.Plain),
-		normalise(&s.Precondition, "preconditioner", NoPreconditioner, Diagonal, Full),
+		checkName(s.Method, "method", Methods()...),
+		checkName(s.Mixer, "mixer", gossip.Fitted, gossip.FastMix, gossip.Chebyshev, gossip.Plain),
+		checkName(s.Precondition, "preconditioner", NoPreconditioner, Diagonal, Full),
 		s.checkNumbers(),
 	)
 	if err != nil {
@@ -158,22 +158,19 @@ func (s Settings) withDefaults() (Settings, error) {
 	return s, nil
 }
 
-func normalise[Name ~string](name *Name, kind string, known ...Name) error {
-	if *name == "auto" {
-		*name = ""
-	}
-	if *name != "" && !slices.Contains(known, *name) {
-		return fmt.Errorf("unknown %s %q; want auto or one of %v", kind, *name, known)
+func checkName[Name ~string](name Name, kind string, known ...Name) error {
+	if name != "" && !slices.Contains(known, name) {
+		return fmt.Errorf("unknown %s %q; leave it to the solver, or give one of %v", kind, name, known)
 	}
 	return nil
 }
 
 func (s Settings) checkNumbers() error {
 	switch {
-	case s.Rounds < 0:
-		return fmt.Errorf("rounds is %d; it must be positive", s.Rounds)
-	case !isFinite(s.Step) || s.Step < 0:
-		return fmt.Errorf("the step size is %v; it must be finite and positive", s.Step)
+	case s.RoundsPerMix < 0:
+		return fmt.Errorf("rounds is %d; it must be positive", s.RoundsPerMix)
+	case !isFinite(s.StepSize) || s.StepSize < 0:
+		return fmt.Errorf("the step size is %v; it must be finite and positive", s.StepSize)
 	case !isFinite(s.Tolerance) || (s.Tolerance < 0 && s.Tolerance != NoTolerance):
 		return fmt.Errorf("the tolerance is %v; it must be finite and positive", s.Tolerance)
 	case s.MaxSteps < 0:

@@ -15,9 +15,9 @@ func TestSettingsThatNoProblemAccepts(t *testing.T) {
 		`unknown method "sgd"`:         {Method: "sgd"},
 		`unknown mixer "slow"`:         {Mixer: "slow"},
 		`unknown preconditioner "ilu"`: {Precondition: "ilu"},
-		"rounds is -1":                 {Rounds: -1},
-		"step size is -1":              {Step: -1},
-		"step size is NaN":             {Step: math.NaN()},
+		"rounds is -1":                 {RoundsPerMix: -1},
+		"step size is -1":              {StepSize: -1},
+		"step size is NaN":             {StepSize: math.NaN()},
 		"tolerance is -2":              {Tolerance: -2},
 		"tolerance is +Inf":            {Tolerance: math.Inf(1)},
 		"step limit is -1":             {MaxSteps: -1},
@@ -32,11 +32,6 @@ func TestSettingsThatNoProblemAccepts(t *testing.T) {
 	}
 }
 
-func TestAutoMeansZero(t *testing.T) {
-	p := ordinary().problem("ring")
-	checkSameRun(t, solved(t, p, algo.Settings{Method: "auto", Mixer: "auto", Precondition: "auto"}), solved(t, p, algo.Settings{}))
-}
-
 func TestSettingsThatDoNotSuitTheProblem(t *testing.T) {
 	tb := ordinary()
 	smooth, ring := tb.problem("ring").Smooth, network("ring", tb.Agents)
@@ -46,7 +41,7 @@ func TestSettingsThatDoNotSuitTheProblem(t *testing.T) {
 	}{
 		"start has 2 coordinates":        {algo.Problem{Smooth: smooth}, algo.Settings{Start: []float64{1, 2}}},
 		"coordinate 8 of the start":      {algo.Problem{Smooth: smooth}, algo.Settings{Start: []float64{8: math.NaN()}}},
-		"rounds, not 1073741824":         {algo.Problem{Smooth: smooth}, algo.Settings{Rounds: 1 << 30}},
+		"rounds, not 1073741824":         {algo.Problem{Smooth: smooth}, algo.Settings{RoundsPerMix: 1 << 30}},
 		"use proxmudag":                  {algo.Problem{Smooth: smooth, Regularizer: objective.L1(1)}, algo.Settings{Method: algo.Mudag}},
 		"use diagonal":                   {algo.Problem{Smooth: smooth, Regularizer: objective.L1(1)}, algo.Settings{Precondition: algo.Full}},
 		"an objective.ScaledRegularizer": {algo.Problem{Smooth: smooth, Regularizer: ball{radius: 1}}, algo.Settings{Precondition: algo.Diagonal}},

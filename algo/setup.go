@@ -90,7 +90,7 @@ func (s *Solver) findStart() error {
 
 // tune derives the step size and the mixer from the constants.
 func (s *Solver) tune() error {
-	step := s.given.Step
+	step := s.given.StepSize
 	if step == 0 {
 		step = s.kind.step(s.plan.Constants)
 	}
@@ -110,15 +110,15 @@ func (s *Solver) tune() error {
 		mixer = gossip.Fitted
 	}
 	s.tolerated = tolerated(mode, s.plan.Constants, step, s.momentum.alpha).scaled(1 / (1 + s.guard.distrust))
-	if s.given.Rounds > 0 {
-		return s.setMixing(centred(s.problem.Network, mixer, s.given.Rounds, s.tolerated))
+	if s.given.RoundsPerMix > 0 {
+		return s.setMixing(centred(s.problem.Network, mixer, s.given.RoundsPerMix, s.tolerated))
 	}
 	return s.setMixing(fitMixer(s.problem.Network, mixer, s.tolerated, 1))
 }
 
 func (s *Solver) setStep(step float64) {
-	isPapers := s.kind.isRival || s.given.Precondition == NoPreconditioner || s.given.Step > 0 || s.given.Rounds > 0
-	s.plan.Step, s.momentum = step, newMomentum(s.plan.Constants.Mu, step, !isPapers)
+	isPapers := s.kind.isRival || s.given.Precondition == NoPreconditioner || s.given.StepSize > 0 || s.given.RoundsPerMix > 0
+	s.plan.StepSize, s.momentum = step, newMomentum(s.plan.Constants.Mu, step, !isPapers)
 }
 
 func (s *Solver) setMixing(p gossip.Polynomial) error {

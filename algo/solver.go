@@ -172,7 +172,7 @@ func (s *Solver) Step() Status {
 		s.agents.Account = &s.stoppingCost
 		s.check()
 	} else if (s.steps+1)%checkEvery == 0 && s.momentum.adaptive {
-		s.agents.Mean(s.monitor.before, s.method.Iterate())
+		s.agents.Mean(s.monitor.before, s.method.State())
 	}
 	s.agents.Flush()
 	if s.status == Running && s.steps >= s.given.MaxSteps {
@@ -216,7 +216,7 @@ func (s *Solver) record(event string) {
 
 // State returns this rank's agents' points, one a row, with any intercept last. It
 // is the solver's own storage: do not change it, or use it after the next Step.
-func (s *Solver) State() *mat.Dense { return s.method.Iterate() }
+func (s *Solver) State() *mat.Dense { return s.method.State() }
 
 // Progress evaluates the objective at the agents' mean. It allocates nothing and
 // has no effect on the run.
@@ -238,6 +238,10 @@ func (s *Solver) Result() *Result {
 		Plan: s.plan, Events: slices.Clone(s.events),
 		SetupCost: Cost(s.setupCost), StoppingCost: Cost(s.stoppingCost.Plus(s.lastTestCost)),
 		SetupTime: s.setupTime, SolveTime: s.solveTime,
+	}
+	r.Plan.GradientsPerStep = 1
+	if rule, ok := s.method.(nester); ok {
+		r.Plan.GradientsPerStep = rule.innerSteps()
 	}
 	x := s.monitor.mean
 	if (s.status == Diverged || s.status == Cancelled) && !(r.Objective <= s.guard.bestValue) {

@@ -43,7 +43,8 @@ type Class struct {
 	Value float64
 }
 
-// Data is a table of examples, one a row, with their labels.
+// Data is a table of examples, one a row, with their labels. It is safe for
+// concurrent use while nobody changes it.
 type Data struct {
 	// X holds the features and stores no zeros. From a LIBSVM file, it is as wide
 	// as the largest index requires.

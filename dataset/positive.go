@@ -7,8 +7,8 @@ import (
 	"strings"
 )
 
-// Rest names the negative class that [Data.WithPositive] makes of several.
-const Rest = "(other)"
+// OtherLabel names the negative class that [Data.WithPositive] makes of several.
+const OtherLabel = "(other)"
 
 // Is reports whether label names the class. Numbers compare by value, so that
 // "+1", "1" and "1.0" are one class.
@@ -44,7 +44,7 @@ func (d *Data) WithPositive(label string) (*Data, error) {
 	if len(d.Classes) == 1 {
 		return nil, fmt.Errorf("every row has the label %q, so there is no other class", label)
 	}
-	result, positive, negative := *d, d.Classes[at], Rest
+	result, positive, negative := *d, d.Classes[at], OtherLabel
 	if len(d.Classes) == 2 {
 		negative = d.Classes[1-at].Name
 	}

@@ -22,8 +22,8 @@ const (
 	Squared  Loss = "squared"  // (z - b)²/2
 )
 
-// Options describes a Batch. The zero value works.
-type Options struct {
+// BatchOptions describes a Batch. The zero value works.
+type BatchOptions struct {
 	Loss Loss
 	// Intercept adds a last column of ones.
 	Intercept bool
@@ -52,12 +52,17 @@ type layout interface {
 	visit(p *pass, agent int, dst, x []float64, scale float64)
 }
 
-// NewBatch packs a and its labels. Agent i holds rows starts[i] to starts[i+1]-1.
-func NewBatch(a *sparse.CSR, labels []float64, starts []int, opts Options) (*Batch, error) {
+// NewBatch packs a and its labels. Agent i holds the next agentRows[i] rows. The
+// Batch keeps its own copy of all three.
+func NewBatch(a *sparse.CSR, labels []float64, agentRows []int, opts BatchOptions) (*Batch, error) {
+	starts := make([]int, len(agentRows)+1)
+	for i, count := range agentRows {
+		starts[i+1] = starts[i] + count
+	}
 	return newBatch(simd.Active, a, labels, starts, opts)
 }
 
-func newBatch(set *simd.Set, a *sparse.CSR, labels []float64, starts []int, opts Options) (*Batch, error) {
+func newBatch(set *simd.Set, a *sparse.CSR, labels []float64, starts []int, opts BatchOptions) (*Batch, error) {
 	if opts.Loss == "" {
 		opts.Loss = Logistic
 	}
@@ -67,13 +72,13 @@ func newBatch(set *simd.Set, a *sparse.CSR, labels []float64, starts []int, opts
 	if err := checkBatch(a, labels, starts, opts); err != nil {
 		return nil, fmt.Errorf("kernels: %w", err)
 	}
-	src := &source{a: a, labels: labels, starts: starts, Options: opts}
+	src := &source{a: a, labels: labels, starts: starts, BatchOptions: opts}
 	b := &Batch{layout: chooseLayout(set, src), agents: len(starts) - 1, cols: src.cols()}
 	b.pass = pass{Set: set, loss: opts.Loss, scratch: b.layout.scratch()}
 	return b, nil
 }
 
-func checkBatch(a *sparse.CSR, labels []float64, starts []int, opts Options) error {
+func checkBatch(a *sparse.CSR, labels []float64, starts []int, opts BatchOptions) error {
 	rows, cols := a.Dims()
 	switch {
 	case opts.Loss != Logistic && opts.Loss != Squared:
@@ -83,7 +88,7 @@ func checkBatch(a *sparse.CSR, labels []float64, starts []int, opts Options) err
 	case len(labels) != rows:
 		return fmt.Errorf("%d labels for %d rows", len(labels), rows)
 	case len(starts) < 2 || starts[0] != 0 || starts[len(starts)-1] != rows || !slices.IsSorted(starts):
-		return fmt.Errorf("the agents' starts must rise from 0 to %d, the number of rows", rows)
+		return fmt.Errorf("the agents' row counts must not be negative, and must add up to the %d rows", rows)
 	}
 	for i, b := range labels {
 		if opts.Loss == Logistic && math.Abs(b) != 1 {

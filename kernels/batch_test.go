@@ -15,7 +15,7 @@ import (
 )
 
 // checkBatchAt compares every way of evaluating b with the plain loops.
-func checkBatchAt(t *testing.T, f fixture, b *Batch, opts Options, x *mat.Dense) {
+func checkBatchAt(t *testing.T, f fixture, b *Batch, opts BatchOptions, x *mat.Dense) {
 	t.Helper()
 	random := newRandom()
 	agents, cols := b.Dims()
@@ -133,8 +133,8 @@ func TestBatchWithMoreColumnsThanSixteenBitsCanIndex(t *testing.T) {
 	}
 	t.Run("over a million entries in few rows", func(t *testing.T) {
 		f := newFixture(t, []int{70}, 80_000, false, evenly(0.2))
-		b := f.pack(t, simd.Active, Options{})
-		checkBatchAt(t, f, b, Options{}, newFramed(newRandom(), 1, 80_000).view)
+		b := f.pack(t, simd.Active, BatchOptions{})
+		checkBatchAt(t, f, b, BatchOptions{}, newFramed(newRandom(), 1, 80_000).view)
 	})
 }
 
@@ -149,7 +149,7 @@ func eachLayout(t *testing.T, test func(t *testing.T, f fixture, set *simd.Set))
 	} {
 		t.Run(name, func(t *testing.T) {
 			eachTier(t, func(t *testing.T, set *simd.Set) {
-				if got := f.pack(t, set, Options{}).Layout(); !strings.HasPrefix(name, got) {
+				if got := f.pack(t, set, BatchOptions{}).Layout(); !strings.HasPrefix(name, got) {
 					t.Fatalf("the layout is %s", got)
 				}
 				test(t, f, set)
@@ -160,7 +160,7 @@ func eachLayout(t *testing.T, test func(t *testing.T, f fixture, set *simd.Set))
 
 func TestBatchAtHugeMargins(t *testing.T) {
 	eachLayout(t, func(t *testing.T, f fixture, set *simd.Set) {
-		opts := Options{Intercept: true}
+		opts := BatchOptions{Intercept: true}
 		b := f.pack(t, set, opts)
 		agents, cols := b.Dims()
 		for _, margin := range []float64{-800, -40, 0, 40, 800} {
@@ -173,11 +173,11 @@ func TestBatchAtHugeMargins(t *testing.T) {
 
 func TestBatchForgetsANonFinitePoint(t *testing.T) {
 	eachLayout(t, func(t *testing.T, f fixture, set *simd.Set) {
-		b := f.pack(t, set, Options{})
+		b := f.pack(t, set, BatchOptions{})
 		agents, cols := b.Dims()
 		spoiled := mat.NewDense(agents, cols, slices.Repeat([]float64{math.NaN()}, agents*cols))
 		b.Gradients(mat.NewDense(agents, cols, nil), spoiled, make([]float64, agents))
-		checkBatchAt(t, f, b, Options{}, newFramed(newRandom(), agents, cols).view)
+		checkBatchAt(t, f, b, BatchOptions{}, newFramed(newRandom(), agents, cols).view)
 	})
 }
 
@@ -190,9 +190,9 @@ func gradientsAndLosses(b *Batch) []float64 {
 
 func TestPackingDoesNotDependOnThreads(t *testing.T) {
 	eachLayout(t, func(t *testing.T, f fixture, set *simd.Set) {
-		want := gradientsAndLosses(f.pack(t, set, Options{Intercept: true, Threads: 1}))
+		want := gradientsAndLosses(f.pack(t, set, BatchOptions{Intercept: true, Threads: 1}))
 		for _, threads := range []int{0, 2, 3, 16} {
-			if !slices.Equal(gradientsAndLosses(f.pack(t, set, Options{Intercept: true, Threads: threads})), want) {
+			if !slices.Equal(gradientsAndLosses(f.pack(t, set, BatchOptions{Intercept: true, Threads: threads})), want) {
 				t.Errorf("packing on %d threads changes the result", threads)
 			}
 		}
@@ -201,7 +201,7 @@ func TestPackingDoesNotDependOnThreads(t *testing.T) {
 
 func TestClonesRunAtOnce(t *testing.T) {
 	eachLayout(t, func(t *testing.T, f fixture, set *simd.Set) {
-		b := f.pack(t, set, Options{})
+		b := f.pack(t, set, BatchOptions{})
 		want := gradientsAndLosses(b)
 		var group sync.WaitGroup
 		for _, clone := range []*Batch{b, b.Clone(), b.Clone()} {
@@ -236,11 +236,11 @@ func TestBatchAllocatesNothing(t *testing.T) {
 }
 
 func TestInterceptAloneIsAModel(t *testing.T) {
-	f, opts := newFixture(t, []int{5, 12}, 0, true, evenly(0)), Options{Intercept: true}
+	f, opts := newFixture(t, []int{5, 12}, 0, true, evenly(0)), BatchOptions{Intercept: true}
 	eachTier(t, func(t *testing.T, set *simd.Set) {
 		checkBatchAt(t, f, f.pack(t, set, opts), opts, mat.NewDense(2, 1, []float64{0.5, -2}))
 	})
-	if _, err := NewBatch(f.a, f.signs, f.starts, Options{}); err == nil || !strings.Contains(err.Error(), "no features") {
+	if _, err := NewBatch(f.a, f.signs, []int{len(f.signs)}, BatchOptions{}); err == nil || !strings.Contains(err.Error(), "no features") {
 		t.Errorf("without the intercept the error is %v", err)
 	}
 }
@@ -250,28 +250,28 @@ func TestNewBatchRefusals(t *testing.T) {
 	for _, c := range []struct {
 		loss   Loss
 		labels []float64
-		starts []int
+		counts []int
 		want   string
 	}{
-		{"hinge", f.signs, f.starts, `unknown loss "hinge"`},
-		{Logistic, f.signs[:2], f.starts, "2 labels for 3 rows"},
-		{Logistic, f.signs, nil, "starts"},
-		{Logistic, f.signs, []int{1, 3}, "starts"},
-		{Logistic, f.signs, []int{0, 2}, "starts"},
-		{Logistic, f.signs, []int{0, 4, 3}, "starts"},
-		{"", []float64{1, 0, -1}, f.starts, "row 1 has label 0"},
-		{Logistic, []float64{1, 1, math.NaN()}, f.starts, "row 2 has label NaN"},
-		{Squared, []float64{math.Inf(1), 0, 0}, f.starts, "row 0 has label +Inf"},
-		{Squared, []float64{0, math.NaN(), 0}, f.starts, "row 1 has label NaN"},
+		{"hinge", f.signs, []int{3}, `unknown loss "hinge"`},
+		{Logistic, f.signs[:2], []int{3}, "2 labels for 3 rows"},
+		{Logistic, f.signs, nil, "row counts"},
+		{Logistic, f.signs, []int{1, 3}, "row counts"},
+		{Logistic, f.signs, []int{0, 2}, "row counts"},
+		{Logistic, f.signs, []int{4, -1}, "row counts"},
+		{"", []float64{1, 0, -1}, []int{3}, "row 1 has label 0"},
+		{Logistic, []float64{1, 1, math.NaN()}, []int{3}, "row 2 has label NaN"},
+		{Squared, []float64{math.Inf(1), 0, 0}, []int{3}, "row 0 has label +Inf"},
+		{Squared, []float64{0, math.NaN(), 0}, []int{3}, "row 1 has label NaN"},
 	} {
-		if _, err := NewBatch(f.a, c.labels, c.starts, Options{Loss: c.loss}); err == nil || !strings.Contains(err.Error(), c.want) {
+		if _, err := NewBatch(f.a, c.labels, c.counts, BatchOptions{Loss: c.loss}); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%+v: the error is %v", c, err)
 		}
 	}
 }
 
 func TestBatchPanics(t *testing.T) {
-	b := newFixture(t, []int{3, 2}, 4, false, evenly(0.5)).pack(t, simd.Active, Options{})
+	b := newFixture(t, []int{3, 2}, 4, false, evenly(0.5)).pack(t, simd.Active, BatchOptions{})
 	zeros := func(rows, cols int) *mat.Dense { return mat.NewDense(rows, cols, nil) }
 	x, point, short := zeros(2, 4), make([]float64, 4), make([]float64, 3)
 	checkPanics(t, map[string]func(){

@@ -21,7 +21,7 @@ func ExampleBatch() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	batch, err := kernels.NewBatch(rows, []float64{1, -1, 1, -1}, []int{0, 2, 4}, kernels.Options{})
+	batch, err := kernels.NewBatch(rows, []float64{1, -1, 1, -1}, []int{2, 2}, kernels.BatchOptions{})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -63,7 +63,7 @@ func (f fixture) labels(loss Loss) []float64 {
 	return f.signs
 }
 
-func (f fixture) pack(t *testing.T, set *simd.Set, opts Options) *Batch {
+func (f fixture) pack(t *testing.T, set *simd.Set, opts BatchOptions) *Batch {
 	t.Helper()
 	b, err := newBatch(set, f.a, f.labels(opts.Loss), f.starts, opts)
 	if err != nil {
@@ -73,7 +73,7 @@ func (f fixture) pack(t *testing.T, set *simd.Set, opts Options) *Batch {
 }
 
 // plain evaluates one agent by the definitions.
-func (f fixture) plain(opts Options, agent int, x []float64) (loss float64, gradient, gram []float64) {
+func (f fixture) plain(opts BatchOptions, agent int, x []float64) (loss float64, gradient, gram []float64) {
 	gradient, gram = make([]float64, len(x)), make([]float64, len(x))
 	for i := f.starts[agent]; i < f.starts[agent+1]; i++ {
 		indices, values := f.a.Row(i)
@@ -107,7 +107,7 @@ func eachTier(t *testing.T, test func(t *testing.T, set *simd.Set)) {
 	}
 }
 
-var everyModel = []Options{
+var everyModel = []BatchOptions{
 	{Loss: Logistic}, {Loss: Logistic, Intercept: true},
 	{Loss: Squared}, {Loss: Squared, Intercept: true},
 }

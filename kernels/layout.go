@@ -15,7 +15,7 @@ type source struct {
 	a      *sparse.CSR
 	labels []float64
 	starts []int
-	Options
+	BatchOptions
 }
 
 func (s *source) agents() int { return len(s.starts) - 1 }

@@ -19,9 +19,9 @@ var liblinearLosses = map[string]objective.Loss{
 	"L2R_L2LOSS_SVR": objective.Squared, "L2R_L2LOSS_SVR_DUAL": objective.Squared, "L2R_L1LOSS_SVR_DUAL": objective.Squared,
 }
 
-// Holds reports why the format cannot store a model of data with that schema,
+// Check reports why the format cannot store a model of data with that schema,
 // so that a caller can ask before it solves.
-func (f Format) Holds(s dataset.Schema) error {
+func (f Format) Check(s dataset.Schema) error {
 	if f == LIBLINEAR && s.Format == dataset.LIBSVM && s.IndexBase == 0 {
 		return errors.New("LIBLINEAR counts features from 1, and this data from 0; use the JSON model format")
 	}
@@ -29,7 +29,7 @@ func (f Format) Holds(s dataset.Schema) error {
 }
 
 func (m *Model) writeLIBLINEAR(w io.Writer) error {
-	if err := LIBLINEAR.Holds(m.Schema); err != nil {
+	if err := LIBLINEAR.Check(m.Schema); err != nil {
 		return err
 	}
 	out := bufio.NewWriter(w)

@@ -75,7 +75,7 @@ func TestLIBLINEARLabelsKeepTheirClass(t *testing.T) {
 		{"2.0", "+4", "label 4 2\n"},
 		{"1", "1.5", "label -1 1\n"},
 		{"-1.5", "-1", "label -1 1\n"},
-		{dataset.Rest, "0", "label 0 -1\n"},
+		{dataset.OtherLabel, "0", "label 0 -1\n"},
 	} {
 		m := *version1
 		m.Negative, m.Positive = c.negative, c.positive

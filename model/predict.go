@@ -68,6 +68,7 @@ func Probabilities(margins []float64) []float64 {
 
 // Score compares predictions with the data's own labels.
 type Score struct {
+	Rows int
 	// Correct counts a logistic model's right labels, and Foreign the rows whose
 	// own label is neither of the model's.
 	Correct, Foreign int
@@ -75,10 +76,13 @@ type Score struct {
 	MeanSquaredError float64
 }
 
-// Score judges the margins of labelled data.
-func (m *Model) Score(data *dataset.Data, margins []float64) (Score, error) {
-	var s Score
+// Score judges the model on labelled data.
+func (m *Model) Score(data *dataset.Data) (Score, error) {
+	margins, err := m.Margins(data)
+	s := Score{Rows: len(margins)}
 	switch {
+	case err != nil:
+		return s, err
 	case len(data.Y) != len(margins):
 		return s, fmt.Errorf("%d labels for %d rows", len(data.Y), len(margins))
 	case m.Loss == objective.Squared && data.Words:
@@ -94,7 +98,7 @@ func (m *Model) Score(data *dataset.Data, margins []float64) (Score, error) {
 	for _, c := range data.Classes {
 		if c.Is(m.Positive) {
 			labelOf[c.Value] = m.Positive
-		} else if c.Is(m.Negative) || m.Negative == dataset.Rest {
+		} else if c.Is(m.Negative) || m.Negative == dataset.OtherLabel {
 			labelOf[c.Value] = m.Negative
 		}
 	}

@@ -27,8 +27,7 @@ func (gamma L1) ScaledProx(x []float64, step float64, scales []float64) {
 	kernels.SoftThreshold(x, step*float64(gamma), scales)
 }
 
-// Check reports why the regulariser cannot serve that many features. A solver
-// calls this method on any Regularizer that has it.
+// Check reports why the regulariser cannot serve that many features.
 func (gamma L1) Check(int) error { return checkWeight("l1", float64(gamma)) }
 
 func checkWeight(name string, weight float64) error {

@@ -23,7 +23,8 @@ type Smooth interface {
 }
 
 // Regularizer is a convex function r, which need not be smooth. It never sees an
-// intercept. A solver calls it under the same rules as a Smooth.
+// intercept. A solver calls it under the same rules as a Smooth. If it has a
+// method Check(features int) error, the solver calls that first.
 type Regularizer interface {
 	// Value returns r(x), which is +Inf where x is not allowed. It must forgive
 	// rounding, so as to allow every result of Prox and every mean of them.

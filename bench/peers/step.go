@@ -38,7 +38,7 @@ func stepJob(load source) func(*suite) (*job, error) {
 		j.addTable(data, agents)
 		j.addNetwork(network)
 
-		step := ours.solver.Result().Plan.Step
+		step := ours.solver.Result().Plan.StepSize
 		alpha := math.Sqrt(workload.Ridge * step)
 		j.numbers["step"], j.numbers["beta"] = step, (1-alpha)/(1+alpha)
 		j.numbers["ridge"], j.numbers["weight"] = workload.Ridge, float64(agents)/float64(len(data.Y))

@@ -74,8 +74,8 @@ func (o *solveOptions) declare(flags *pflag.FlagSet) {
 	s := &o.settings
 	flags.StringVar((*string)(&s.Method), "method", "auto", fmt.Sprintf("the method, by `NAME`: auto or one of\n%v", algo.Methods()))
 	flags.StringVar((*string)(&s.Mixer), "mixer", "auto", "the mixer, by `NAME`: auto, fitted, fastmix, chebyshev or plain")
-	flags.IntVar(&s.Rounds, "rounds", 0, "`K` rounds of communication in a mix (default: automatic)")
-	flags.Float64Var(&s.Step, "step", 0, "step size η (default: automatic)")
+	flags.IntVar(&s.RoundsPerMix, "rounds", 0, "`K` rounds of communication in a mix (default: automatic)")
+	flags.Float64Var(&s.StepSize, "step", 0, "step size η (default: automatic)")
 	flags.StringVar((*string)(&s.Precondition), "precondition", "auto", "the preconditioner, by `NAME`: auto, none, diagonal or full")
 
 	flags.Float64Var(&o.tolerance, "tol", algo.DefaultTolerance, "stop within `T` of the optimal objective;\n0 runs exactly --max-steps steps")
@@ -165,8 +165,8 @@ func (o *solveOptions) checkNumbers(flags *pflag.FlagSet) error {
 		{"tol", o.tolerance, true},
 		{"threads", float64(o.settings.Threads), true},
 		{"agents", float64(o.agents), false},
-		{"rounds", float64(o.settings.Rounds), false},
-		{"step", o.settings.Step, false},
+		{"rounds", float64(o.settings.RoundsPerMix), false},
+		{"step", o.settings.StepSize, false},
 		{"max-steps", float64(o.settings.MaxSteps), false},
 	} {
 		var want string
@@ -197,5 +197,13 @@ func checkChoice[Name ~string](flag string, name Name, known ...Name) error {
 func (o *solveOptions) solverSettings() algo.Settings {
 	settings := o.settings
 	settings.Tolerance = cmp.Or(o.tolerance, algo.NoTolerance)
+	settings.Method, settings.Mixer, settings.Precondition = unlessAuto(settings.Method), unlessAuto(settings.Mixer), unlessAuto(settings.Precondition)
 	return settings
+}
+
+func unlessAuto[Name ~string](name Name) Name {
+	if name == "auto" {
+		return ""
+	}
+	return name
 }

@@ -46,7 +46,7 @@ func newGraphReport(graph *gossip.Graph, network *gossip.Network, weights gossip
 	for _, method := range gossipMethods {
 		r.RoundsPerMix[method] = map[gossip.Mixer]int{}
 		for _, mixer := range mixers {
-			r.RoundsPerMix[method][mixer] = algo.Rounds(network, method, mixer, likeData)
+			r.RoundsPerMix[method][mixer] = algo.RoundsPerMix(network, method, mixer, likeData)
 		}
 	}
 	return r

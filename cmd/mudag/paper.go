@@ -31,10 +31,10 @@ func newPaperCommand(std streams) *cobra.Command {
 (JMLR 2023), prints each method's cost, and writes each figure with its curves
 as CSV. It takes some minutes. "make data" downloads a9a and w8a.`,
 		Example: `  mudag paper --data data
-  mudag paper --data data --figures 3 --format pdf --out figures`,
+  mudag paper --data data --figures 3 --plot-format pdf --out figures`,
 		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
-			if err := cmp.Or(checkNotEmpty(command.Flags()), checkChoice("format", o.format, "png", "svg", "pdf")); err != nil {
+			if err := cmp.Or(checkNotEmpty(command.Flags()), checkChoice("plot-format", o.format, "png", "svg", "pdf")); err != nil {
 				return err
 			}
 			if o.maxSteps < 1 || slices.ContainsFunc(o.figures, func(n int) bool { return n < 1 || n > 3 }) {
@@ -46,7 +46,7 @@ as CSV. It takes some minutes. "make data" downloads a9a and w8a.`,
 	flags := command.Flags()
 	flags.StringVar(&o.dataDir, "data", "data", "the `DIR` that holds a9a and w8a")
 	flags.StringVar(&o.outDir, "out", "figures", "the `DIR` to write to")
-	flags.StringVar(&o.format, "format", "png", "the pictures' format, by `NAME`: png, svg or pdf")
+	flags.StringVar(&o.format, "plot-format", "png", "the pictures' format, by `NAME`: png, svg or pdf")
 	flags.IntSliceVar(&o.figures, "figures", []int{1, 2, 3}, "the figures' `NUMBERS`")
 	flags.IntVar(&o.maxSteps, "max-steps", 5000, "stop each run after `N` gradients")
 	return command

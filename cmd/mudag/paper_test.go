@@ -14,7 +14,7 @@ func TestPaperWritesAFigureWithItsCurves(t *testing.T) {
 		t.Skip("long")
 	}
 	data, dir := filepath.Dir(testenv.PublicData(t, "a9a")), filepath.Join(t.TempDir(), "new")
-	got := mudag(t, "paper", "--data", data, "--out", dir, "--figures", "2,2", "--format", "svg", "--max-steps", "2").wantCode(t, 0)
+	got := mudag(t, "paper", "--data", data, "--out", dir, "--figures", "2,2", "--plot-format", "svg", "--max-steps", "2").wantCode(t, 0)
 	wantFilesIn(t, dir, "figure2.csv", "figure2.svg")
 	const last = "a9a, gap 0.05, σ = −0.1 but 10 at one agent"
 	wantParts(t, got.stdout, "Figure 2, row 4 of 4: "+last)
@@ -46,6 +46,6 @@ func TestPaperRefuses(t *testing.T) {
 	mudag(t, "paper", "--data", dir, "--out", filepath.Join(dir, "out")).wantError(t, 1, "a9a", "make data")
 	mudag(t, "paper", "--figures", "4").wantError(t, 2, "--figures")
 	mudag(t, "paper", "--max-steps", "0").wantError(t, 2, "--max-steps")
-	mudag(t, "paper", "--format", "jpg").wantError(t, 2, "--format")
+	mudag(t, "paper", "--plot-format", "jpg").wantError(t, 2, "--plot-format")
 	wantFilesIn(t, dir)
 }

@@ -32,7 +32,7 @@ func (o *solveOptions) plainReport(r report) *table {
 	t.add("objective", "%.14g", r.Objective)
 	t.add("bound", "%s", describeBound(r))
 	t.add("consensus", "the agents are %.2g from their mean", r.ConsensusError)
-	t.add("cost", "%s", cost{Gradients: r.Gradients, Rounds: r.Rounds, Floats: r.FloatsSent})
+	t.add("cost", "%s", cost{Gradients: r.Gradients, Rounds: r.Rounds, FloatsSent: r.FloatsSent})
 	t.add("  set-up", "%s", r.Setup)
 	t.add("  stopping", "%s", r.Stopping)
 	workers := count(r.Threads, "thread")
@@ -75,5 +75,5 @@ func (c cost) String() string {
 	if c.Averages > 0 {
 		text += ", " + count(c.Averages, "average")
 	}
-	return text + ", " + count(c.Floats, "float") + " sent"
+	return text + ", " + count(c.FloatsSent, "float") + " sent"
 }

@@ -64,7 +64,7 @@ func (o *predictOptions) predict(ctx context.Context, modelPath, dataPath string
 	margins, err := m.Margins(data)
 	var score model.Score
 	if err == nil && data.Y != nil {
-		score, err = m.Score(data, margins)
+		score, err = m.Score(data)
 	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", dataName(dataPath), err)
@@ -75,8 +75,11 @@ func (o *predictOptions) predict(ctx context.Context, modelPath, dataPath string
 	if status := m.Training.Status; status != "" && status != algo.Converged {
 		fmt.Fprintf(std.err, "warning: the model's run ended as %q, not converged\n", status)
 	}
+	if o.probabilities {
+		fmt.Fprintf(std.err, "each line is the probability of %q\n", m.Positive)
+	}
 	if data.Y != nil {
-		printScore(std.err, m, score, len(margins))
+		printScore(std.err, m, score)
 	}
 	return nil
 }
@@ -101,13 +104,13 @@ func (o *predictOptions) print(w io.Writer, m *model.Model, margins []float64) e
 	return out.Flush()
 }
 
-func printScore(w io.Writer, m *model.Model, score model.Score, rows int) {
+func printScore(w io.Writer, m *model.Model, score model.Score) {
 	if m.Loss == objective.Squared {
-		fmt.Fprintf(w, "mean squared error %.6g on %s\n", score.MeanSquaredError, count(rows, "row"))
+		fmt.Fprintf(w, "mean squared error %.6g on %s\n", score.MeanSquaredError, count(score.Rows, "row"))
 		return
 	}
 	if score.Foreign > 0 {
 		fmt.Fprintf(w, "warning: the label is neither %q nor %q in %s, counted as wrong\n", m.Positive, m.Negative, count(score.Foreign, "row"))
 	}
-	fmt.Fprintf(w, "accuracy %.4f%% (%d/%d)\n", 100*float64(score.Correct)/float64(rows), score.Correct, rows)
+	fmt.Fprintf(w, "accuracy %.4f%% (%d/%d)\n", 100*float64(score.Correct)/float64(score.Rows), score.Correct, score.Rows)
 }

@@ -51,7 +51,7 @@ func (o *solveOptions) prepare(c *cluster.Cluster, std streams) (*job, error) {
 	}
 	j := &job{loadTime: time.Since(loadStart)}
 	j.data, err = o.settleLabels(part.Data)
-	if err = cmp.Or(err, o.modelFormat.Holds(part.Schema)); err != nil {
+	if err = cmp.Or(err, o.modelFormat.Check(part.Schema)); err != nil {
 		return nil, fmt.Errorf("%s: %w", o.dataName(), err)
 	}
 	if linear.AgentRows = part.AgentRows; linear.AgentL2 != nil {

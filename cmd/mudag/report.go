@@ -68,10 +68,10 @@ type constants struct {
 
 // cost is algo.Cost with JSON keys.
 type cost struct {
-	Gradients int   `json:"gradients"`
-	Rounds    int64 `json:"rounds"`
-	Averages  int   `json:"averages"`
-	Floats    int64 `json:"floats_sent"`
+	Gradients  int   `json:"gradients"`
+	Rounds     int64 `json:"rounds"`
+	Averages   int   `json:"averages"`
+	FloatsSent int64 `json:"floats_sent"`
 }
 
 type seconds struct {
@@ -114,14 +114,14 @@ func (o *solveOptions) newReport(j *job, result *algo.Result) report {
 		Method:       plan.Method,
 		Mixer:        plan.Mixing.Mixer,
 		RoundsPerMix: plan.Mixing.Rounds,
-		StepSize:     number(plan.Step),
+		StepSize:     number(plan.StepSize),
 		Precondition: plan.Precondition,
 		Constants:    constants{number(plan.Constants.L), number(plan.Constants.M), number(plan.Constants.Mu)},
 
 		Steps:      result.Steps,
 		Gradients:  result.Cost.Gradients,
 		Rounds:     result.Cost.Rounds,
-		FloatsSent: result.Cost.Floats,
+		FloatsSent: result.Cost.FloatsSent,
 		Setup:      cost(result.SetupCost),
 		Stopping:   cost(result.StoppingCost),
 

@@ -47,8 +47,8 @@ func printRuns(w io.Writer, runs []experiment.Run) error {
 		if mixing := run.Plan.Mixing; mixing.Rounds > 0 && mixing.Mixer != gossip.Plain {
 			perMix = strconv.Itoa(mixing.Rounds)
 		}
-		fmt.Fprintf(out, "%s\t%.3g\t%s\t%d\t%d\t%.2e\t%.3f\t%.1e\t%s\n", run.Name, run.Plan.Step, perMix,
-			last.Cost.Gradients, last.Cost.Rounds, float64(last.Cost.Floats), run.Seconds, last.Gap, run.Outcome)
+		fmt.Fprintf(out, "%s\t%.3g\t%s\t%d\t%d\t%.2e\t%.3f\t%.1e\t%s\n", run.Name, run.Plan.StepSize, perMix,
+			last.Cost.Gradients, last.Cost.Rounds, float64(last.Cost.FloatsSent), run.Seconds, last.Gap, run.Outcome)
 	}
 	return out.Flush()
 }
@@ -67,7 +67,7 @@ func writeCurves(w io.Writer, panels ...figure.Panel) error {
 			for _, p := range run.Points {
 				_ = out.Write([]string{
 					panel.Title, run.Name, string(run.Outcome), fmt.Sprint(p.Steps), fmt.Sprint(p.Cost.Gradients), fmt.Sprint(p.Cost.Rounds),
-					fmt.Sprint(p.Cost.Floats), fmt.Sprint(p.Gap), fmt.Sprint(p.ConsensusError),
+					fmt.Sprint(p.Cost.FloatsSent), fmt.Sprint(p.Gap), fmt.Sprint(p.ConsensusError),
 				}[skip:])
 			}
 		}

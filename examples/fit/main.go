@@ -62,10 +62,10 @@ func run(path string) error {
 	if err != nil {
 		return err
 	}
-	score, err := fitted.Score(data, margins)
+	score, err := fitted.Score(data)
 	if err != nil {
 		return err
 	}
-	fmt.Printf("%d of %d labels right; the first row is %s\n", score.Correct, len(margins), fitted.Label(margins[0]))
+	fmt.Printf("%d of %d labels right; the first row is %s\n", score.Correct, score.Rows, fitted.Label(margins[0]))
 	return nil
 }

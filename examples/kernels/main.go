@@ -31,7 +31,7 @@ func run() error {
 	fmt.Printf("product\n%v\n", mat.Formatted(product))
 
 	// Two agents hold two rows each, and each has a point of its own.
-	batch, err := kernels.NewBatch(a, []float64{1, 2, 3, 4}, []int{0, 2, 4}, kernels.Options{Loss: kernels.Squared})
+	batch, err := kernels.NewBatch(a, []float64{1, 2, 3, 4}, []int{2, 2}, kernels.BatchOptions{Loss: kernels.Squared})
 	if err != nil {
 		return err
 	}

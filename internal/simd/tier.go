@@ -10,9 +10,13 @@ import (
 // tierNames runs from the lowest tier to the highest.
 var tierNames = []string{"portable", "neon", "avx2", "avx512"}
 
-// Active is the best Set that the CPU and MUDAG_TIER allow. ErrTier reports a
-// MUDAG_TIER that names no tier, and so lowered nothing.
-var Active, ErrTier = choose(Available(), os.Getenv("MUDAG_TIER"))
+var chosen, errChoice = choose(Available(), os.Getenv("MUDAG_TIER"))
+
+// Active is the best Set that the CPU and MUDAG_TIER allow.
+var Active = chosen
+
+// ErrTier reports a MUDAG_TIER that names no tier, and so lowered nothing.
+var ErrTier = errChoice
 
 // Available returns every Set that this CPU runs, from portable to best.
 func Available() []*Set {

@@ -23,15 +23,15 @@ import (
 
 // Cost is algo.Cost.
 type Cost struct {
-	Gradients int
-	Rounds    int64
-	Averages  int
-	Floats    int64
+	Gradients  int
+	Rounds     int64
+	Averages   int
+	FloatsSent int64
 }
 
 // Plus returns the two costs together.
 func (c Cost) Plus(d Cost) Cost {
-	return Cost{c.Gradients + d.Gradients, c.Rounds + d.Rounds, c.Averages + d.Averages, c.Floats + d.Floats}
+	return Cost{c.Gradients + d.Gradients, c.Rounds + d.Rounds, c.Averages + d.Averages, c.FloatsSent + d.FloatsSent}
 }
 
 // Layout places the agents. Rank r holds those from Starts[r] to Starts[r+1]-1.
@@ -193,5 +193,5 @@ func (e *Engine) ShareRidge() {
 // spanning tree.
 func (e *Engine) CountAverage(floats int) {
 	e.Account.Averages++
-	e.Account.Floats += 2 * int64(e.AllAgents()-1) * int64(floats)
+	e.Account.FloatsSent += 2 * int64(e.AllAgents()-1) * int64(floats)
 }

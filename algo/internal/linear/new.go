@@ -56,8 +56,12 @@ func New(a *sparse.CSR, labels []float64, opts Options, group *ranks.Group) (*Mo
 		return nil, err
 	}
 	if err = m.join(parts, labels); err == nil {
-		m.Batch, err = kernels.NewBatch(a, m.Targets, m.Starts,
-			kernels.Options{Loss: opts.Loss, Intercept: opts.Intercept, Threads: opts.Threads})
+		agentRows := make([]int, len(m.Ridges))
+		for i := range agentRows {
+			agentRows[i] = m.Starts[i+1] - m.Starts[i]
+		}
+		m.Batch, err = kernels.NewBatch(a, m.Targets, agentRows,
+			kernels.BatchOptions{Loss: opts.Loss, Intercept: opts.Intercept, Threads: opts.Threads})
 	}
 	if err = group.Agree(err); err != nil {
 		return nil, err

@@ -40,7 +40,7 @@ func Problem(data *dataset.Data, network *gossip.Network) (algo.Problem, error) 
 // tolerance keeps the stopping test running, and takes hundreds of steps to meet.
 func Settings(method algo.Method, threads int) algo.Settings {
 	return algo.Settings{
-		Method: method, Mixer: gossip.FastMix, Rounds: Rounds, Precondition: algo.NoPreconditioner,
+		Method: method, Mixer: gossip.FastMix, RoundsPerMix: Rounds, Precondition: algo.NoPreconditioner,
 		Tolerance: 1e-14, Threads: threads,
 	}
 }

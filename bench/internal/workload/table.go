@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mudag-go/mudag/dataset"
+	"github.com/mudag-go/mudag/internal/ranks"
 	"github.com/mudag-go/mudag/kernels"
 	"github.com/mudag-go/mudag/sparse"
 )
@@ -71,14 +72,18 @@ func (s Shape) columnChances() []float64 {
 func Starts(rows, agents int) []int {
 	starts := make([]int, agents+1)
 	for i := range starts {
-		starts[i] = i*(rows/agents) + min(i, rows%agents)
+		starts[i], _ = ranks.Block(rows, i, agents)
 	}
 	return starts
 }
 
 // Batch packs data with labels of ±1 for the logistic loss.
 func Batch(data *dataset.Data, agents int) (*kernels.Batch, error) {
-	return kernels.NewBatch(data.X, data.Y, Starts(len(data.Y), agents), kernels.Options{})
+	part, err := data.Deal(dataset.DealOptions{Agents: agents})
+	if err != nil {
+		return nil, err
+	}
+	return kernels.NewBatch(part.X, part.Y, part.AgentRows, kernels.BatchOptions{})
 }
 
 // Points returns a seeded point for each agent, of about unit length.

@@ -139,11 +139,11 @@ func (c Course) runUntil(ctx context.Context, name string, settings algo.Setting
 	}
 	defer solver.Close()
 
-	run := Run{Name: name}
+	run, stepCost := Run{Name: name}, solver.Result().Plan.GradientsPerStep
 	for status := algo.Running; run.Outcome == ""; {
 		at := solver.Progress()
 		run.Points = append(run.Points, Point{at, at.Objective - c.Optimum})
-		stepsLeft := (c.MaxGradients - at.Cost.Gradients) / solver.GradientsPerStep()
+		stepsLeft := (c.MaxGradients - at.Cost.Gradients) / stepCost
 		switch {
 		case ctx.Err() != nil:
 			return run, ctx.Err()
@@ -162,8 +162,8 @@ func (c Course) runUntil(ctx context.Context, name string, settings algo.Setting
 			}
 		}
 	}
-	if cost := solver.GradientsPerStep(); run.Outcome == OutOfSteps && cost > c.MaxGradients {
-		run.Reason = fmt.Sprintf("one step takes %d gradients", cost)
+	if run.Outcome == OutOfSteps && stepCost > c.MaxGradients {
+		run.Reason = fmt.Sprintf("one step takes %d gradients", stepCost)
 	}
 	result := solver.Result()
 	run.Plan, run.Seconds = result.Plan, result.SolveTime.Seconds()

@@ -77,8 +77,8 @@ func TestOutcomes(t *testing.T) {
 	}{
 		"few steps":       {short, plain(algo.DIGing), experiment.OutOfSteps, ""},
 		"a dear step":     {short, plain(algo.ADA), experiment.OutOfSteps, "one step takes"},
-		"overflow":        {squared, algo.Settings{Method: algo.EXTRA, Step: 50}, experiment.Diverged, ""},
-		"a bounded cycle": {logistic, algo.Settings{Method: algo.AGD, Step: 200}, experiment.Diverged, ""},
+		"overflow":        {squared, algo.Settings{Method: algo.EXTRA, StepSize: 50}, experiment.Diverged, ""},
+		"a bounded cycle": {logistic, algo.Settings{Method: algo.AGD, StepSize: 200}, experiment.Diverged, ""},
 		"l1":              {newCourse(t, objective.Logistic, 1e-3, 1e-3), plain(algo.DIGing), experiment.NotApplicable, "diging cannot take"},
 	} {
 		run := must(c.course.Run(t.Context(), name, c.settings))
@@ -97,9 +97,9 @@ func TestTuningMatchesAFullGrid(t *testing.T) {
 	}
 	for _, method := range methods {
 		settings, fewest := plain(method), math.MaxInt
-		base := must(c.Run(t.Context(), "", settings)).Plan.Step
+		base := must(c.Run(t.Context(), "", settings)).Plan.StepSize
 		for level := -8.0; level <= 20; level += 2 {
-			settings.Step = base * math.Exp2(level/4)
+			settings.StepSize = base * math.Exp2(level/4)
 			if run := must(c.Run(t.Context(), "", settings)); run.Outcome == experiment.Reached {
 				fewest = min(fewest, gradients(run))
 			}
@@ -115,12 +115,12 @@ func TestTuningLowersKOnlyIfItIsOpen(t *testing.T) {
 	c, settings := newCourse(t, objective.Logistic, 1e-3, 0), plain(algo.Mudag)
 	settings.Mixer = gossip.FastMix
 	tuned := must(c.Tuned(t.Context(), "", settings))
-	settings.Step = tuned.Plan.Step
+	settings.StepSize = tuned.Plan.StepSize
 	own := must(c.Run(t.Context(), "", settings))
 	if tuned.Plan.Mixing.Rounds >= own.Plan.Mixing.Rounds || float64(gradients(tuned)) > 1.05*float64(gradients(own)) {
 		t.Errorf("K = %d takes %d gradients; the solver's K = %d takes %d", tuned.Plan.Mixing.Rounds, gradients(tuned), own.Plan.Mixing.Rounds, gradients(own))
 	}
-	settings.Step, settings.Rounds = 0, 30
+	settings.StepSize, settings.RoundsPerMix = 0, 30
 	if got := must(c.Tuned(t.Context(), "", settings)).Plan.Mixing.Rounds; got != 30 {
 		t.Errorf("the given K became %d", got)
 	}

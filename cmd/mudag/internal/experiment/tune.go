@@ -26,7 +26,7 @@ func (c Course) Tuned(ctx context.Context, name string, settings algo.Settings) 
 		return first, err
 	}
 	// The step is given even at its default, so that the guard cannot change it.
-	settings.Step = first.Plan.Step
+	settings.StepSize = first.Plan.StepSize
 	best, err := c.Run(ctx, name, settings)
 	bestLevel := 0
 	improves := func(level int) bool {
@@ -34,7 +34,7 @@ func (c Course) Tuned(ctx context.Context, name string, settings algo.Settings) 
 			return false
 		}
 		var run Run
-		settings.Step = first.Plan.Step * math.Exp2(float64(level)/levelsPerDoubling)
+		settings.StepSize = first.Plan.StepSize * math.Exp2(float64(level)/levelsPerDoubling)
 		// The next longer step is the likeliest to start badly and still win.
 		grace := 0
 		if bestLevel < level && level <= bestLevel+stride {
@@ -60,7 +60,7 @@ func (c Course) Tuned(ctx context.Context, name string, settings algo.Settings) 
 	if !improves(bestLevel + 1) {
 		improves(bestLevel - 1)
 	}
-	if err != nil || settings.Rounds > 0 {
+	if err != nil || settings.RoundsPerMix > 0 {
 		return best, err
 	}
 	return c.withFewestRounds(ctx, best, settings)
@@ -98,16 +98,16 @@ func (r Run) outruns(challenger Run) bool {
 func (c Course) withFewestRounds(ctx context.Context, best Run, settings algo.Settings) (Run, error) {
 	const slack = 1.05
 	c.MaxGradients = min(c.MaxGradients, int(slack*float64(best.Last().Cost.Gradients)))
-	settings.Step = best.Plan.Step
+	settings.StepSize = best.Plan.StepSize
 	for tooFew := 0; best.Outcome == Reached && best.Plan.Mixing.Rounds > tooFew+1; {
-		settings.Rounds = (tooFew + best.Plan.Mixing.Rounds) / 2
+		settings.RoundsPerMix = (tooFew + best.Plan.Mixing.Rounds) / 2
 		switch run, err := c.Run(ctx, best.Name, settings); {
 		case err != nil:
 			return best, err
 		case run.Outcome == Reached:
 			best = run
 		default:
-			tooFew = settings.Rounds
+			tooFew = settings.RoundsPerMix
 		}
 	}
 	return best, nil

@@ -110,7 +110,7 @@ func (s Setting) entries() (entries []experiment.Entry) {
 	entries[0].IsTuned = false
 	for _, mixer := range []gossip.Mixer{gossip.Fitted, gossip.FastMix} {
 		for rounds := 1; rounds <= 3 && s.l1 > 0; rounds++ {
-			add(fmt.Sprintf("%s %s K=%d", ours, mixer, rounds), algo.Settings{Method: ours, Mixer: mixer, Rounds: rounds})
+			add(fmt.Sprintf("%s %s K=%d", ours, mixer, rounds), algo.Settings{Method: ours, Mixer: mixer, RoundsPerMix: rounds})
 		}
 		add(fmt.Sprintf("%s %s", ours, mixer), algo.Settings{Method: ours, Mixer: mixer})
 	}
