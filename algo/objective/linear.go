@@ -57,7 +57,7 @@ func NewLinear(a *sparse.CSR, labels []float64, opts LinearOptions) (*Linear, er
 		return nil, err
 	}
 	l := new(Linear)
-	linear.Wrap(l, m)
+	linear.Wrap(&l.handle, m)
 	return l, nil
 }
 
