@@ -76,8 +76,9 @@ test-avx2:
 # These need a C compiler, and the libraries of their tags: libopenblas-dev for
 # netlib; pkg-config, libopenmpi-dev and openmpi-bin for mpi.
 
+# No tag and all tags between them cover every file.
 lint: check-format
-	@set -e; for tags in $(TAG_SETS); do \
+	@set -e; for tags in '' purego,netlib,mpi; do \
 		echo "lint with tags '$$tags'"; \
 		$(GOLANGCI_LINT) run --build-tags "$$tags" ./...; \
 	done
