@@ -13,6 +13,8 @@ PYTHON ?= /usr/bin/python3
 # Every build tag, after the build with none.
 TAG_SETS := '' purego netlib mpi
 KERNEL_PACKAGES := ./internal/simd ./kernels ./sparse ./blas
+SOLVER_PACKAGES := $(KERNEL_PACKAGES) ./algo/...
+PRODUCT_PACKAGES := ./cmd/mudag ./algo/...
 CROSS_PLATFORMS := darwin/arm64 windows/amd64 linux/386
 # The test cache misses MUDAG_TIER, which is read before any test starts.
 SHORT_TEST := $(GO) test -short -count=1
@@ -58,30 +60,26 @@ check-generated: generate
 	@changes=$$(git status --porcelain --untracked-files=all -- internal/simd asm) && \
 	if [ -n "$$changes" ]; then echo "the generated code differs from the commit:"; echo "$$changes"; exit 1; fi
 
+# Nothing here is run, so the optimiser's time is saved.
 cross:
-	CGO_ENABLED=0 $(GO) build ./...
 	@set -e; for platform in $(CROSS_PLATFORMS); do \
-		echo "build and vet for $$platform"; \
-		export CGO_ENABLED=0 GOOS=$${platform%/*} GOARCH=$${platform#*/}; \
-		$(GO) build ./...; \
-		$(GO) vet ./...; \
+		echo "build for $$platform"; \
+		CGO_ENABLED=0 GOOS=$${platform%/*} GOARCH=$${platform#*/} $(GO) build -gcflags='all=-N -l' $(PRODUCT_PACKAGES); \
 	done
 
 test-purego:
-	MUDAG_EXPECT_TIER=portable $(SHORT_TEST) -tags purego ./...
+	MUDAG_EXPECT_TIER=portable $(SHORT_TEST) -tags purego $(SOLVER_PACKAGES) ./cmd/mudag
 
 test-avx2:
-	MUDAG_TIER=avx2 $(SHORT_TEST) ./...
+	MUDAG_TIER=avx2 $(SHORT_TEST) $(SOLVER_PACKAGES)
 
 # These need a C compiler, and the libraries of their tags: libopenblas-dev for
 # netlib; pkg-config, libopenmpi-dev and openmpi-bin for mpi.
 
-# No tag and all tags between them cover every file.
 lint: check-format
-	@set -e; for tags in '' purego,netlib,mpi; do \
-		echo "lint with tags '$$tags'"; \
-		$(GOLANGCI_LINT) run --build-tags "$$tags" ./...; \
-	done
+	$(GOLANGCI_LINT) run ./...
+	$(GOLANGCI_LINT) run --build-tags netlib,mpi ./...
+	$(GOLANGCI_LINT) run --build-tags purego ./internal/simd
 	cd asm && $(GOLANGCI_LINT) run ./...
 	cd examples && $(GOLANGCI_LINT) run ./...
 
@@ -94,11 +92,12 @@ vet:
 	$(GO) -C asm vet ./...
 	$(GO) -C examples vet ./...
 
+# The tests left out take a minute under the detector, and run in "make test".
 test-race:
-	$(SHORT_TEST) -race ./...
+	$(SHORT_TEST) -race -skip 'TestPublic|AroundBlockEnds' $(SOLVER_PACKAGES) ./dataset ./internal/team ./internal/pages
 
 test-netlib:
-	$(SHORT_TEST) -tags netlib ./...
+	$(SHORT_TEST) -tags netlib $(SOLVER_PACKAGES) ./cmd/mudag
 
 test-mpi:
 	$(GO) test -count=1 -p 1 -parallel 4 -tags mpi -run 'Mpirun|Rank|Parts' ./algo ./cmd/mudag

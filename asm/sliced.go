@@ -99,7 +99,7 @@ func (m *amd64) slicedSums() {
 
 func (m *amd64) slicedScatter() {
 	e := emitter{m}
-	values, sum := e.hold(argument("values")), xmm(e.vec())
+	values, sum, value := e.hold(argument("values")), xmm(e.vec()), xmm(e.vec())
 	m.overSlices("slopes", func(slopes gpr, steps func(func(func(int) operand.Mem))) {
 		scales := e.vecs(sliceHeight)
 		for r, scale := range scales {
@@ -109,7 +109,9 @@ func (m *amd64) slicedScatter() {
 			for r, scale := range scales {
 				at := entry(r)
 				m.asm.VMOVSD(at, sum)
-				m.asm.VFMADD231SD(m.mem(values.at(r*floatSize)), xmm(scale), sum)
+				// From memory, QEMU 7's scalar FMA would read past the array's end.
+				m.asm.VMOVSD(m.mem(values.at(r*floatSize)), value)
+				m.asm.VFMADD231SD(value, xmm(scale), sum)
 				m.asm.VMOVSD(sum, at)
 			}
 			e.bump(sliceHeight*floatSize, values)
