@@ -15,6 +15,7 @@ import (
 func main() {
 	// On Windows, cobra would otherwise list all processes to look for Explorer.
 	cobra.MousetrapHelpText = ""
+	delayFirstCollection()
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// The first signal asks the run to stop; the second has its usual effect.
