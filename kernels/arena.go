@@ -20,8 +20,11 @@ func take[T pages.Number](a *arena, n int) []T {
 	size := (n*int(unsafe.Sizeof(T(0))) + line - 1) &^ (line - 1)
 	if len(a.free) < size {
 		slab := min(max(a.expected, 4*size, minSlab), maxSlab)
-		if slab >= pages.Huge/2 {
-			slab = (slab + pages.Huge - 1) &^ (pages.Huge - 1)
+		if slab >= pages.Huge {
+			slab &^= pages.Huge - 1
+		} else {
+			// Pieces of a shared page, as a whole one would stay half empty.
+			slab = min(slab, pages.Huge/4)
 		}
 		a.free = pages.Bytes(max(size, slab))
 	}
