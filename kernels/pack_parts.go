@@ -92,8 +92,13 @@ func (p *packer) directSlices() packed {
 	}
 	for i, row := range p.rows {
 		indices, values := p.row(int(row))
-		for k, j := range indices {
-			m.put(&p.cursors[i], int(j), values[k])
+		// Each row starts elsewhere, or a common column would meet itself in the scatter.
+		k := len(indices) * (i % simd.Line) / simd.Line
+		for range indices {
+			m.put(&p.cursors[i], int(indices[k]), values[k])
+			if k++; k == len(indices) {
+				k = 0
+			}
 		}
 	}
 	return m
