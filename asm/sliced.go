@@ -53,9 +53,29 @@ func (m *amd64) overSlices(perRow string, slice func(dst gpr, steps func(step fu
 	})
 }
 
+// fetchNextRow returns what a step emits to fetch a little of the memory after x,
+// up to x's own length. That is the next agent's point, for which wide data
+// would otherwise wait.
+func (m *amd64) fetchNextRow() (step func()) {
+	const lines = 3
+	e := emitter{m}
+	next, left := e.hold(argument("x")), e.hold(lengthOf("x"))
+	e.advance(next, left, floatSize)
+	return func() {
+		done := m.newLabel("fetched")
+		e.jumpIfLess(left, lines*lineFloats, done)
+		for line := range lines {
+			m.asm.PREFETCHT1(m.mem(next.at(line * lineSize)))
+		}
+		e.bump(lines*lineSize, next)
+		e.advance(left, immediate(-lines*lineFloats), 1)
+		e.label(done)
+	}
+}
+
 func (m *amd64) slicedProduct() {
 	e := emitter{m}
-	values := e.hold(argument("values"))
+	values, fetchAhead := e.hold(argument("values")), m.fetchNextRow()
 	m.overSlices("dst", func(dst gpr, steps func(func(func(int) operand.Mem))) {
 		sums, parts := e.vecs(sliceHeight/m.width), e.vecs(m.width)
 		for i, sum := range sums {
@@ -72,6 +92,7 @@ func (m *amd64) slicedProduct() {
 				e.addProduct(sum, parts[0], e.nth(values, i))
 			}
 			e.prefetch(values.at(valueLookAhead))
+			fetchAhead()
 			e.bump(sliceHeight*floatSize, values)
 		})
 		for i, sum := range sums {

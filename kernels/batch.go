@@ -127,8 +127,7 @@ func (b *Batch) Gradients(dst, x *mat.Dense, losses []float64) {
 		panic(mat.ErrShape)
 	}
 	for i := range b.agents {
-		// Unlike clear, this streams a wide x into cache before it is read at random.
-		simd.Scale(dst.RawRowView(i), 0, x.RawRowView(i))
+		clear(dst.RawRowView(i))
 		b.visit(task{slopes: true, losses: losses != nil}, i, dst.RawRowView(i), x.RawRowView(i), 1)
 		if losses != nil {
 			losses[i] = b.pass.total

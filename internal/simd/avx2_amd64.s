@@ -4020,64 +4020,76 @@ done2:
 // Requires: AVX, FMA3, MMX+
 TEXT ·slicedProductAVX2(SB), NOSPLIT, $0-120
 	MOVQ values_base+96(FP), BX
-	MOVQ dst_base+0(FP), CX
-	MOVQ x_base+24(FP), DX
-	MOVQ lengths_base+48(FP), SI
-	MOVQ indices_base+72(FP), DI
-	MOVQ lengths_len+56(FP), R8
-	CMPQ R8, $+1
+	MOVQ x_base+24(FP), CX
+	MOVQ x_len+32(FP), DX
+	LEAQ (CX)(DX*8), CX
+	MOVQ dst_base+0(FP), SI
+	MOVQ x_base+24(FP), DI
+	MOVQ lengths_base+48(FP), R8
+	MOVQ indices_base+72(FP), R9
+	MOVQ lengths_len+56(FP), R10
+	CMPQ R10, $+1
 	JLT  done2
 
 loop1:
-	VMOVUPD (CX), Y0
-	VMOVUPD 32(CX), Y1
-	MOVLQSX (SI), R9
-	CMPQ    R9, $+1
+	VMOVUPD (SI), Y0
+	VMOVUPD 32(SI), Y1
+	MOVLQSX (R8), R11
+	CMPQ    R11, $+1
 	JLT     done4
 
 loop3:
-	MOVL         (DI), R10
-	MOVWLZX      R10, AX
-	VBROADCASTSD (DX)(AX*8), Y2
-	SHRL         $0x10, R10
-	VBROADCASTSD (DX)(R10*8), Y3
-	MOVL         4(DI), R10
-	MOVWLZX      R10, AX
-	VBROADCASTSD (DX)(AX*8), Y4
-	SHRL         $0x10, R10
-	VBROADCASTSD (DX)(R10*8), Y5
+	MOVL         (R9), R12
+	MOVWLZX      R12, AX
+	VBROADCASTSD (DI)(AX*8), Y2
+	SHRL         $0x10, R12
+	VBROADCASTSD (DI)(R12*8), Y3
+	MOVL         4(R9), R12
+	MOVWLZX      R12, AX
+	VBROADCASTSD (DI)(AX*8), Y4
+	SHRL         $0x10, R12
+	VBROADCASTSD (DI)(R12*8), Y5
 	VBLENDPD     $0x02, Y3, Y2, Y2
 	VBLENDPD     $0x08, Y5, Y4, Y4
 	VBLENDPD     $0x0c, Y4, Y2, Y2
 	VFMADD231PD  (BX), Y2, Y0
-	MOVL         8(DI), R10
-	MOVWLZX      R10, AX
-	VBROADCASTSD (DX)(AX*8), Y2
-	SHRL         $0x10, R10
-	VBROADCASTSD (DX)(R10*8), Y3
-	MOVL         12(DI), R10
-	MOVWLZX      R10, AX
-	VBROADCASTSD (DX)(AX*8), Y4
-	SHRL         $0x10, R10
-	VBROADCASTSD (DX)(R10*8), Y5
+	MOVL         8(R9), R12
+	MOVWLZX      R12, AX
+	VBROADCASTSD (DI)(AX*8), Y2
+	SHRL         $0x10, R12
+	VBROADCASTSD (DI)(R12*8), Y3
+	MOVL         12(R9), R12
+	MOVWLZX      R12, AX
+	VBROADCASTSD (DI)(AX*8), Y4
+	SHRL         $0x10, R12
+	VBROADCASTSD (DI)(R12*8), Y5
 	VBLENDPD     $0x02, Y3, Y2, Y2
 	VBLENDPD     $0x08, Y5, Y4, Y4
 	VBLENDPD     $0x0c, Y4, Y2, Y2
 	VFMADD231PD  32(BX), Y2, Y1
 	PREFETCHT0   2048(BX)
-	ADDQ         $+64, BX
-	ADDQ         $+16, DI
-	ADDQ         $-1, R9
-	CMPQ         R9, $+1
-	JGE          loop3
+	CMPQ         DX, $+24
+	JLT          fetched5
+	PREFETCHT1   (CX)
+	PREFETCHT1   64(CX)
+	PREFETCHT1   128(CX)
+	ADDQ         $+192, CX
+	ADDQ         $-24, DX
+
+fetched5:
+	ADDQ $+64, BX
+	ADDQ $+16, R9
+	ADDQ $-1, R11
+	CMPQ R11, $+1
+	JGE  loop3
 
 done4:
-	VMOVUPD Y0, (CX)
-	VMOVUPD Y1, 32(CX)
-	ADDQ    $+4, SI
-	ADDQ    $+64, CX
-	ADDQ    $-1, R8
-	CMPQ    R8, $+1
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	ADDQ    $+4, R8
+	ADDQ    $+64, SI
+	ADDQ    $-1, R10
+	CMPQ    R10, $+1
 	JGE     loop1
 
 done2:
