@@ -17,7 +17,7 @@ SOLVER_PACKAGES := $(KERNEL_PACKAGES) ./algo/...
 PRODUCT_PACKAGES := ./cmd/mudag ./algo/...
 CROSS_PLATFORMS := darwin/arm64 windows/amd64 linux/386
 # The test cache misses MUDAG_TIER, which is read before any test starts.
-SHORT_TEST := $(GO) test -short -count=1
+SHORT_TEST := $(GO) test -short -count=1 -vet=off
 
 .PHONY: test build data generate lint bench bench-peers vet cross check-format check-tidy check-generated \
 	test-race test-purego test-netlib test-mpi test-avx2 test-emulated dist api check-release
@@ -76,9 +76,10 @@ test-avx2:
 # These need a C compiler, and the libraries of their tags: libopenblas-dev for
 # netlib; pkg-config, libopenmpi-dev and openmpi-bin for mpi.
 
+# The short runs cover the files that the first one's tags leave out.
 lint: check-format
-	$(GOLANGCI_LINT) run ./...
 	$(GOLANGCI_LINT) run --build-tags netlib,mpi ./...
+	$(GOLANGCI_LINT) run ./blas ./internal/ranks
 	$(GOLANGCI_LINT) run --build-tags purego ./internal/simd
 	cd asm && $(GOLANGCI_LINT) run ./...
 	cd examples && $(GOLANGCI_LINT) run ./...

@@ -130,14 +130,19 @@ func (m *amd64) slicedScatter() {
 			for r, scale := range scales {
 				at := entry(r)
 				m.asm.VMOVSD(at, sum)
-				// From memory, QEMU 7's scalar FMA would read past the array's end.
-				m.asm.VMOVSD(m.mem(values.at(r*floatSize)), value)
-				m.asm.VFMADD231SD(value, xmm(scale), sum)
+				m.addScalarProduct(sum, xmm(scale), m.mem(values.at(r*floatSize)), value)
 				m.asm.VMOVSD(sum, at)
 			}
 			e.bump(sliceHeight*floatSize, values)
 		})
 	})
+}
+
+// addScalarProduct adds scale × the float at from to sum. It goes by way of a
+// register, as QEMU 7's scalar FMA reads past its operand in memory.
+func (m *amd64) addScalarProduct(sum, scale operand.Op, from operand.Mem, spare operand.Op) {
+	m.asm.VMOVSD(from, spare)
+	m.asm.VFMADD231SD(spare, scale, sum)
 }
 
 // overIndices calls move with each float of the packed array and the float of
@@ -167,10 +172,10 @@ func (m *amd64) gather() {
 }
 
 func (m *amd64) scatter() {
-	v, scale := xmm(m.vec()), xmm(emitter{m}.scalar("scale"))
+	v, value, scale := xmm(m.vec()), xmm(m.vec()), xmm(emitter{m}.scalar("scale"))
 	m.overIndices("x", "dst", func(packed, spread operand.Mem) {
 		m.asm.VMOVSD(spread, v)
-		m.asm.VFMADD231SD(packed, scale, v)
+		m.addScalarProduct(v, scale, packed, value)
 		m.asm.VMOVSD(v, spread)
 	})
 }

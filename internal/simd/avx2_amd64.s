@@ -4314,7 +4314,7 @@ done4:
 // func scatterAVX2(dst []float64, x []float64, indices []int32, scale float64)
 // Requires: AVX, FMA3
 TEXT ·scatterAVX2(SB), NOSPLIT, $0-80
-	VBROADCASTSD scale+72(FP), Y1
+	VBROADCASTSD scale+72(FP), Y2
 	MOVQ         x_base+24(FP), BX
 	MOVQ         dst_base+0(FP), CX
 	MOVQ         indices_base+48(FP), DX
@@ -4325,35 +4325,43 @@ TEXT ·scatterAVX2(SB), NOSPLIT, $0-80
 loop1:
 	MOVLQSX     (DX), DI
 	VMOVSD      (CX)(DI*8), X0
-	VFMADD231SD (BX), X1, X0
+	VMOVSD      (BX), X1
+	VFMADD231SD X1, X2, X0
 	VMOVSD      X0, (CX)(DI*8)
 	MOVLQSX     4(DX), DI
 	VMOVSD      (CX)(DI*8), X0
-	VFMADD231SD 8(BX), X1, X0
+	VMOVSD      8(BX), X1
+	VFMADD231SD X1, X2, X0
 	VMOVSD      X0, (CX)(DI*8)
 	MOVLQSX     8(DX), DI
 	VMOVSD      (CX)(DI*8), X0
-	VFMADD231SD 16(BX), X1, X0
+	VMOVSD      16(BX), X1
+	VFMADD231SD X1, X2, X0
 	VMOVSD      X0, (CX)(DI*8)
 	MOVLQSX     12(DX), DI
 	VMOVSD      (CX)(DI*8), X0
-	VFMADD231SD 24(BX), X1, X0
+	VMOVSD      24(BX), X1
+	VFMADD231SD X1, X2, X0
 	VMOVSD      X0, (CX)(DI*8)
 	MOVLQSX     16(DX), DI
 	VMOVSD      (CX)(DI*8), X0
-	VFMADD231SD 32(BX), X1, X0
+	VMOVSD      32(BX), X1
+	VFMADD231SD X1, X2, X0
 	VMOVSD      X0, (CX)(DI*8)
 	MOVLQSX     20(DX), DI
 	VMOVSD      (CX)(DI*8), X0
-	VFMADD231SD 40(BX), X1, X0
+	VMOVSD      40(BX), X1
+	VFMADD231SD X1, X2, X0
 	VMOVSD      X0, (CX)(DI*8)
 	MOVLQSX     24(DX), DI
 	VMOVSD      (CX)(DI*8), X0
-	VFMADD231SD 48(BX), X1, X0
+	VMOVSD      48(BX), X1
+	VFMADD231SD X1, X2, X0
 	VMOVSD      X0, (CX)(DI*8)
 	MOVLQSX     28(DX), DI
 	VMOVSD      (CX)(DI*8), X0
-	VFMADD231SD 56(BX), X1, X0
+	VMOVSD      56(BX), X1
+	VFMADD231SD X1, X2, X0
 	VMOVSD      X0, (CX)(DI*8)
 	ADDQ        $+32, DX
 	ADDQ        $+64, BX
@@ -4368,7 +4376,8 @@ done2:
 loop3:
 	MOVLQSX     (DX), DI
 	VMOVSD      (CX)(DI*8), X0
-	VFMADD231SD (BX), X1, X0
+	VMOVSD      (BX), X1
+	VFMADD231SD X1, X2, X0
 	VMOVSD      X0, (CX)(DI*8)
 	ADDQ        $+4, DX
 	ADDQ        $+8, BX

@@ -1,10 +1,15 @@
-//go:build !mpi
-
 package main
 
-import "testing"
+import (
+	"testing"
+
+	"github.com/mudag-go/mudag/internal/ranks"
+)
 
 func TestLauncherNeedsAnMPIBuild(t *testing.T) {
+	if ranks.HasMPI {
+		t.Skip("this build has MPI")
+	}
 	t.Setenv("OMPI_COMM_WORLD_SIZE", "1")
 	solveJSON(t, 0, dataFile(t, 50))
 	t.Setenv("OMPI_COMM_WORLD_SIZE", "4")
