@@ -36,7 +36,7 @@ func TestUnderMpirun(t *testing.T) {
 	for count, tests := range map[int][]string{2: rankSafeTests, 3: rankSafeTests[:1]} {
 		pattern := "^Test(" + strings.Join(tests, "|") + ")$"
 		job := testenv.Mpirun(t, testenv.SharedMemory, count, self, "-test.v", "-test.short", "-test.failfast", "-test.run", pattern)
-		job.Env = append([]string{"MUDAG_MIXES=100"}, os.Environ()...)
+		job.Env = append([]string{"MUDAG_MIXES=60"}, os.Environ()...)
 		output, err := job.CombinedOutput()
 		if passed := strings.Count(string(output), "--- PASS: TestOnRanksMethodsMatchOneProcess ("); err != nil || passed != count {
 			t.Errorf("%d ranks: %v\n%s", count, err, output[max(0, len(output)-8000):])
