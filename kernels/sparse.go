@@ -66,11 +66,13 @@ func (l *sparseLayout) visit(p *pass, agent int, dst, x []float64, scale float64
 		b := &l.blocks[agent][i]
 		z := p.z[:len(b.minusLabels)]
 		clear(z)
-		p.SlicedProduct(z, x, b.direct.lengths, b.direct.indices, b.direct.values)
+		if b.direct.lengths != nil {
+			p.SlicedProduct(z, x, b.direct.lengths, b.direct.indices, b.direct.values)
+		}
 		for k := range b.parts {
 			part := &b.parts[k]
 			point := p.x[:simd.Pad(len(part.columns))]
-			clear(point[len(part.columns):])
+			*(*[simd.Line]float64)(point[len(point)-simd.Line:]) = [simd.Line]float64{} // the padding, without a call
 			p.Gather(point, x, part.columns)
 			part.byRow.addProduct(p, z, point)
 		}

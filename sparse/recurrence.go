@@ -104,15 +104,17 @@ func columns(m blas64.General, from int) blas64.General {
 func (r *Recurrence) applyToPanel(out, in blas64.General) {
 	n, width := in.Rows, simd.Pad(in.Cols)
 	current, next := r.panels[0], r.panels[1]
+	if r.polynomial != nil && in.Stride <= simd.PanelWidth && !dense.Same(out, in) {
+		r.multiply(out, in) // it is as good as a panel already
+		return
+	}
 	if width != in.Cols {
 		clear(current[:n*width]) // stale padding could decay into slow subnormals
 	}
 	simd.Combine(current, width, n, in.Cols, simd.Term{Scale: 1, Stride: in.Stride, Data: in.Data})
 
 	if r.polynomial != nil {
-		r.in.SetRawMatrix(blas64.General{Rows: n, Cols: in.Cols, Stride: width, Data: current})
-		r.out.SetRawMatrix(out)
-		blas.Mul(&r.out, r.polynomial, &r.in)
+		r.multiply(out, blas64.General{Rows: n, Cols: in.Cols, Stride: width, Data: current})
 		return
 	}
 
@@ -128,4 +130,10 @@ func (r *Recurrence) applyToPanel(out, in blas64.General) {
 	simd.Combine(out.Data, out.Stride, n, in.Cols,
 		simd.Term{Scale: r.keep, Stride: in.Stride, Data: in.Data},
 		simd.Term{Scale: 1 - r.keep, Stride: width, Data: current})
+}
+
+func (r *Recurrence) multiply(out, in blas64.General) {
+	r.in.SetRawMatrix(in)
+	r.out.SetRawMatrix(out)
+	blas.Mul(&r.out, r.polynomial, &r.in)
 }

@@ -153,16 +153,20 @@ func (job *columnJob) Do(thread, block int) {
 	for i := range e.queue {
 		op := &e.queue[i]
 		state := e.columns(&w.dst, op.state, block)
+		sum := state
+		if op.kind == mix {
+			sum = e.scratchLike(&w.sum, w, state)
+		}
 		if op.kind < mean {
 			var terms [kernels.MaxTerms]kernels.Term
 			for k, t := range op.terms[:op.termCount] {
 				terms[k] = kernels.Term{Scale: t.Scale, Matrix: e.columns(&w.views[k], t.Matrix, block)}
 			}
-			kernels.Combine(state, terms[:op.termCount]...)
+			kernels.Combine(sum, terms[:op.termCount]...)
 		}
 		switch op.kind {
 		case mix:
-			w.mixer.Apply(state, state)
+			w.mixer.Apply(state, sum)
 		case average:
 			row, raw := w.row[:to-from], state.RawMatrix()
 			e.meanOf(row, state)

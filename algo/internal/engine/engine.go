@@ -89,7 +89,7 @@ type worker struct {
 
 	row          []float64
 	block, group *mat.Dense
-	dst          mat.Dense
+	dst, sum     mat.Dense
 	views        [kernels.MaxTerms]mat.Dense
 }
 

@@ -96,7 +96,7 @@ type gradientJob Engine
 func (e *gradientJob) Do(thread, agent int) {
 	w, t := &e.workers[thread], &e.rows
 	dst, x, gradient := t.dst.RawRowView(agent), t.x.RawRowView(agent), w.row
-	if e.Dim <= prefetchedDim && agent+1 < e.Agents {
+	if len(e.workers) > 1 && e.Dim <= prefetchedDim && agent+1 < e.Agents {
 		// Another core may hold these rows, and there is time now to fetch them.
 		simd.Active.Prefetch(t.x.RawRowView(agent+1), 0, 1, simd.Pad(e.Dim), false)
 		simd.Active.Prefetch(t.dst.RawRowView(agent+1), 0, 1, simd.Pad(e.Dim), true)
