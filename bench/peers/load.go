@@ -50,7 +50,7 @@ func compareLoading(ctx context.Context, s *suite) ([]table, error) {
 		if err != nil {
 			return nil, err
 		}
-		ours, theirs, peak, err := s.loadInTurns(ctx, path, max(1, 5/copies))
+		ours, theirs, peak, err := s.loadInTurns(ctx, path, max(2, 5/copies))
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
