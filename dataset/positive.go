@@ -37,6 +37,9 @@ func (d *Data) ListClasses() string {
 // WithPositive returns the data with two classes: +1 for label, and −1 for all
 // others. It shares d's features.
 func (d *Data) WithPositive(label string) (*Data, error) {
+	if d.Classes == nil {
+		return nil, fmt.Errorf("there are more than %d labels, too many to be classes", maxClasses)
+	}
 	at := slices.IndexFunc(d.Classes, func(c Class) bool { return c.Is(label) })
 	if at < 0 {
 		return nil, fmt.Errorf("no row has the label %q; the labels are %s", label, d.ListClasses())

@@ -55,6 +55,8 @@ func (o outline) checkAgainst(other outline, rank int) error {
 		return fmt.Errorf("the ranks' settings differ: rank 0 has %s, but rank %d has %s", o.Dealing, rank, other.Dealing)
 	case a.Format != b.Format:
 		return differ(fmt.Sprintf("one is %s and the other %s", a.Format, b.Format))
+	case (a.Label.Name == "") != (b.Label.Name == ""):
+		return differ("one has a header and the other has none")
 	case len(a.Features) != len(b.Features):
 		return differ(fmt.Sprintf("they have %d and %d feature columns", len(a.Features), len(b.Features)))
 	case a.Label.Name != b.Label.Name || (a.Label.Name == "" && a.Label != b.Label):

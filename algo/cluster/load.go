@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
+	"regexp"
 	"runtime"
 	"slices"
 	"strconv"
@@ -98,9 +100,9 @@ type holding struct {
 }
 
 func (c *Cluster) loadOwn(pattern string, opts LoadOptions) (*dataset.Part, error) {
-	path, surplus, deal := pathFor(pattern, c.Rank()), pathFor(pattern, c.Ranks()), opts.Deal
-	if _, err := os.Stat(surplus); err == nil {
-		return nil, fmt.Errorf("%s would be left out, as there is no rank %d; start one rank for each file", surplus, c.Ranks())
+	path, deal := pathFor(pattern, c.Rank()), opts.Deal
+	if err := checkAllRead(pattern, c.Ranks()); err != nil {
+		return nil, err
 	}
 	data, err := dataset.Load(path, opts.Read)
 	if err != nil {
@@ -127,6 +129,22 @@ func (c *Cluster) loadOwn(pattern string, opts LoadOptions) (*dataset.Part, erro
 	}
 	part.FirstAgent, part.Agents = first, starts[c.Ranks()]
 	return part, nil
+}
+
+// checkAllRead looks for a file whose number no rank has.
+func checkAllRead(pattern string, ranks int) error {
+	pattern = filepath.Clean(pattern)
+	wildcards := strings.NewReplacer("*", "[*]", "?", "[?]", "[", "[[]", rankMark, "[0-9]*")
+	paths, _ := filepath.Glob(wildcards.Replace(pattern)) // a bad pattern finds nothing
+	numbered, err := regexp.Compile("^" + strings.ReplaceAll(regexp.QuoteMeta(pattern), regexp.QuoteMeta(rankMark), `(\d+)`) + "$")
+	for i := 0; i < len(paths) && err == nil; i++ {
+		if match := numbered.FindStringSubmatch(paths[i]); match != nil {
+			if number, _ := strconv.Atoi(match[1]); number >= ranks {
+				return fmt.Errorf("%s would be left out, as there is no rank %d; number the files from 0, and start one rank for each", paths[i], number)
+			}
+		}
+	}
+	return nil
 }
 
 // placeAgents returns each rank's first agent, and then the number of all.

@@ -29,6 +29,7 @@ func TestCheckpointErrors(t *testing.T) {
 	path := filepath.Join(dir, "run.ckpt")
 	mudag(t, "solve", data, "--resume", path).wantError(t, 1, "cannot resume", path)
 	mudag(t, "solve", data, "--checkpoint", filepath.Join(dir, "no", "run.ckpt")).wantError(t, 1, "cannot write")
+	mudag(t, "solve", data, "--checkpoint", dir).wantError(t, 1, "regular file")
 	mudag(t, "solve", data, "--checkpoint", data).wantError(t, 2, "overwrite an input")
 	mudag(t, "solve", data, "--checkpoint", path, "--model", path).wantError(t, 2, "both name")
 	mudag(t, "solve", data, "--checkpoint-every", "1s").wantError(t, 2, "needs --checkpoint")
@@ -45,6 +46,6 @@ func TestCheckpointErrors(t *testing.T) {
 }
 
 func TestOneProcessLeavesNoPartOut(t *testing.T) {
-	second := writeFile(t, "part-1.svm", noisyRows(50))
+	second := writeFile(t, "part-13.svm", noisyRows(50))
 	mudag(t, "solve", filepath.Join(filepath.Dir(second), "part-{rank}.svm")).wantError(t, 1, second, "left out")
 }

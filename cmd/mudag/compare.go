@@ -72,7 +72,7 @@ func (o *compareOptions) compare(ctx context.Context, std streams) error {
 		return err
 	}
 	defer curves.discard()
-	picture, err := createPanelFile(o.plotPath, true, o.inputs()...)
+	picture, err := createPanelFile(o.plotPath, true, o.inputs(1)...)
 	if err != nil {
 		return err
 	}
@@ -112,7 +112,7 @@ func (o *compareOptions) createCurves(std streams) (*panelFile, error) {
 	case filepath.Clean(path) == filepath.Clean(o.plotPath) || overwritesAny(path, o.plotPath):
 		return nil, usagef("--csv and --plot both name %s", path)
 	}
-	return createPanelFile(o.csvPath, false, o.inputs()...)
+	return createPanelFile(o.csvPath, false, o.inputs(1)...)
 }
 
 func (o *compareOptions) entries() (entries []experiment.Entry) {

@@ -102,8 +102,12 @@ func (o *solveOptions) takeData(args []string) error {
 }
 
 // inputs lists the paths that no output may overwrite.
-func (o *solveOptions) inputs() []string {
-	return []string{strings.ReplaceAll(o.dataPath, "{rank}", "0"), o.graph, o.agentL2Path}
+func (o *solveOptions) inputs(ranks int) []string {
+	paths := []string{o.graph, o.agentL2Path}
+	for rank := range ranks {
+		paths = append(paths, strings.ReplaceAll(o.dataPath, "{rank}", fmt.Sprint(rank)))
+	}
+	return paths
 }
 
 func declareWeights(flags *pflag.FlagSet, weights *gossip.Weights) {

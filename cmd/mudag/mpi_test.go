@@ -136,6 +136,7 @@ func TestRanksTakeEveryKindOfJob(t *testing.T) {
 
 func TestOneRanksFaultEndsAll(t *testing.T) {
 	good := noisyRows(40)
+	parts := writeParts(t, good, good, good)
 	for _, c := range []struct {
 		args  []string
 		code  int
@@ -149,6 +150,7 @@ func TestOneRanksFaultEndsAll(t *testing.T) {
 		{[]string{writeParts(t, good, "7 1:1\n", good)}, 1, "two classes"},
 		{[]string{writeParts(t, "a,b,y\n1,2,0\n", "a,b,y\n1,2,1\n", "b,a,y\n1,2,1\n")}, 1, `"a" in one and "b"`},
 		{[]string{writeParts(t, good, good+"1 1:1e300\n", good)}, 1, "too large"},
+		{[]string{parts, "--model", strings.ReplaceAll(parts, "{rank}", "2")}, 2, "overwrite an input"},
 		{[]string{"--agents", "2"}, 1, "more ranks (3) than agents (2)"},
 		{[]string{"--model", filepath.Join(t.TempDir(), "no", "fit.json")}, 1, "rank 0: cannot write"},
 		{[]string{"--resume", writeFile(t, "run.ckpt", "mudag-checkpoint 1\n{}\n")}, 1, "damaged"},
@@ -172,6 +174,7 @@ func TestRanksRefuseToDiffer(t *testing.T) {
 		"differ in the graph":     {data, "--graph", "ring"},
 		"differ in the tolerance": {data, "--tol", "1e-3"},
 		"L2:0.5":                  {data, "--l2", "0.5"},
+		"differ in --positive":    {data, "--positive", "-1"},
 		"5 agents":                {data, "--agents", "5"},
 	} {
 		t.Run(cause, func(t *testing.T) {
@@ -180,6 +183,13 @@ func TestRanksRefuseToDiffer(t *testing.T) {
 			finish(t, launcher(t, testenv.SharedMemory, 1, append([]string{"solve", data, ":", "-np", "1"}, second...)...)).wantError(t, 1, cause)
 		})
 	}
+}
+
+func TestOnlyRankZeroNeedsTheOutputs(t *testing.T) {
+	data, picture := dataFile(t, 100), filepath.Join(t.TempDir(), "run.svg")
+	second := process(t, "solve", data).Args
+	finish(t, launcher(t, testenv.SharedMemory, 1, append([]string{"solve", data, "--plot", picture, ":", "-np", "1"}, second...)...)).wantCode(t, 0)
+	wantParts(t, readFile(t, picture), "<svg")
 }
 
 func TestResumeOnRanks(t *testing.T) {

@@ -19,11 +19,11 @@ type outputs struct {
 	model   *atomicfile.File
 }
 
-func (o *solveOptions) checkOutputs(std streams) error {
+func (o *solveOptions) checkOutputs(ranks int, std streams) error {
 	type output struct{ flag, path string }
 	all := []output{{"trace", o.tracePath}, {"plot", o.plotPath}, {"model", o.modelPath}, {"checkpoint", o.settings.Checkpoint}}
 	for i, out := range all {
-		inputs := o.inputs()
+		inputs := o.inputs(ranks)
 		if out.flag != "checkpoint" {
 			inputs = append(inputs, o.settings.Resume)
 		}
@@ -46,8 +46,11 @@ func (o *solveOptions) checkOutputs(std streams) error {
 }
 
 // open fills f, which must be discarded even after an error.
-func (f *outputs) open(o *solveOptions, std streams) (err error) {
-	if err = cmp.Or(o.checkOutputs(std), o.tryCheckpoints()); err != nil {
+func (f *outputs) open(o *solveOptions, ranks int, std streams) (err error) {
+	if err = o.checkOutputs(ranks, std); err != nil {
+		return err
+	}
+	if err = o.tryCheckpoints(); err != nil {
 		return err
 	}
 	if o.tracePath != "" {
@@ -68,6 +71,9 @@ func (o *solveOptions) tryCheckpoints() error {
 		}
 	}
 	if path := o.settings.Checkpoint; path != "" {
+		if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() && path != os.DevNull {
+			return fmt.Errorf("cannot write %s: a checkpoint is written again and again, so it must be a regular file", path)
+		}
 		file, err := atomicfile.Create(path)
 		if err != nil {
 			return err

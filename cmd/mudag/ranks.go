@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 
 	"github.com/mudag-go/mudag/algo/cluster"
@@ -37,6 +38,23 @@ func onAllRanks(std streams, work func(*cluster.Cluster, streams) error) error {
 		return explained(explain(std.err, err))
 	}
 	return explained(codes[0])
+}
+
+// meetRanks settles the flags that the library never sees. All ranks take part in
+// the further solve behind rank 0's plot.
+func (o *solveOptions) meetRanks(c *cluster.Cluster) error {
+	type choices struct{ Positive, Plot string }
+	all, err := ranks.Gather(ranks.Unwrap(c), "flags", choices{o.positive, o.plotPath})
+	if err != nil {
+		return err
+	}
+	for rank, other := range all {
+		if other.Positive != all[0].Positive {
+			return fmt.Errorf("the ranks differ in --positive: rank 0 has %q, but rank %d has %q", all[0].Positive, rank, other.Positive)
+		}
+	}
+	o.plotPath = all[0].Plot
+	return nil
 }
 
 // checkAlone refuses to repeat a long job on every rank.

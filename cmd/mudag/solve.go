@@ -48,9 +48,12 @@ func (o *solveOptions) solve(ctx context.Context, c *cluster.Cluster, std stream
 	var files outputs
 	defer files.discard()
 	if c.Rank() == 0 {
-		err = files.open(o, std)
+		err = files.open(o, c.Ranks(), std)
 	}
-	if err := c.Agree(err); err != nil {
+	if err != nil {
+		return c.Agree(err)
+	}
+	if err := o.meetRanks(c); err != nil {
 		return err
 	}
 	j, err := untilCancelled(ctx, func() (*job, error) {

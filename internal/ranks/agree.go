@@ -51,6 +51,9 @@ func Gather[Value any](g *Group, stage string, own Value) ([]Value, error) {
 }
 
 func (g *Group) exchange(stage string, value []byte, err error) ([][]byte, error) {
+	if g.astray != nil {
+		return nil, g.astray
+	}
 	header := append([]byte{isValue}, stage+"\n"...)
 	own := append(header, value...) //nolint:gocritic // header keeps its own length.
 	if err != nil {
@@ -63,7 +66,8 @@ func (g *Group) exchange(stage string, value []byte, err error) ([][]byte, error
 	for rank, part := range parts {
 		var sameStage bool
 		if parts[rank], sameStage = bytes.CutPrefix(part, header); !sameStage {
-			return nil, &Failure{message: "the ranks are not doing the same thing; start all with the same program and flags"}
+			g.astray = &Failure{message: "the ranks are not doing the same thing; start all with the same program and flags"}
+			return nil, g.astray
 		}
 	}
 	return parts, nil

@@ -13,6 +13,8 @@ type Group struct {
 	// cores is this rank's share of its machine.
 	cores int
 	link  link
+	// astray is set once the ranks' calls have not matched, after which none can.
+	astray *Failure
 }
 
 // Handle carries a Group inside a public type without adding to its API.
