@@ -20,8 +20,8 @@ import (
 const (
 	// accuracy is how far above the optimum either side's objective may be.
 	accuracy = 1e-10
-	// minWholeRuns is enough for a median.
-	minWholeRuns = 9
+	// minWholeRuns keeps one noisy second from deciding a median.
+	minWholeRuns = 41
 )
 
 // A wholeRow is a public file, and how many times as fast as LIBLINEAR Mudag
