@@ -50,6 +50,7 @@ func Gather[Value any](g *Group, stage string, own Value) ([]Value, error) {
 	return values, err
 }
 
+//nolint:unparam // Only a build without MPI, where it is never called, returns no parts.
 func (g *Group) exchange(stage string, value []byte, err error) ([][]byte, error) {
 	if g.astray != nil {
 		return nil, g.astray
