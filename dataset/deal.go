@@ -106,13 +106,14 @@ func LoadPart(path string, opts Options, deal DealOptions) (*Part, error) {
 func (o DealOptions) plan(d *Data, rows int) (part *Part, own *sieve, err error) {
 	o.Ranks = cmp.Or(o.Ranks, 1)
 	order, agentRows, err := o.order(d, rows)
-	switch agents := len(agentRows); {
+	switch {
 	case err != nil:
 		return nil, nil, err
 	case o.Rank < 0 || o.Rank >= o.Ranks:
 		return nil, nil, fmt.Errorf("there is no rank %d among %d", o.Rank, o.Ranks)
-	case agents < o.Ranks:
-		return nil, nil, fmt.Errorf("more ranks (%d) than agents (%d): each rank needs at least one", o.Ranks, agents)
+	}
+	if err := ranks.CheckAgents(len(agentRows), o.Ranks); err != nil {
+		return nil, nil, err
 	}
 	first, end := ranks.Block(len(agentRows), o.Rank, o.Ranks)
 	own = &sieve{from: total(agentRows[:first]), to: total(agentRows[:end])}
@@ -130,11 +131,10 @@ func total(counts []int) (sum int) {
 }
 
 func (o DealOptions) order(d *Data, rows int) (order, agentRows []int, err error) {
-	const mostAgents, leastRows = 100, 10
 	if d.Owners != nil {
 		return o.orderOwned(d)
 	}
-	switch agents := cmp.Or(o.Agents, max(o.Ranks, min(mostAgents, rows/leastRows))); {
+	switch agents := cmp.Or(o.Agents, ranks.DefaultAgents(rows, 1, o.Ranks)); {
 	case o.Split.Check() != nil:
 		err = o.Split.Check()
 	case o.OwnerNames != nil:

@@ -49,10 +49,9 @@ func (c *Cluster) Load(path string, opts LoadOptions) (part *dataset.Part, err e
 		return nil, c.Agree(err)
 	}
 	if group != nil {
-		err = c.conform(part, pathFor(path, c.Rank()), opts)
-	}
-	if err != nil {
-		return nil, err
+		if err := c.conform(part, pathFor(path, c.Rank()), opts); err != nil {
+			return nil, err
+		}
 	}
 	return part, nil
 }
@@ -149,14 +148,16 @@ func checkAllRead(pattern string, ranks int) error {
 
 // placeAgents returns each rank's first agent, and then the number of all.
 func placeAgents(holdings []holding, deal dataset.DealOptions) (starts []int, err error) {
-	const mostAgents, leastRows = 100, 10
 	fewestRows := slices.MinFunc(holdings, func(a, b holding) int { return cmp.Compare(a.Rows, b.Rows) }).Rows
-	agents := cmp.Or(deal.Agents, max(deal.Ranks, min(mostAgents, fewestRows/leastRows*deal.Ranks)))
+	agents := cmp.Or(deal.Agents, ranks.DefaultAgents(fewestRows, len(holdings), deal.Ranks))
 	starts = []int{0}
 	for rank, h := range holdings {
 		_, end := ranks.Block(agents, rank, deal.Ranks)
 		switch {
 		case h.Owners == 0:
+			if err := ranks.CheckAgents(agents, deal.Ranks); err != nil {
+				return nil, err
+			}
 		case deal.OwnerNames == nil:
 			end = starts[rank] + h.Owners
 		case rank+1 < deal.Ranks:
@@ -164,9 +165,7 @@ func placeAgents(holdings []holding, deal dataset.DealOptions) (starts []int, er
 		default:
 			end = len(deal.OwnerNames)
 		}
-		if end <= starts[rank] && h.Owners == 0 {
-			return nil, fmt.Errorf("more ranks (%d) than agents (%d): each rank needs at least one", deal.Ranks, agents)
-		} else if end <= starts[rank] {
+		if end <= starts[rank] {
 			return nil, fmt.Errorf("the owners in the file of rank %d must be among the agents, and come after those of rank %d", rank+1, rank)
 		}
 		starts = append(starts, end)
