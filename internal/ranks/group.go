@@ -15,6 +15,8 @@ type Group struct {
 	link  link
 	// astray is set once the ranks' calls have not matched, after which none can.
 	astray *Failure
+	// err is the first failure of the transport.
+	err error
 }
 
 // Handle carries a Group inside a public type without adding to its API.
@@ -51,6 +53,15 @@ func (g *Group) Threads(available int) int {
 		return available
 	}
 	return max(1, min(available, g.cores))
+}
+
+// Err returns the first failure of the transport, after which no result of the
+// group means anything. It is not collective.
+func (g *Group) Err() error {
+	if g == nil {
+		return nil
+	}
+	return g.err
 }
 
 // Close ends the group for good.
