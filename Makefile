@@ -10,6 +10,8 @@ BENCH_FLAGS ?=
 # PYTHON is the interpreter that has SciPy.
 PYTHON ?= /usr/bin/python3
 
+# The modules beside the main one, whose users never download what only these need.
+OTHER_MODULES := asm bench/peers examples
 # Every build tag, after the build with none.
 TAG_SETS := '' purego netlib mpi
 KERNEL_PACKAGES := ./internal/simd ./kernels ./sparse ./blas
@@ -26,6 +28,7 @@ SHORT_TEST := $(GO) test -short -count=1 -vet=off
 
 test:
 	$(GO) test ./...
+	$(GO) -C bench/peers test ./...
 	$(GO) -C examples test ./...
 
 build:
@@ -52,9 +55,7 @@ check-format:
 	if [ -n "$$files" ]; then echo "not formatted by gofmt:"; echo "$$files"; exit 1; fi
 
 check-tidy:
-	$(GO) mod tidy -diff
-	$(GO) -C asm mod tidy -diff
-	$(GO) -C examples mod tidy -diff
+	set -e; for module in . $(OTHER_MODULES); do $(GO) -C $$module mod tidy -diff; done
 
 check-generated: generate
 	@changes=$$(git status --porcelain --untracked-files=all -- internal/simd asm) && \
@@ -81,8 +82,7 @@ lint: check-format
 	$(GOLANGCI_LINT) run --build-tags netlib,mpi ./...
 	$(GOLANGCI_LINT) run ./blas ./internal/ranks
 	$(GOLANGCI_LINT) run --build-tags purego ./internal/simd
-	cd asm && $(GOLANGCI_LINT) run ./...
-	cd examples && $(GOLANGCI_LINT) run ./...
+	set -e; for module in $(OTHER_MODULES); do (cd $$module && $(GOLANGCI_LINT) run ./...); done
 
 vet:
 	@set -e; for tags in $(TAG_SETS); do \
@@ -90,8 +90,7 @@ vet:
 		$(GO) build -tags "$$tags" ./...; \
 		$(GO) vet -tags "$$tags" ./...; \
 	done
-	$(GO) -C asm vet ./...
-	$(GO) -C examples vet ./...
+	set -e; for module in $(OTHER_MODULES); do $(GO) -C $$module vet ./...; done
 
 # The tests left out take a minute under the detector, and run in "make test".
 test-race:
@@ -130,4 +129,5 @@ bench-peers:
 	need openmpi-bin command -v mpirun; \
 	need liblinear-tools command -v liblinear-train; \
 	if [ -n "$$missing" ]; then echo "peers are missing; on Debian: apt-get install$$missing" >&2; exit 1; fi
-	$(GO) run ./bench/peers -python $(PYTHON) $(BENCH_FLAGS)
+	$(GO) -C bench/peers build
+	bench/peers/peers -python $(PYTHON) $(BENCH_FLAGS)

@@ -28,12 +28,13 @@ type solution struct {
 	Agents    int       `json:"agents"`
 }
 
+// buildCommand must run in the repository's top folder.
 func buildCommand(ctx context.Context, dir string) (mudagCommand, error) {
 	path := filepath.Join(dir, "mudag")
 	if runtime.GOOS == "windows" {
 		path += ".exe"
 	}
-	cmd := exec.CommandContext(ctx, "go", "build", "-o", path, "github.com/mudag-go/mudag/cmd/mudag")
+	cmd := exec.CommandContext(ctx, "go", "build", "-o", path, "./cmd/mudag")
 	cmd.Env, cmd.Stderr = append(os.Environ(), "CGO_ENABLED=0"), os.Stderr
 	if err := cmd.Run(); err != nil {
 		return "", fmt.Errorf("%s: %w", cmd, err)

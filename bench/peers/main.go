@@ -3,10 +3,10 @@
 // command beside LIBLINEAR, its load/ rows the reader beside scikit-learn, and
 // its ranks/ row two MPI ranks beside two threads. Its scaling/ rows show how time
 // and memory grow.
-// It fails if an answer differs, but not if a target is missed. Run it from the
-// module's top folder, or with "make bench-peers BENCH_FLAGS=...":
+// It fails if an answer differs, but not if a target is missed. It runs in the
+// repository's top folder:
 //
-//	go run ./bench/peers [-data DIR] [-only REGEXP] [-markdown FILE] [-chart FILE]
+//	make bench-peers BENCH_FLAGS='[-data DIR] [-only REGEXP] [-markdown FILE] [-chart FILE]'
 //
 // On Debian it needs g++, pkg-config, libeigen3-dev, libopenblas-dev,
 // python3-scipy, python3-sklearn, liblinear-tools, libopenmpi-dev and openmpi-bin.

@@ -35,7 +35,7 @@ func compareRanks(ctx context.Context, s *suite) ([]table, error) {
 	words := strings.Fields(strings.SplitN(string(version), "\n", 2)[0])
 	s.noteVersion("MPI Open MPI " + words[len(words)-1])
 	program := mpiProgram(filepath.Join(s.tempDir, "peers-mpi"))
-	if out, err := exec.CommandContext(ctx, "go", "build", "-tags", "mpi", "-o", string(program), "github.com/mudag-go/mudag/bench/peers").CombinedOutput(); err != nil {
+	if out, err := exec.CommandContext(ctx, "go", "-C", "bench/peers", "build", "-tags", "mpi", "-o", string(program)).CombinedOutput(); err != nil {
 		return nil, fmt.Errorf("building with MPI: %w\n%s", err, out)
 	}
 	path, _, err := s.repeatA9a(10)

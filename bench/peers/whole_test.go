@@ -86,6 +86,7 @@ func TestBothProgramsReachTheOptimum(t *testing.T) {
 	if err := workload.WriteLIBSVM(filepath.Join(s.dataDir, "rows"), data); err != nil {
 		t.Fatal(err)
 	}
+	t.Chdir("../..")
 	command, err := buildCommand(t.Context(), s.tempDir)
 	if err != nil {
 		t.Fatal(err)
