@@ -3,11 +3,14 @@
 package sparse
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/mudag-go/mudag/internal/isnil"
 )
 
 // CSR is an immutable matrix in compressed sparse row form. It is checked once,
@@ -21,6 +24,8 @@ type CSR struct {
 }
 
 var _ mat.Matrix = (*CSR)(nil)
+
+var errNil = errors.New("sparse: the matrix is nil")
 
 // NewCSR returns the rows × cols matrix whose row i holds
 // values[starts[i]:starts[i+1]] in the columns indices[starts[i]:starts[i+1]].
@@ -68,12 +73,21 @@ func (a *CSR) checkRow(i int) error {
 }
 
 // FromMatrix returns the non-zero entries of a as a CSR. A *CSR is returned as
-// it is.
+// it is. A nil matrix is an error, and so is a CSR's zero value.
 func FromMatrix(a mat.Matrix) (*CSR, error) {
+	if isnil.Value(a) {
+		return nil, errNil
+	}
 	if csr, ok := a.(*CSR); ok {
+		if csr.starts == nil {
+			return nil, errors.New("sparse: the CSR is a zero value; make one with NewCSR")
+		}
 		return csr, nil
 	}
 	rows, cols := a.Dims()
+	if rows < 0 || cols < 0 {
+		return nil, fmt.Errorf("sparse: impossible shape %d × %d", rows, cols)
+	}
 	starts := make([]int, rows+1)
 	var indices []int32
 	var values []float64
@@ -93,7 +107,12 @@ func FromMatrix(a mat.Matrix) (*CSR, error) {
 func (a *CSR) Dims() (rows, cols int) { return a.rows, a.cols }
 
 // NNZ returns the number of stored entries.
-func (a *CSR) NNZ() int { return a.starts[a.rows] - a.starts[0] }
+func (a *CSR) NNZ() int {
+	if a.rows == 0 {
+		return 0
+	}
+	return a.starts[a.rows] - a.starts[0]
+}
 
 // At returns the entry in row i and column j. It panics if either is out of range.
 func (a *CSR) At(i, j int) float64 {

@@ -39,6 +39,9 @@ type Recurrence struct {
 // NewRecurrence returns the recurrence that starts with current = previous = x,
 // runs the rounds in order, and yields keep·x + (1-keep)·current.
 func NewRecurrence(w *CSR, rounds []Round, keep float64) (*Recurrence, error) {
+	if w == nil {
+		return nil, errNil
+	}
 	if w.rows != w.cols || w.rows == 0 {
 		return nil, fmt.Errorf("sparse: a recurrence needs a square matrix, got %d × %d", w.rows, w.cols)
 	}

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/mudag-go/mudag/internal/isnil"
 	"github.com/mudag-go/mudag/sparse"
 )
 
@@ -23,7 +24,7 @@ const entryTolerance = 1e-9
 // diagonal is set so that rows sum to 1. If the smallest eigenvalue λ is
 // negative, W becomes (W − λI)/(1 − λ), as with [Metropolis] weights.
 func NetworkFromMatrix(w mat.Matrix) (*Network, error) {
-	if w == nil {
+	if isnil.Value(w) {
 		return nil, errors.New("gossip: W is nil")
 	}
 	agents, columns := w.Dims()

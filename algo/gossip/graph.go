@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/graph"
+
+	"github.com/mudag-go/mudag/internal/isnil"
 )
 
 // Go cannot recover from running out of memory, so absurd sizes are refused
@@ -57,7 +59,7 @@ func NewGraph(agents int, edges [][2]int) (*Graph, error) {
 // FromGonum returns g as a Graph, under the rules of [NewGraph]. Agent 0 is the
 // node with the lowest id, agent 1 the next, and so on. Edge weights are ignored.
 func FromGonum(g graph.Undirected) (*Graph, error) {
-	if g == nil {
+	if isnil.Value(g) {
 		return nil, errors.New("gossip: the gonum graph is nil")
 	}
 	var ids []int64

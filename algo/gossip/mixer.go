@@ -1,6 +1,7 @@
 package gossip
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
@@ -59,6 +60,9 @@ func (n *Network) Range(p Polynomial) (low, high float64) {
 
 // Recurrence returns the kernel that applies p to the agents' rows.
 func (n *Network) Recurrence(p Polynomial) (*sparse.Recurrence, error) {
+	if n.Agents() == 0 {
+		return nil, errors.New("gossip: the network is nil or empty; make one with NewNetwork or NetworkFromMatrix")
+	}
 	if p.Rounds < 1 || p.Rounds > maxRounds {
 		return nil, fmt.Errorf("a mix takes from 1 to %d rounds, not %d", maxRounds, p.Rounds)
 	}

@@ -50,8 +50,11 @@ func NewNetwork(g *Graph, w Weights) (*Network, error) {
 	return nil, fmt.Errorf("gossip: unknown weights %q; the choices are %s and %s", w, Laplacian, Metropolis)
 }
 
-// Agents returns the number of agents.
+// Agents returns the number of agents, which is 0 for a nil or zero Network.
 func (n *Network) Agents() int {
+	if n == nil || n.matrix == nil {
+		return 0
+	}
 	agents, _ := n.matrix.Dims()
 	return agents
 }
