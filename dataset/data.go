@@ -1,6 +1,12 @@
 package dataset
 
-import "github.com/mudag-go/mudag/sparse"
+import (
+	"errors"
+	"fmt"
+
+	"github.com/mudag-go/mudag/internal/classes"
+	"github.com/mudag-go/mudag/sparse"
+)
 
 // Format names a kind of data file.
 type Format string
@@ -23,6 +29,7 @@ type Column struct {
 // Schema records how a file was read, so that [Options.Match] can read another
 // in the same way.
 type Schema struct {
+	// Format is empty for data built in memory.
 	Format Format
 	// IndexBase is a LIBSVM file's index for column 0 of X: 0 if index 0 occurs
 	// anywhere in the file, else 1.
@@ -45,6 +52,9 @@ type Class struct {
 
 // Data is a table of examples, one a row, with their labels. It is safe for
 // concurrent use while nobody changes it.
+//
+// Data built in memory needs only X and Y. Its classes are then the distinct
+// labels, unless Classes, in any order, gives them names.
 type Data struct {
 	// X holds the features and stores no zeros. From a LIBSVM file, it is as wide
 	// as the largest index requires.
@@ -64,4 +74,33 @@ type Data struct {
 	Owners []int
 	// OwnerNames is ordered by value if all are integers, else by first appearance.
 	OwnerNames []string
+}
+
+// check refuses labelled data whose fields disagree on the number of rows.
+func (d *Data) check() error {
+	if d == nil || d.X == nil {
+		return errors.New("the data or its X is nil")
+	}
+	switch rows, _ := d.X.Dims(); {
+	case len(d.Y) != rows:
+		return fmt.Errorf("%d labels for %d rows", len(d.Y), rows)
+	case d.Owners != nil && len(d.Owners) != rows:
+		return fmt.Errorf("%d owners for %d rows", len(d.Owners), rows)
+	}
+	for row, owner := range d.Owners {
+		if owner < 0 || owner >= len(d.OwnerNames) {
+			return fmt.Errorf("Owners[%d] is %d, which is no index of the %d OwnerNames", row, owner, len(d.OwnerNames))
+		}
+	}
+	return nil
+}
+
+// classes returns the classes by rising value, or an error if they are too many.
+func (d *Data) classes() ([]Class, error) {
+	found, err := classes.Of(d.Y, d.Classes)
+	// A part of a file may have few labels where the whole has too many.
+	if err == nil && len(d.Classes) == 0 && (d.Schema.Format != "" || len(found) > maxClasses) {
+		return nil, fmt.Errorf("there are more than %d labels, too many to be classes", maxClasses)
+	}
+	return found, err
 }

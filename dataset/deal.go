@@ -38,10 +38,10 @@ type Part struct {
 
 // Deal deals the rows out. d is not changed, and the part may share its storage.
 func (d *Data) Deal(opts DealOptions) (*Part, error) {
-	rows, _ := d.X.Dims()
-	if len(d.Y) != rows {
-		return nil, fmt.Errorf("%d labels for %d rows", len(d.Y), rows)
+	if err := d.check(); err != nil {
+		return nil, err
 	}
+	rows := len(d.Y)
 	part, own, err := opts.plan(d, rows)
 	if err != nil {
 		return nil, err
@@ -139,6 +139,8 @@ func (o DealOptions) order(d *Data, rows int) (order, agentRows []int, err error
 		err = o.Split.Check()
 	case o.OwnerNames != nil:
 		err = errors.New("the data was read without an agent column")
+	case rows == 0:
+		err = errors.New("the data has no rows")
 	case agents < 1:
 		err = fmt.Errorf("there must be at least one agent, not %d", agents)
 	case agents > rows:
@@ -162,6 +164,9 @@ func (o DealOptions) orderOwned(d *Data) (order, agentRows []int, err error) {
 	}
 	agentOf := make(map[string]int, len(names))
 	for agent, name := range names {
+		if _, repeated := agentOf[name]; repeated {
+			return nil, nil, fmt.Errorf("two agents have the name %q", name)
+		}
 		agentOf[name] = agent
 	}
 	owners := make([]int, len(d.Owners))

@@ -8,6 +8,8 @@ import (
 	"os"
 
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/mudag-go/mudag/internal/isnil"
 )
 
 // headSize is how much of an input is examined to tell what it is.
@@ -29,6 +31,9 @@ type input struct {
 func openInput(r io.Reader) (*input, error) { return openMeteredInput(r, nil) }
 
 func openMeteredInput(r io.Reader, progress func(read, total int64)) (*input, error) {
+	if isnil.Value(r) {
+		return nil, errors.New("the reader is nil")
+	}
 	in := &input{stored: randomAccess(r), close: func() {}, meter: &meter{report: progress}}
 	if in.stored != nil {
 		r, in.meter.total = in.stored, in.stored.Size()

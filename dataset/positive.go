@@ -1,10 +1,13 @@
 package dataset
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/mudag-go/mudag/internal/classes"
 )
 
 // OtherLabel names the negative class that [Data.WithPositive] makes of several.
@@ -21,14 +24,21 @@ func (c Class) Is(label string) bool {
 // ListClasses spells the classes for a message, and the first few if they are many.
 func (d *Data) ListClasses() string {
 	const shown = 20
-	if len(d.Classes) == 0 {
-		return "too many to list"
+	listed := d.Classes
+	if len(listed) == 0 {
+		var err error
+		if listed, err = d.classes(); err != nil {
+			return "too many to list"
+		}
+	}
+	if len(listed) == 0 {
+		return "none"
 	}
 	var names []string
-	for _, c := range d.Classes[:min(shown, len(d.Classes))] {
-		names = append(names, quote([]byte(c.Name)))
+	for _, c := range listed[:min(shown, len(listed))] {
+		names = append(names, quote([]byte(cmp.Or(c.Name, classes.Spell(c.Value)))))
 	}
-	if more := len(d.Classes) - shown; more > 0 {
+	if more := len(listed) - shown; more > 0 {
 		names = append(names, fmt.Sprintf("and %d more", more))
 	}
 	return strings.Join(names, ", ")
@@ -37,19 +47,23 @@ func (d *Data) ListClasses() string {
 // WithPositive returns the data with two classes: +1 for label, and −1 for all
 // others. It shares d's features.
 func (d *Data) WithPositive(label string) (*Data, error) {
-	if d.Classes == nil {
-		return nil, fmt.Errorf("there are more than %d labels, too many to be classes", maxClasses)
+	if err := d.check(); err != nil {
+		return nil, err
 	}
-	at := slices.IndexFunc(d.Classes, func(c Class) bool { return c.Is(label) })
+	all, err := d.classes()
+	if err != nil {
+		return nil, err
+	}
+	at := slices.IndexFunc(all, func(c Class) bool { return c.Is(label) })
 	if at < 0 {
 		return nil, fmt.Errorf("no row has the label %q; the labels are %s", label, d.ListClasses())
 	}
-	if len(d.Classes) == 1 {
+	if len(all) == 1 {
 		return nil, fmt.Errorf("every row has the label %q, so there is no other class", label)
 	}
-	result, positive, negative := *d, d.Classes[at], OtherLabel
-	if len(d.Classes) == 2 {
-		negative = d.Classes[1-at].Name
+	result, positive, negative := *d, all[at], OtherLabel
+	if len(all) == 2 {
+		negative = all[1-at].Name
 	}
 	result.Classes = []Class{{Name: negative, Value: -1}, {Name: positive.Name, Value: 1}}
 	result.Y = slices.Repeat([]float64{-1}, len(d.Y))

@@ -83,7 +83,12 @@ func identity(n int) []int {
 func (d *Data) dirichletOwners(sorted []int, agents int, alpha float64, random *rand.Rand) []int {
 	const maxClasses, bands = 200, 10
 	owners, shares, least := make([]int, len(sorted)), make([]float64, agents), 1
-	if len(d.Classes) == 0 || len(d.Classes) > maxClasses {
+	count := len(d.Classes)
+	if count == 0 {
+		found, _ := d.classes() // Labels that are no classes go in bands.
+		count = len(found)
+	}
+	if count == 0 || count > maxClasses {
 		least = (len(sorted) + bands - 1) / bands
 	}
 	for len(sorted) > 0 {

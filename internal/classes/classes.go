@@ -1,0 +1,50 @@
+// Package classes reconciles labels with the classes that are said to name them.
+package classes
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+)
+
+// class has the fields of dataset.Class, which this package may not import.
+type class = struct {
+	Name  string
+	Value float64
+}
+
+// Of returns the classes of labels by rising value. They are the stated ones, which
+// must cover the labels, or else the distinct labels. One without a name is
+// named by its value.
+func Of[Class ~class](labels []float64, stated []Class) ([]Class, error) {
+	if i := slices.IndexFunc(labels, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }); i >= 0 {
+		return nil, fmt.Errorf("Y[%d] is %v; labels must be finite", i, labels[i])
+	}
+	sorted := slices.Clone(stated)
+	if len(stated) == 0 {
+		for _, value := range slices.Compact(slices.Sorted(slices.Values(labels))) {
+			sorted = append(sorted, Class{Value: value})
+		}
+	}
+	slices.SortFunc(sorted, func(a, b Class) int { return cmp.Compare(class(a).Value, class(b).Value) })
+	names := make(map[float64]string, len(sorted))
+	for k := range sorted {
+		c := class(sorted[k])
+		c.Name = cmp.Or(c.Name, Spell(c.Value))
+		if other, taken := names[c.Value]; taken {
+			return nil, fmt.Errorf("the Classes %q and %q both have the Value %v", other, c.Name, c.Value)
+		}
+		sorted[k], names[c.Value] = Class(c), c.Name
+	}
+	for i, label := range labels {
+		if names[label] == "" {
+			return nil, fmt.Errorf("Y[%d] is %v, which is the Value of none of the Classes; mend them, or set them to nil", i, label)
+		}
+	}
+	return sorted, nil
+}
+
+// Spell names a label that no file has spelled.
+func Spell(label float64) string { return strconv.FormatFloat(label, 'f', -1, 64) }
