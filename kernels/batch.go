@@ -1,6 +1,7 @@
 package kernels
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"runtime"
@@ -9,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mudag-go/mudag/internal/dense"
+	"github.com/mudag-go/mudag/internal/family"
 	"github.com/mudag-go/mudag/internal/simd"
 	"github.com/mudag-go/mudag/sparse"
 )
@@ -63,27 +65,29 @@ func NewBatch(a *sparse.CSR, labels []float64, agentRows []int, opts BatchOption
 }
 
 func newBatch(set *simd.Set, a *sparse.CSR, labels []float64, starts []int, opts BatchOptions) (*Batch, error) {
-	if opts.Loss == "" {
-		opts.Loss = Logistic
-	}
 	if opts.Threads <= 0 {
 		opts.Threads = runtime.GOMAXPROCS(0)
 	}
-	if err := checkBatch(a, labels, starts, opts); err != nil {
+	loss, err := family.Named(string(opts.Loss))
+	if err == nil {
+		err = checkBatch(a, labels, starts, loss, opts.Intercept)
+	}
+	if err != nil {
 		return nil, fmt.Errorf("kernels: %w", err)
 	}
 	src := &source{a: a, labels: labels, starts: starts, BatchOptions: opts}
 	b := &Batch{layout: chooseLayout(set, src), agents: len(starts) - 1, cols: src.cols()}
-	b.pass = pass{Set: set, loss: opts.Loss, scratch: b.layout.scratch()}
+	b.pass = pass{Kernels: family.Kernels{Set: set}, loss: loss, scratch: b.layout.scratch()}
 	return b, nil
 }
 
-func checkBatch(a *sparse.CSR, labels []float64, starts []int, opts BatchOptions) error {
+func checkBatch(a *sparse.CSR, labels []float64, starts []int, loss family.Family, intercept bool) error {
+	if a == nil {
+		return errors.New("the data matrix is nil")
+	}
 	rows, cols := a.Dims()
 	switch {
-	case opts.Loss != Logistic && opts.Loss != Squared:
-		return fmt.Errorf("unknown loss %q; want %s or %s", opts.Loss, Logistic, Squared)
-	case cols == 0 && !opts.Intercept:
+	case cols == 0 && !intercept:
 		return fmt.Errorf("the %d rows have no features", rows)
 	case len(labels) != rows:
 		return fmt.Errorf("%d labels for %d rows", len(labels), rows)
@@ -91,8 +95,8 @@ func checkBatch(a *sparse.CSR, labels []float64, starts []int, opts BatchOptions
 		return fmt.Errorf("the agents' row counts must not be negative, and must add up to the %d rows", rows)
 	}
 	for i, b := range labels {
-		if opts.Loss == Logistic && math.Abs(b) != 1 {
-			return fmt.Errorf("row %d has label %v; logistic loss needs +1 or -1", i, b)
+		if err := loss.CheckTarget(b); err != nil {
+			return fmt.Errorf("row %d has label %v; %w", i, b, err)
 		}
 		if !(math.Abs(b) <= math.MaxFloat64) {
 			return fmt.Errorf("row %d has label %v; it must be finite", i, b)

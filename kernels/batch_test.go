@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mudag-go/mudag/internal/simd"
+	"github.com/mudag-go/mudag/sparse"
 )
 
 // checkBatchAt compares every way of evaluating b with the plain loops.
@@ -286,4 +287,12 @@ func TestBatchPanics(t *testing.T) {
 		"nil gradient":       func() { b.AddGradient(nil, 0, point, 1) },
 		"short Gram product": func() { b.AddGram(short, 0, point, 1) },
 	})
+}
+
+func TestNewBatchRefusesNoMatrix(t *testing.T) {
+	for _, a := range []*sparse.CSR{nil, {}} {
+		if _, err := NewBatch(a, nil, []int{0}, BatchOptions{}); err == nil {
+			t.Errorf("%v was packed", a)
+		}
+	}
 }

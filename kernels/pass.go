@@ -1,8 +1,7 @@
 package kernels
 
 import (
-	"math"
-
+	"github.com/mudag-go/mudag/internal/family"
 	"github.com/mudag-go/mudag/internal/simd"
 )
 
@@ -26,42 +25,19 @@ func newScratch(rows, cols, tables int) scratch {
 
 // A pass is one trip over an agent's rows.
 type pass struct {
-	*simd.Set
+	family.Kernels
 	task
 	scratch
-	loss             Loss
-	total            float64
-	hinges, products [simd.Line]float64
+	loss  family.Family
+	total float64
 }
 
-// link does the task on a block's padded margins. Both losses want minus the
-// labels, and zeros for padding.
+// link does the task on a block's padded margins.
 func (p *pass) link(z, minusLabels []float64) {
-	if p.loss == Logistic {
-		if p.losses {
-			p.addLogisticLoss(z, minusLabels)
-		}
-		if p.slopes {
-			p.LogisticSlopes(z, minusLabels)
-		}
-		return
-	}
-	if p.slopes || p.losses {
-		simd.AddScaled(z, 1, minusLabels)
-	}
 	if p.losses {
-		p.total += simd.Dot(z, z) / 2
+		p.total += p.loss.Sum(&p.Kernels, z, minusLabels)
 	}
-}
-
-func (p *pass) addLogisticLoss(z, signs []float64) {
-	for i := 0; i < len(z); i += simd.MaxLossRows {
-		p.LogisticLoss(p.hinges[:], p.products[:], z[i:min(i+simd.MaxLossRows, len(z))], signs[i:])
-		var hinge, product float64
-		for lane, factor := range p.products {
-			hinge += p.hinges[lane]
-			product += factor + factor*product
-		}
-		p.total += hinge + math.Log1p(product)
+	if p.slopes {
+		p.loss.Slopes(&p.Kernels, z, minusLabels)
 	}
 }

@@ -58,6 +58,9 @@ const MaxTerms = 8
 func Combine(dst *mat.Dense, terms ...Term) {
 	rows, cols := dst.Dims()
 	out := dense.Checked(dst, rows, cols)
+	if len(terms) > MaxTerms {
+		panic("kernels: more than MaxTerms terms")
+	}
 	var buffer [MaxTerms]simd.Term
 	raw := buffer[:len(terms)]
 	for k, t := range terms {
