@@ -9,18 +9,20 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/mudag-go/mudag/cmd/mudag/internal/console"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/report"
 	"github.com/mudag-go/mudag/internal/release/listing"
 )
 
 // TestAPI holds the commands, flags and JSON keys to api.txt in this folder.
 func TestAPI(t *testing.T) {
 	objects := map[string]reflect.Type{
-		"solve": reflect.TypeFor[report](),
-		"graph": reflect.TypeFor[graphReport](),
-		"info":  reflect.TypeFor[info](),
+		"solve": reflect.TypeFor[report.Solve](),
+		"graph": reflect.TypeFor[report.Graph](),
+		"info":  reflect.TypeFor[report.Info](),
 	}
 	var lines []string
-	for _, command := range newRootCommand(streams{}).Commands() {
+	for _, command := range newRootCommand(console.Streams{}).Commands() {
 		name := "mudag " + command.Name()
 		lines = append(lines, name)
 		command.LocalFlags().VisitAll(func(flag *pflag.Flag) {

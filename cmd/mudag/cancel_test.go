@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/mudag-go/mudag/algo"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/report"
 )
 
 // endless makes a run that only cancelling can stop.
@@ -21,7 +22,7 @@ func TestCancelDuringSolveReportsTheAnswerSoFar(t *testing.T) {
 	var stdout strings.Builder
 	code := run(ctx, append(endless, dataFile(t, 50)), nil, &stdout, cancelOnTrace)
 	wantContractKeys(t, stdout.String(), algo.Cancelled)
-	if r := decode[report](t, stdout.String()); code != 3 || r.Steps == 0 || len(r.X) != 3 {
+	if r := decode[report.Solve](t, stdout.String()); code != 3 || r.Steps == 0 || len(r.X) != 3 {
 		t.Errorf("code %d with %+v", code, r)
 	}
 }

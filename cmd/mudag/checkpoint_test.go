@@ -4,11 +4,13 @@ import (
 	"path/filepath"
 	"reflect"
 	"testing"
+
+	"github.com/mudag-go/mudag/cmd/mudag/internal/report"
 )
 
-func checkSameReport(t *testing.T, got, want report) {
+func checkSameReport(t *testing.T, got, want report.Solve) {
 	t.Helper()
-	if got.Seconds, want.Seconds = (seconds{}), (seconds{}); !reflect.DeepEqual(got, want) {
+	if got.Seconds, want.Seconds = (report.Seconds{}), (report.Seconds{}); !reflect.DeepEqual(got, want) {
 		t.Errorf("got\n%+v\nwant\n%+v", got, want)
 	}
 }

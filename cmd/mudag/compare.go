@@ -3,16 +3,21 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/algo/cluster"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/console"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/exit"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/experiment"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/figure"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/job"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/output"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/report"
 )
 
 type compareOptions struct {
@@ -22,7 +27,7 @@ type compareOptions struct {
 	isUntuned bool
 }
 
-func newCompareCommand(std streams) *cobra.Command {
+func newCompareCommand(std console.Streams) *cobra.Command {
 	var o compareOptions
 	command := &cobra.Command{
 		Use:   "compare [DATA]",
@@ -42,13 +47,13 @@ size is tuned by the same short search, and so is K where there is one.`,
 	}
 	flags := command.Flags()
 	o.declareProblem(flags)
-	o.modelFormat = "json"
+	o.spec.ModelFormat = "json"
 	flags.StringSliceVar(&o.methods, "methods", nil, fmt.Sprintf("the `NAMES`, separated by commas (default: all)\n%v", algo.Methods()))
 	flags.StringVar((*string)(&o.settings.Precondition), "precondition", "none", "the preconditioner, by `NAME`: none, diagonal or full")
 	flags.BoolVar(&o.isUntuned, "untuned", false, "run each method with its default step size and K")
 	flags.Float64Var(&o.tolerance, "tol", algo.DefaultTolerance, "stop each run within `T` of the optimal objective")
 	flags.IntVar(&o.settings.MaxSteps, "max-steps", 10_000, "stop each run after `N` gradients, which for all but ada are steps")
-	flags.IntVar(&o.settings.Threads, "threads", 0, "use `N` threads (default 0: automatic)")
+	flags.IntVar(&o.spec.Threads, "threads", 0, "use `N` threads (default 0: automatic)")
 	flags.StringVar(&o.csvPath, "csv", "", "write the curves to `FILE`")
 	flags.StringVar(&o.plotPath, "plot", "", "draw the curves in a .png, .svg or .pdf `FILE`")
 	return command
@@ -61,30 +66,30 @@ func (o *compareOptions) checkMethods() error {
 		}
 	}
 	if o.tolerance == 0 {
-		return usagef("--tol is 0; it must be positive")
+		return exit.Usagef("--tol is 0; it must be positive")
 	}
 	return checkChoice("precondition", o.settings.Precondition, algo.NoPreconditioner, algo.Diagonal, algo.Full)
 }
 
-func (o *compareOptions) compare(ctx context.Context, std streams) error {
+func (o *compareOptions) compare(ctx context.Context, std console.Streams) error {
 	curves, err := o.createCurves(std)
 	if err != nil {
 		return err
 	}
-	defer curves.discard()
-	picture, err := createPanelFile(o.plotPath, true, o.inputs(1)...)
+	defer curves.Discard()
+	picture, err := output.CreatePlot(o.plotPath, o.spec.Inputs(1)...)
 	if err != nil {
 		return err
 	}
-	defer picture.discard()
+	defer picture.Discard()
 
-	j, err := untilCancelled(ctx, func() (*job, error) { return o.prepare(new(cluster.Cluster), std) })
+	j, err := untilCancelled(ctx, func() (*job.Job, error) { return o.spec.Load(new(cluster.Cluster), std) })
 	if err != nil {
 		return err
 	}
-	course := experiment.Course{Problem: j.problem, Tolerance: o.tolerance, MaxGradients: o.settings.MaxSteps, Threads: o.settings.Threads}
-	panel := figure.Panel{Title: o.plotTitle(j), Floor: o.tolerance}
-	err = announcing(std.err, func(announce func(string)) (err error) {
+	course := experiment.Course{Problem: j.Problem, Tolerance: o.tolerance, MaxGradients: o.settings.MaxSteps, Threads: o.spec.Threads}
+	panel := figure.Panel{Title: j.Title(), Floor: o.tolerance}
+	err = console.Announcing(std.Err, func(announce func(string)) (err error) {
 		announce("the solve for h*")
 		if err = course.FindOptimum(ctx); err == nil {
 			panel.Runs, err = course.RunAll(ctx, o.entries(), announce)
@@ -99,20 +104,20 @@ func (o *compareOptions) compare(ctx context.Context, std streams) error {
 		quality = "an estimate, as there is no ridge"
 	}
 	// The files come first, as a closed pipe ends the process.
-	err = cmp.Or(curves.commit(panel), picture.commit(panel))
-	fmt.Fprintf(std.out, "%s\nh* = %.14g (%s), tolerance %g\n\n", panel.Title, course.Optimum, quality, o.tolerance)
-	return cmp.Or(printRuns(std.out, panel.Runs), err)
+	err = cmp.Or(curves.Commit(panel), picture.Commit(panel))
+	fmt.Fprintf(std.Out, "%s\nh* = %.14g (%s), tolerance %g\n\n", panel.Title, course.Optimum, quality, o.tolerance)
+	return cmp.Or(report.WriteRuns(std.Out, panel.Runs), err)
 }
 
-func (o *compareOptions) createCurves(std streams) (*panelFile, error) {
+func (o *compareOptions) createCurves(std console.Streams) (*output.Panels, error) {
 	switch path := o.csvPath; {
 	case path == "":
-	case standardStream(path, std) != nil:
-		return nil, usagef("--csv %s would mix the curves with the table; give a file", path)
-	case filepath.Clean(path) == filepath.Clean(o.plotPath) || overwritesAny(path, o.plotPath):
-		return nil, usagef("--csv and --plot both name %s", path)
+	case std.At(path) != nil:
+		return nil, exit.Usagef("--csv %s would mix the curves with the table; give a file", path)
+	case output.IsSameFile(path, o.plotPath):
+		return nil, exit.Usagef("--csv and --plot both name %s", path)
 	}
-	return createPanelFile(o.csvPath, false, o.inputs(1)...)
+	return output.CreateCurves(o.csvPath, o.spec.Inputs(1)...)
 }
 
 func (o *compareOptions) entries() (entries []experiment.Entry) {
@@ -125,7 +130,9 @@ func (o *compareOptions) entries() (entries []experiment.Entry) {
 	return entries
 }
 
-func (o *solveOptions) plotTitle(j *job) string {
-	network := j.problem.Network
-	return fmt.Sprintf("%s, %s, gap %.2g", filepath.Base(o.dataName()), count(network.Agents(), "agent"), network.Gap())
+func describeCancel(err error) error {
+	if errors.Is(err, context.Canceled) {
+		return fmt.Errorf("%w: cancelled; unfinished files were not written", algo.ErrNotConverged)
+	}
+	return err
 }

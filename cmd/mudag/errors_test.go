@@ -5,6 +5,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/mudag-go/mudag/internal/family"
 )
 
 // The data file is missing, so exit code 2 shows that it was never opened.
@@ -92,4 +94,10 @@ func TestLostReportIsAnError(t *testing.T) {
 	var stderr strings.Builder
 	code := run(t.Context(), []string{"solve", dataFile(t, 50)}, nil, full, &stderr)
 	outcome{code: code, stderr: stderr.String()}.wantError(t, 1, "disk full")
+}
+
+func TestHelpAndChecksNameEveryLoss(t *testing.T) {
+	wantParts(t, mudag(t, "solve", "--help").wantCode(t, 0).stdout, family.Names()...)
+	mudag(t, "solve", "--loss", "none").wantError(t, 2, family.Names()...)
+	mudag(t, "solve", "--loss", "squared", "--positive", "1").wantError(t, 2, "--positive is for the logistic loss")
 }

@@ -1,98 +1,91 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
-	"io/fs"
-	"strconv"
-	"strings"
+	"io"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/mudag-go/mudag/algo/gossip"
-	"github.com/mudag-go/mudag/dataset"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/console"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/exit"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/job"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/report"
 )
 
-// graphSource is a checked spec or file, whose size may still depend on the data.
-type graphSource struct {
+// graphOptions is the command line of graph.
+type graphOptions struct {
 	name string
-	// agents is 0 if a spec leaves the size open.
-	agents int
-	// fromFile is nil for a spec.
-	fromFile *gossip.Graph
-	// nodes holds a file's ids, in the agents' order.
-	nodes []string
+	// agents is 0 unless it was given.
+	agents  int
+	weights gossip.Weights
+	seed    uint64
+	json    bool
 }
 
-// openGraph takes name as a spec, or else as a file.
-func openGraph(name string) (graphSource, error) {
-	if agents := latticeSize(name); agents > 0 {
-		return graphSource{name: name, agents: agents}, nil
+func newGraphCommand(std console.Streams) *cobra.Command {
+	var options graphOptions
+	command := &cobra.Command{
+		Use:   "graph SPEC|FILE",
+		Short: "Show a graph's size, its gap and the rounds that it needs",
+		Long: `Graph shows a graph's size and degrees, the gap 1 − λ₂ of its gossip matrix, and
+the rounds K in a mix that each method needs under each mixer. That K is for
+agents with like data; solve fits K to the real data.
+
+A SPEC is ring, path, grid[:RxC], torus[:RxC], star, complete, exponential,
+barbell or random[:P]. Any other name is an edge-list file.`,
+		Example: `  mudag graph ring --agents 20
+  mudag graph random:0.1 --seed 7 --weights metropolis
+  mudag graph network.edges --json`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(command *cobra.Command, args []string) error {
+			options.name = args[0]
+			if err := options.check(command.Flags()); err != nil {
+				return err
+			}
+			return options.show(command.Context(), std.Out)
+		},
 	}
-	// A graph of one agent costs nothing, and shows any mistake in the spec.
-	_, specErr := gossip.Generate(name, 1, 0)
-	if specErr == nil {
-		return graphSource{name: name}, nil
+	flags := command.Flags()
+	flags.SortFlags = false
+	flags.IntVar(&options.agents, "agents", 0, "`M` agents (default: the graph's size, else 100)")
+	declareWeights(flags, &options.weights)
+	flags.Uint64Var(&options.seed, "seed", 1, "seed `S` of a random graph")
+	flags.BoolVar(&options.json, "json", false, "print one JSON object")
+	return command
+}
+
+func (o *graphOptions) check(flags *pflag.FlagSet) error {
+	switch {
+	case o.name == "":
+		return exit.Usagef("the graph's name is empty; give a spec such as ring, or a file")
+	case flags.Changed("agents") && o.agents <= 0:
+		return exit.Usagef("--agents is %d; it must be positive", o.agents)
 	}
-	if !errors.Is(specErr, gossip.ErrUnknownSpec) {
-		return graphSource{}, usageError{specErr}
-	}
-	edges, err := dataset.LoadEdges(name)
-	if errors.Is(err, fs.ErrNotExist) {
-		err = fmt.Errorf("the graph is neither a file that exists nor a spec: %w", specErr)
-		if !looksLikePath(name) {
-			err = usageError{err}
-		}
+	return checkWeights(o.weights)
+}
+
+func (o *graphOptions) show(ctx context.Context, stdout io.Writer) error {
+	r, err := untilCancelled(ctx, o.survey)
+	if errors.Is(err, context.Canceled) {
+		return fmt.Errorf("stopped before the graph was measured: %w", err)
 	}
 	if err != nil {
-		return graphSource{}, err
+		return err
 	}
-	graph, err := gossip.NewGraph(len(edges.Nodes), edges.Pairs)
+	if o.json {
+		return report.WriteJSON(stdout, *r)
+	}
+	return r.WritePlain(stdout, o.name)
+}
+
+func (o *graphOptions) survey() (*report.Graph, error) {
+	graph, network, err := job.LoadGraph(o.name, o.agents, o.seed, o.weights)
 	if err != nil {
-		return graphSource{}, fmt.Errorf("%s: %w", name, err)
+		return nil, err
 	}
-	return graphSource{name: name, agents: graph.Agents(), fromFile: graph, nodes: edges.Nodes}, nil
-}
-
-// latticeSize returns R·C for grid:RxC and torus:RxC, and 0 for anything else.
-func latticeSize(spec string) int {
-	kind, shape, _ := strings.Cut(spec, ":")
-	rowsText, columnsText, _ := strings.Cut(shape, "x")
-	rows, rowsErr := strconv.ParseUint(rowsText, 10, 31)
-	columns, columnsErr := strconv.ParseUint(columnsText, 10, 31)
-	if (kind != "grid" && kind != "torus") || rowsErr != nil || columnsErr != nil || rows*columns >= 1<<31 {
-		return 0
-	}
-	return int(rows * columns)
-}
-
-// looksLikePath tells a missing file from a misspelt spec such as "randm:0.1".
-func looksLikePath(name string) bool {
-	beforeColon, _, _ := strings.Cut(name, ":")
-	return strings.ContainsAny(name, `/\`) || strings.Contains(beforeColon, ".")
-}
-
-// checkAgents refuses an --agents that differs from the graph's own size.
-func (g graphSource) checkAgents(agents int) error {
-	if g.agents == 0 || g.agents == agents {
-		return nil
-	}
-	err := fmt.Errorf("--agents is %d, but the graph %s has %s", agents, g.name, count(g.agents, "node"))
-	if g.fromFile == nil {
-		return usageError{err}
-	}
-	return err
-}
-
-func (g graphSource) build(agents int, seed uint64, weights gossip.Weights) (*gossip.Graph, *gossip.Network, error) {
-	graph := g.fromFile
-	if graph == nil {
-		var err error
-		if graph, err = gossip.Generate(g.name, agents, seed); err != nil {
-			return nil, nil, usageError{err}
-		}
-	}
-	network, err := gossip.NewNetwork(graph, weights)
-	if err != nil {
-		return nil, nil, fmt.Errorf("%s: %w", g.name, err)
-	}
-	return graph, network, nil
+	return report.NewGraph(graph, network, o.weights), nil
 }

@@ -9,27 +9,28 @@ import (
 
 	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/algo/gossip"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/report"
 	"github.com/mudag-go/mudag/internal/testenv"
 )
 
-func graphJSON(t *testing.T, args ...string) graphReport {
+func graphJSON(t *testing.T, args ...string) report.Graph {
 	t.Helper()
-	return decode[graphReport](t, mudag(t, append([]string{"graph", "--json"}, args...)...).wantCode(t, 0).stdout)
+	return decode[report.Graph](t, mudag(t, append([]string{"graph", "--json"}, args...)...).wantCode(t, 0).stdout)
 }
 
 func TestGraphsWithKnownSpectra(t *testing.T) {
 	for _, c := range []struct {
 		args          []string
 		agents, edges int
-		degree        degrees
+		degree        report.Degrees
 		gap           float64
 	}{
-		{[]string{"ring"}, 100, 100, degrees{2, 2, 2}, (1 - math.Cos(2*math.Pi/100)) / 2},
-		{[]string{"star", "--agents", "10"}, 10, 9, degrees{1, 1.8, 9}, 0.1},
-		{[]string{"grid:2x2"}, 4, 4, degrees{2, 2, 2}, 0.5},
-		{[]string{"complete", "--agents=5"}, 5, 10, degrees{4, 4, 4}, 1},
-		{[]string{"ring", "--agents=1"}, 1, 0, degrees{}, 1},
-		{[]string{writeFile(t, "path.edges", "a b\nb c\n")}, 3, 2, degrees{1, 4.0 / 3, 2}, 1.0 / 3},
+		{[]string{"ring"}, 100, 100, report.Degrees{Min: 2, Mean: 2, Max: 2}, (1 - math.Cos(2*math.Pi/100)) / 2},
+		{[]string{"star", "--agents", "10"}, 10, 9, report.Degrees{Min: 1, Mean: 1.8, Max: 9}, 0.1},
+		{[]string{"grid:2x2"}, 4, 4, report.Degrees{Min: 2, Mean: 2, Max: 2}, 0.5},
+		{[]string{"complete", "--agents=5"}, 5, 10, report.Degrees{Min: 4, Mean: 4, Max: 4}, 1},
+		{[]string{"ring", "--agents=1"}, 1, 0, report.Degrees{}, 1},
+		{[]string{writeFile(t, "path.edges", "a b\nb c\n")}, 3, 2, report.Degrees{Min: 1, Mean: 4.0 / 3, Max: 2}, 1.0 / 3},
 	} {
 		r := graphJSON(t, c.args...)
 		if r.Agents != c.agents || r.Edges != c.edges || r.Degree != c.degree ||
@@ -51,8 +52,8 @@ func TestGraphIsTheOneThatSolveUses(t *testing.T) {
 func TestGraphRoundsFollowGapAndMixer(t *testing.T) {
 	complete, ring := graphJSON(t, "complete"), graphJSON(t, "ring")
 	between := graphJSON(t, testenv.Testdata(t, "gap-0.05.edges"))
-	for _, method := range gossipMethods {
-		for _, mixer := range mixers {
+	for _, method := range report.GossipMethods {
+		for _, mixer := range report.Mixers {
 			few, some, many := complete.RoundsPerMix[method][mixer], between.RoundsPerMix[method][mixer], ring.RoundsPerMix[method][mixer]
 			if few != 1 || some <= few || many <= some {
 				t.Errorf("%s with %s takes %d, %d and %d rounds as the gap narrows", method, mixer, few, some, many)

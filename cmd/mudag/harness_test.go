@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/mudag-go/mudag/cmd/mudag/internal/report"
 )
 
 // outcome is what a command line left behind.
@@ -65,9 +67,9 @@ func decode[Value any](t *testing.T, text string) (value Value) {
 	return value
 }
 
-func solveJSON(t *testing.T, code int, args ...string) report {
+func solveJSON(t *testing.T, code int, args ...string) report.Solve {
 	t.Helper()
-	return decode[report](t, mudag(t, append([]string{"solve", "--json"}, args...)...).wantCode(t, code).stdout)
+	return decode[report.Solve](t, mudag(t, append([]string{"solve", "--json"}, args...)...).wantCode(t, code).stdout)
 }
 
 func writeFile(t *testing.T, name, content string) string {

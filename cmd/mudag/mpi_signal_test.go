@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/mudag-go/mudag/algo"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/report"
 	"github.com/mudag-go/mudag/internal/testenv"
 )
 
@@ -105,7 +106,7 @@ func TestSignalSavesAllRanks(t *testing.T) {
 		}
 		// mpirun's own notice of the signal may stand beside the report.
 		_, object, _ := strings.Cut(j.stdout.String(), "{")
-		stopped := decode[report](t, "{"+strings.SplitN(object, "\n", 2)[0])
+		stopped := decode[report.Solve](t, "{"+strings.SplitN(object, "\n", 2)[0])
 		resumed := solveJSON(t, 3, append(slowFit(data), "--resume", j.checkpoint, "--tol", "0", "--max-steps", "1")...)
 		if stopped.Status != algo.Cancelled || resumed.Steps != max(1, stopped.Steps) {
 			t.Errorf("%s: %s at step %d, with a checkpoint of step %d", name, stopped.Status, stopped.Steps, resumed.Steps)

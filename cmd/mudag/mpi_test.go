@@ -14,6 +14,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/mudag-go/mudag/cmd/mudag/internal/report"
 	"github.com/mudag-go/mudag/internal/testenv"
 )
 
@@ -30,12 +31,12 @@ func onRanks(t *testing.T, ranks int, args ...string) outcome {
 	return finish(t, launcher(t, testenv.SharedMemory, ranks, append([]string{"solve", "--json"}, args...)...))
 }
 
-func (o outcome) report(t *testing.T, code int) report {
+func (o outcome) report(t *testing.T, code int) report.Solve {
 	t.Helper()
-	return decode[report](t, o.wantCode(t, code).stdout)
+	return decode[report.Solve](t, o.wantCode(t, code).stdout)
 }
 
-func checkSameFit(t *testing.T, got, want report) {
+func checkSameFit(t *testing.T, got, want report.Solve) {
 	t.Helper()
 	distance := floats.Distance(append(got.X, float64(got.Intercept)), append(want.X, float64(want.Intercept)), math.Inf(1))
 	t.Logf("x differs by %.1e and h by %.1e", distance, math.Abs(float64(got.Objective-want.Objective)))

@@ -10,9 +10,13 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mudag-go/mudag/cmd/mudag/internal/console"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/exit"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/experiment"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/figure"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/output"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/paper"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/report"
 	"github.com/mudag-go/mudag/dataset"
 )
 
@@ -22,7 +26,7 @@ type paperOptions struct {
 	maxSteps                int
 }
 
-func newPaperCommand(std streams) *cobra.Command {
+func newPaperCommand(std console.Streams) *cobra.Command {
 	var o paperOptions
 	command := &cobra.Command{
 		Use:   "paper",
@@ -38,7 +42,7 @@ as CSV. It takes some minutes. "make data" downloads a9a and w8a.`,
 				return err
 			}
 			if o.maxSteps < 1 || slices.ContainsFunc(o.figures, func(n int) bool { return n < 1 || n > 3 }) {
-				return usagef("--figures takes 1, 2 and 3, and --max-steps must be positive")
+				return exit.Usagef("--figures takes 1, 2 and 3, and --max-steps must be positive")
 			}
 			return describeCancel(o.reproduce(command.Context(), std))
 		},
@@ -52,7 +56,7 @@ as CSV. It takes some minutes. "make data" downloads a9a and w8a.`,
 	return command
 }
 
-func (o *paperOptions) reproduce(ctx context.Context, std streams) (err error) {
+func (o *paperOptions) reproduce(ctx context.Context, std console.Streams) (err error) {
 	data := map[string]*dataset.Data{}
 	for _, s := range paper.Settings() {
 		if data[s.Data] == nil && slices.Contains(o.figures, s.Figure) {
@@ -72,41 +76,41 @@ func (o *paperOptions) reproduce(ctx context.Context, std streams) (err error) {
 	return nil
 }
 
-func (o *paperOptions) drawFigure(ctx context.Context, number int, data map[string]*dataset.Data, std streams) error {
+func (o *paperOptions) drawFigure(ctx context.Context, number int, data map[string]*dataset.Data, std console.Streams) error {
 	base := filepath.Join(o.outDir, fmt.Sprint("figure", number))
-	curves, err := createPanelFile(base+".csv", false)
+	curves, err := output.CreateCurves(base + ".csv")
 	if err != nil {
 		return err
 	}
-	defer curves.discard()
-	picture, err := createPanelFile(base+"."+o.format, true)
+	defer curves.Discard()
+	picture, err := output.CreatePlot(base + "." + o.format)
 	if err != nil {
 		return err
 	}
-	defer picture.discard()
+	defer picture.Discard()
 
 	var panels []figure.Panel
 	settings := slices.DeleteFunc(paper.Settings(), func(s paper.Setting) bool { return s.Figure != number })
 	for i, s := range settings {
 		// The heading comes first, so that piped output too shows how far the work is.
-		fmt.Fprintf(std.out, "Figure %d, row %d of %d: %s\n", number, i+1, len(settings), s)
+		fmt.Fprintf(std.Out, "Figure %d, row %d of %d: %s\n", number, i+1, len(settings), s)
 		var runs []experiment.Run
-		err := announcing(std.err, func(announce func(string)) (err error) {
+		err := console.Announcing(std.Err, func(announce func(string)) (err error) {
 			runs, err = s.Run(ctx, data[s.Data], o.maxSteps, announce)
 			return err
 		})
 		if err == nil {
-			err = printRuns(std.out, runs)
+			err = report.WriteRuns(std.Out, runs)
 		}
 		if err != nil {
 			return err
 		}
-		fmt.Fprintln(std.out)
+		fmt.Fprintln(std.Out)
 		panels = append(panels, figure.Panel{Title: s.String(), Runs: runs, Floor: paper.Tolerance})
 	}
-	if err := cmp.Or(curves.commit(panels...), picture.commit(panels...)); err != nil {
+	if err := cmp.Or(curves.Commit(panels...), picture.Commit(panels...)); err != nil {
 		return err
 	}
-	fmt.Fprintf(std.out, "wrote %s.%s and %[1]s.csv\n\n", base, o.format)
+	fmt.Fprintf(std.Out, "wrote %s.%s and %[1]s.csv\n\n", base, o.format)
 	return nil
 }

@@ -1,18 +1,18 @@
 package main
 
 import (
-	"bufio"
 	"context"
 	"fmt"
-	"io"
-	"strconv"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/mudag-go/mudag/algo"
-	"github.com/mudag-go/mudag/algo/objective"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/console"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/exit"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/job"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/report"
 	"github.com/mudag-go/mudag/dataset"
+	"github.com/mudag-go/mudag/internal/family"
 	"github.com/mudag-go/mudag/model"
 )
 
@@ -21,7 +21,7 @@ type predictOptions struct {
 	probabilities bool
 }
 
-func newPredictCommand(std streams) *cobra.Command {
+func newPredictCommand(std console.Streams) *cobra.Command {
 	var options predictOptions
 	command := &cobra.Command{
 		Use:   "predict MODEL DATA",
@@ -48,16 +48,20 @@ table's columns are matched to the model's by name.`,
 	return command
 }
 
-func (o *predictOptions) predict(ctx context.Context, modelPath, dataPath string, std streams) error {
+func (o *predictOptions) predict(ctx context.Context, modelPath, dataPath string, std console.Streams) error {
 	m, err := model.Load(modelPath)
 	if err != nil {
 		return err
 	}
-	if o.probabilities && m.Loss != objective.Logistic {
-		return usagef("--probabilities needs a logistic model, and %s has the %s loss", modelPath, m.Loss)
+	loss, err := family.Named(string(m.Loss))
+	if err != nil {
+		return fmt.Errorf("%s: %w", modelPath, err)
+	}
+	if o.probabilities && loss.Classes() == 0 {
+		return exit.Usagef("--probabilities needs a %s model, and %s has the %s loss", job.LossesWith(2), modelPath, m.Loss)
 	}
 	o.read.Match = &m.Schema
-	data, err := untilCancelled(ctx, func() (*dataset.Data, error) { return loadData(dataPath, o.read, std) })
+	data, err := untilCancelled(ctx, func() (*dataset.Data, error) { return job.LoadData(dataPath, o.read, std) })
 	if err != nil {
 		return err
 	}
@@ -67,50 +71,19 @@ func (o *predictOptions) predict(ctx context.Context, modelPath, dataPath string
 		score, err = m.Score(data)
 	}
 	if err != nil {
-		return fmt.Errorf("%s: %w", dataName(dataPath), err)
+		return fmt.Errorf("%s: %w", job.DataName(dataPath), err)
 	}
-	if err := o.print(std.out, m, margins); err != nil {
+	if err := report.WritePredictions(std.Out, m, loss, margins, o.probabilities); err != nil {
 		return err
 	}
 	if status := m.Training.Status; status != "" && status != algo.Converged {
-		fmt.Fprintf(std.err, "warning: the model's run ended as %q, not converged\n", status)
+		fmt.Fprintf(std.Err, "warning: the model's run ended as %q, not converged\n", status)
 	}
 	if o.probabilities {
-		fmt.Fprintf(std.err, "each line is the probability of %q\n", m.Positive)
+		fmt.Fprintf(std.Err, "each line is the probability of %q\n", m.Positive)
 	}
 	if data.Y != nil {
-		printScore(std.err, m, score)
+		report.WriteScore(std.Err, m, loss, score)
 	}
 	return nil
-}
-
-func (o *predictOptions) print(w io.Writer, m *model.Model, margins []float64) error {
-	out, values := bufio.NewWriter(w), margins
-	if o.probabilities {
-		values = model.Probabilities(margins)
-	}
-	for _, value := range values {
-		line := out.AvailableBuffer()
-		switch label := m.Label(value); {
-		case o.probabilities || m.Loss == objective.Squared:
-			line = appendShortest(line, value)
-		case strings.ContainsAny(label, "\r\n"):
-			line = strconv.AppendQuote(line, label) // a row must stay one line
-		default:
-			line = append(line, label...)
-		}
-		_, _ = out.Write(append(line, '\n')) // Flush reports the first error
-	}
-	return out.Flush()
-}
-
-func printScore(w io.Writer, m *model.Model, score model.Score) {
-	if m.Loss == objective.Squared {
-		fmt.Fprintf(w, "mean squared error %.6g on %s\n", score.MeanSquaredError, count(score.Rows, "row"))
-		return
-	}
-	if score.Foreign > 0 {
-		fmt.Fprintf(w, "warning: the label is neither %q nor %q in %s, counted as wrong\n", m.Positive, m.Negative, count(score.Foreign, "row"))
-	}
-	fmt.Fprintf(w, "accuracy %.4f%% (%d/%d)\n", 100*float64(score.Correct)/float64(score.Rows), score.Correct, score.Rows)
 }

@@ -12,6 +12,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mudag-go/mudag/cmd/mudag/internal/exit"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/report"
 	"github.com/mudag-go/mudag/internal/testenv"
 )
 
@@ -37,10 +39,10 @@ func clinicTable(t *testing.T, columns string, labels ...string) string {
 	return writeFile(t, "table.csv", text)
 }
 
-func fit(t *testing.T, args ...string) (modelPath string, r report) {
+func fit(t *testing.T, args ...string) (modelPath string, r report.Solve) {
 	t.Helper()
 	modelPath = filepath.Join(t.TempDir(), "model")
-	return modelPath, solveJSON(t, exitOK, append(args, "--model", modelPath)...)
+	return modelPath, solveJSON(t, exit.OK, append(args, "--model", modelPath)...)
 }
 
 func TestPredictMatchesColumnsByName(t *testing.T) {
@@ -49,7 +51,7 @@ func TestPredictMatchesColumnsByName(t *testing.T) {
 	if r.LabelColumn != "kind" || !slices.Equal(r.Columns, []string{"size", "age"}) || r.Positive != "M" || r.X[0] <= 0 {
 		t.Errorf("the report is %+v", r)
 	}
-	want := mudag(t, "predict", path, train).wantCode(t, exitOK)
+	want := mudag(t, "predict", path, train).wantCode(t, exit.OK)
 	labels := strings.Fields(want.stdout)
 	if len(labels) != 120 || !slices.Contains(labels, "M") || !slices.Contains(labels, "B") || !strings.HasPrefix(want.stderr, "accuracy 8") {
 		t.Errorf("predicted %+v", want)
@@ -62,14 +64,14 @@ func TestPredictMatchesColumnsByName(t *testing.T) {
 			t.Fatalf("row %d has probability %s and label %s", i, text, labels[i])
 		}
 	}
-	mudag(t, "predict", path, clinicTable(t, "size,kind", "B", "M")).wantError(t, exitBadInput, "age")
+	mudag(t, "predict", path, clinicTable(t, "size,kind", "B", "M")).wantError(t, exit.BadInput, "age")
 }
 
 func TestPositivePicksOneClass(t *testing.T) {
 	train := clinicTable(t, "size,age,kind", "cat", "dog", "emu")
-	mudag(t, "solve", train).wantError(t, exitBadInput, `"cat", "dog", "emu"`, "--positive")
-	mudag(t, "solve", train, "--positive", "elk").wantError(t, exitBadInput, `"elk"`)
-	mudag(t, "solve", train, "--loss", "squared").wantError(t, exitBadInput, "needs numbers")
+	mudag(t, "solve", train).wantError(t, exit.BadInput, `"cat", "dog", "emu"`, "--positive")
+	mudag(t, "solve", train, "--positive", "elk").wantError(t, exit.BadInput, `"elk"`)
+	mudag(t, "solve", train, "--loss", "squared").wantError(t, exit.BadInput, "needs numbers")
 	path, _ := fit(t, train, "--positive", "emu", "--intercept")
 	got := mudag(t, "predict", path, train)
 	if !strings.Contains(got.stdout, "emu\n") || !strings.Contains(got.stdout, "(other)\n") || !strings.HasPrefix(got.stderr, "accuracy 8") {
@@ -79,7 +81,7 @@ func TestPositivePicksOneClass(t *testing.T) {
 
 func TestEverySplitFindsOneOptimum(t *testing.T) {
 	train := clinicTable(t, "site,size,age,kind", "0", "1")
-	want := solveJSON(t, exitOK, train, "--ignore", "site")
+	want := solveJSON(t, exit.OK, train, "--ignore", "site")
 	sites := writeFile(t, "sites", "north hub\nhub south\nhub east\n")
 	for flags, agents := range map[string]int{
 		"--ignore site --split shuffle": 12, "--ignore site --split by-label": 12, "--ignore site --split dirichlet:0.05": 12,
@@ -89,14 +91,14 @@ func TestEverySplitFindsOneOptimum(t *testing.T) {
 		if at := slices.Index(args, "SITES"); at >= 0 {
 			args[at] = sites
 		}
-		got := solveJSON(t, exitOK, append(args, train)...)
+		got := solveJSON(t, exit.OK, append(args, train)...)
 		if math.Abs(float64(got.Objective-want.Objective)) > 1e-8 || got.Agents != agents || got.Rows != 120 || got.ConsensusError == want.ConsensusError {
 			t.Errorf("%s gave %+v", flags, got)
 		}
 	}
-	mudag(t, "solve", train, "--agent-column", "site", "--agents", "5").wantError(t, exitBadInput, "3 owners")
-	mudag(t, "solve", train, "--agent-column", "site", "--graph", writeFile(t, "g", "north south\n")).wantError(t, exitBadInput, `"east"`)
-	mudag(t, "solve", train, "--split", "fair").wantError(t, exitBadUsage, "unknown split")
+	mudag(t, "solve", train, "--agent-column", "site", "--agents", "5").wantError(t, exit.BadInput, "3 owners")
+	mudag(t, "solve", train, "--agent-column", "site", "--graph", writeFile(t, "g", "north south\n")).wantError(t, exit.BadInput, `"east"`)
+	mudag(t, "solve", train, "--split", "fair").wantError(t, exit.BadUsage, "unknown split")
 }
 
 func TestPredictKeepsTheIndexBase(t *testing.T) {
@@ -105,25 +107,25 @@ func TestPredictKeepsTheIndexBase(t *testing.T) {
 	if got := mudag(t, "predict", path, writeFile(t, "test.svm", "-1 1:1\n1 2:1 9:5\n")); got.stdout != "-1\n1\n" {
 		t.Errorf("a wider file without index 0 gave %+v", got)
 	}
-	mudag(t, "solve", train, "--model", path, "--model-format", "liblinear").wantError(t, exitBadInput, "from 0")
+	mudag(t, "solve", train, "--model", path, "--model-format", "liblinear").wantError(t, exit.BadInput, "from 0")
 }
 
 func TestModelIsWrittenWholeOrNotAtAll(t *testing.T) {
 	train, old := dataFile(t, 100), writeFile(t, "model", "old")
-	mudag(t, "solve", "missing.svm", "--model", filepath.Join(old, "model")).wantError(t, exitBadInput, old)
-	mudag(t, "solve", train, "--model", train).wantError(t, exitBadUsage, "overwrite an input")
-	mudag(t, "solve", train, "--model", old, "--loss", "squared", "--step", "100").wantCode(t, exitNotConverged)
+	mudag(t, "solve", "missing.svm", "--model", filepath.Join(old, "model")).wantError(t, exit.BadInput, old)
+	mudag(t, "solve", train, "--model", train).wantError(t, exit.BadUsage, "overwrite an input")
+	mudag(t, "solve", train, "--model", old, "--loss", "squared", "--step", "100").wantCode(t, exit.NotConverged)
 	if files, _ := os.ReadDir(filepath.Dir(old)); readFile(t, old) != "old" || len(files) != 1 {
 		t.Errorf("a diverged run left %v", files)
 	}
-	mudag(t, "solve", train, "--model", old, "--max-steps", "2").wantCode(t, exitNotConverged)
+	mudag(t, "solve", train, "--model", old, "--max-steps", "2").wantCode(t, exit.NotConverged)
 	wantParts(t, mudag(t, "predict", old, train).stderr, "step-limit")
 }
 
 func TestVastJobsAreRefused(t *testing.T) {
-	mudag(t, "solve", writeFile(t, "a", "1 1:1\n-1 2000000000:1\n")).wantError(t, exitBadInput, ":2:", "2000000000")
+	mudag(t, "solve", writeFile(t, "a", "1 1:1\n-1 2000000000:1\n")).wantError(t, exit.BadInput, ":2:", "2000000000")
 	wide := writeFile(t, "b", noisyRows(5000)+"1 200000000:1\n")
-	mudag(t, "solve", wide, "--agents", "5000").wantError(t, exitBadInput, "GB of memory")
+	mudag(t, "solve", wide, "--agents", "5000").wantError(t, exit.BadInput, "GB of memory")
 }
 
 func TestLIBLINEARAgrees(t *testing.T) {
@@ -143,7 +145,7 @@ func TestLIBLINEARAgrees(t *testing.T) {
 	tool("liblinear-train", "-s", "0", "-B", "2", train, theirs)
 	for forUs, forThem := range map[string]string{plain: plain, biased: biased, asJSON: biased, theirs: theirs} {
 		tool("liblinear-predict", test, forThem, labels)
-		got := strings.ReplaceAll(mudag(t, "predict", forUs, test).wantCode(t, exitOK).stdout, "+", "")
+		got := strings.ReplaceAll(mudag(t, "predict", forUs, test).wantCode(t, exit.OK).stdout, "+", "")
 		if got != readFile(t, labels) || strings.Count(got, "\n") != 16281 {
 			t.Errorf("%s: the labels differ", forUs)
 		}

@@ -7,6 +7,8 @@ import (
 	"io"
 
 	"github.com/mudag-go/mudag/algo/cluster"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/console"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/exit"
 	"github.com/mudag-go/mudag/internal/ranks"
 )
 
@@ -16,35 +18,35 @@ var errAbandoned = errors.New("cancelled before the solver started")
 
 // onAllRanks runs work on every rank. Only rank 0 has streams to write to, and
 // all exit with its code.
-func onAllRanks(std streams, work func(*cluster.Cluster, streams) error) error {
+func onAllRanks(std console.Streams, work func(*cluster.Cluster, console.Streams) error) error {
 	c, err := cluster.Join()
 	if err != nil {
-		return usageError{err}
+		return exit.Usage(err)
 	}
 	if c.Rank() != 0 {
-		std.out, std.err = io.Discard, io.Discard
+		std.Out, std.Err = io.Discard, io.Discard
 	}
 	if err = work(c, std); c.Ranks() == 1 {
 		return err
 	}
 	// This comes before any rank can exit, which would make the launcher end this one.
-	code := explain(std.err, err)
+	code := exit.Explain(std.Err, err)
 	if errors.Is(err, errAbandoned) {
-		return explained(code)
+		return exit.Explained(code)
 	}
 	defer c.Close()
 	codes, err := ranks.Gather(ranks.Unwrap(c), "exit", code)
 	if err != nil {
-		return explained(explain(std.err, err))
+		return exit.Explained(exit.Explain(std.Err, err))
 	}
-	return explained(codes[0])
+	return exit.Explained(codes[0])
 }
 
 // meetRanks settles the flags that the library never sees. All ranks take part in
 // the further solve behind rank 0's plot.
 func (o *solveOptions) meetRanks(c *cluster.Cluster) error {
 	type choices struct{ Positive, Plot string }
-	all, err := ranks.Gather(ranks.Unwrap(c), "flags", choices{o.positive, o.plotPath})
+	all, err := ranks.Gather(ranks.Unwrap(c), "flags", choices{o.spec.Positive, o.plotPath})
 	if err != nil {
 		return err
 	}
@@ -60,7 +62,7 @@ func (o *solveOptions) meetRanks(c *cluster.Cluster) error {
 // checkAlone refuses to repeat a long job on every rank.
 func checkAlone(command string) error {
 	if ranks.IsOneOfMany() {
-		return usagef("%s runs in one process; only solve can be started under mpirun", command)
+		return exit.Usagef("%s runs in one process; only solve can be started under mpirun", command)
 	}
 	return nil
 }

@@ -8,19 +8,17 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mudag-go/mudag/cmd/mudag/internal/console"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/exit"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/job"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/report"
 	"github.com/mudag-go/mudag/dataset"
 	"github.com/mudag-go/mudag/internal/simd"
 )
 
-// streams are the standard streams of a run.
-type streams struct {
-	in       io.Reader
-	out, err io.Writer
-}
-
 // run carries out a command line, without the program's name, and returns the exit code.
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	root := newRootCommand(streams{stdin, stdout, stderr})
+	root := newRootCommand(console.Streams{In: stdin, Out: stdout, Err: stderr})
 	root.SetArgs(append([]string{}, args...)) // cobra takes nil to mean os.Args
 
 	// Cobra's own errors have no type, but they all come before this hook.
@@ -28,7 +26,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	root.PersistentPreRunE = func(command *cobra.Command, _ []string) error {
 		parsed = true
 		if simd.ErrTier != nil {
-			return usageError{simd.ErrTier}
+			return exit.Usage(simd.ErrTier)
 		}
 		if name := command.Name(); name == "compare" || name == "paper" || name == "predict" {
 			return checkAlone(name)
@@ -38,14 +36,14 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	command, err := root.ExecuteContextC(ctx)
 	if err != nil && !parsed {
 		fmt.Fprintf(stderr, "mudag: %s\nRun '%s --help' for usage.\n", strings.TrimSpace(err.Error()), command.CommandPath())
-		return exitBadUsage
+		return exit.BadUsage
 	}
-	return explain(stderr, err)
+	return exit.Explain(stderr, err)
 }
 
 // untilCancelled abandons work that cannot be interrupted, such as a read from a
 // pipe or a terminal, when ctx ends. The process is then about to exit.
-func untilCancelled[Result job | graphReport | dataset.Data](ctx context.Context, work func() (*Result, error)) (*Result, error) {
+func untilCancelled[Result job.Job | report.Graph | dataset.Data](ctx context.Context, work func() (*Result, error)) (*Result, error) {
 	var result *Result
 	done := make(chan error, 1)
 	go func() {
@@ -61,7 +59,7 @@ func untilCancelled[Result job | graphReport | dataset.Data](ctx context.Context
 	}
 }
 
-func newRootCommand(std streams) *cobra.Command {
+func newRootCommand(std console.Streams) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "mudag",
 		Short: "Decentralized optimization with Mudag and ProxMudag",
@@ -77,8 +75,8 @@ own rows and talks only to its neighbours.`,
 		SilenceUsage:      true,
 		CompletionOptions: cobra.CompletionOptions{DisableDefaultCmd: true},
 	}
-	root.SetOut(std.out)
-	root.SetErr(std.err)
+	root.SetOut(std.Out)
+	root.SetErr(std.Err)
 	root.AddCommand(newSolveCommand(std), newPredictCommand(std), newCompareCommand(std), newPaperCommand(std), newGraphCommand(std), newInfoCommand(std))
 	root.InitDefaultHelpCmd()
 	if help, _, err := root.Find([]string{"help"}); err == nil {

@@ -10,13 +10,15 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/mudag-go/mudag/blas"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/console"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/report"
 	"github.com/mudag-go/mudag/internal/testenv"
 	"github.com/mudag-go/mudag/kernels"
 )
 
 func TestEveryHelpHasAnExample(t *testing.T) {
 	wantParts(t, mudag(t, "--help").wantCode(t, 0).stdout, "Examples:")
-	for _, command := range newRootCommand(streams{}).Commands() {
+	for _, command := range newRootCommand(console.Streams{}).Commands() {
 		wantParts(t, mudag(t, command.Name(), "--help").wantCode(t, 0).stdout, "Examples:\n  mudag "+command.Name())
 	}
 }
@@ -24,8 +26,8 @@ func TestEveryHelpHasAnExample(t *testing.T) {
 func TestReferenceCoversFlagsAndKeys(t *testing.T) {
 	reference := readFile(t, filepath.Join(testenv.Root(t), "docs", "command.md"))
 	for command, argument := range map[*cobra.Command]string{
-		newSolveCommand(streams{}): dataFile(t, 50),
-		newGraphCommand(streams{}): "ring",
+		newSolveCommand(console.Streams{}): dataFile(t, 50),
+		newGraphCommand(console.Streams{}): "ring",
 	} {
 		_, section, _ := strings.Cut(reference, "\n## `mudag "+command.Name()+"`")
 		section, _, _ = strings.Cut(section, "\n## ")
@@ -47,7 +49,7 @@ func TestInfo(t *testing.T) {
 
 	text := mudag(t, "info", "--json").wantCode(t, 0).stdout
 	wantParts(t, text, parts...)
-	if got := decode[info](t, text); got.Threads != runtime.GOMAXPROCS(0) || got.CPU == "" {
+	if got := decode[report.Info](t, text); got.Threads != runtime.GOMAXPROCS(0) || got.CPU == "" {
 		t.Errorf("got %+v", got)
 	}
 }

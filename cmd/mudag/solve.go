@@ -10,9 +10,14 @@ import (
 
 	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/algo/cluster"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/console"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/job"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/output"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/report"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/spell"
 )
 
-func newSolveCommand(std streams) *cobra.Command {
+func newSolveCommand(std console.Streams) *cobra.Command {
 	var options solveOptions
 	command := &cobra.Command{
 		Use:   "solve [DATA]",
@@ -35,7 +40,7 @@ Exit codes: 0 converged, 1 bad input, 2 bad usage, 3 stopped without converging.
 			if err := cmp.Or(options.takeData(args), options.check(command.Flags())); err != nil {
 				return err
 			}
-			return onAllRanks(std, func(c *cluster.Cluster, std streams) error {
+			return onAllRanks(std, func(c *cluster.Cluster, std console.Streams) error {
 				return options.solve(command.Context(), c, std)
 			})
 		},
@@ -44,11 +49,14 @@ Exit codes: 0 converged, 1 bad input, 2 bad usage, 3 stopped without converging.
 	return command
 }
 
-func (o *solveOptions) solve(ctx context.Context, c *cluster.Cluster, std streams) (err error) {
-	var files outputs
-	defer files.discard()
+func (o *solveOptions) solve(ctx context.Context, c *cluster.Cluster, std console.Streams) (err error) {
+	var files output.Files
+	defer files.Discard()
 	if c.Rank() == 0 {
-		err = files.open(o, c.Ranks(), std)
+		err = files.Open(output.Paths{
+			Trace: o.tracePath, Plot: o.plotPath, Model: o.modelPath,
+			Checkpoint: o.settings.Checkpoint, Resume: o.settings.Resume, Inputs: o.spec.Inputs(c.Ranks()),
+		}, std, o.json)
 	}
 	if err != nil {
 		return c.Agree(err)
@@ -56,53 +64,47 @@ func (o *solveOptions) solve(ctx context.Context, c *cluster.Cluster, std stream
 	if err := o.meetRanks(c); err != nil {
 		return err
 	}
-	j, err := untilCancelled(ctx, func() (*job, error) {
-		j, err := o.prepare(c, std)
+	j, err := untilCancelled(ctx, func() (*job.Job, error) {
+		j, err := o.spec.Load(c, std)
 		return j, c.Agree(err)
 	})
 	if isCancelled(ctx, err) {
-		return o.reportEarlyCancel(std.out, c.Ranks())
+		return o.reportEarlyCancel(std.Out, c.Ranks())
 	} else if err != nil {
 		return err
 	}
 
 	settings := o.solverSettings()
-	var curve history
-	if files.trace != nil {
-		settings.Progress = files.trace.record
-	}
-	if files.picture != nil {
-		settings.Progress = both(settings.Progress, curve.record)
-	}
-	result, err := solveInView(ctx, j.problem, settings, std.err)
+	settings.Progress = files.Recorder()
+	result, err := console.Solve(ctx, j.Problem, settings, std.Err)
 	if result == nil {
 		return err
 	}
 	if err == nil && result.Status != algo.Converged {
-		err = fmt.Errorf("%w: --tol 0 ran %s with no stopping test", algo.ErrNotConverged, count(result.Steps, "step"))
+		err = fmt.Errorf("%w: --tol 0 ran %s with no stopping test", algo.ErrNotConverged, spell.Count(result.Steps, "step"))
 	}
 	var plotErr error
 	if o.plotPath != "" && result.Status != algo.Cancelled {
-		plotErr = o.drawRun(ctx, files.picture, &curve, j, result)
+		plotErr = files.Draw(ctx, j, result, o.tolerance)
 	}
-	filesErr := files.commit(o, j, result)
-	return cmp.Or(o.print(std.out, o.newReport(j, result)), filesErr, plotErr, err)
+	filesErr := files.Commit(j, result)
+	return cmp.Or(o.print(std.Out, report.NewSolve(j, result)), filesErr, plotErr, err)
 }
 
 // reportEarlyCancel has no answer to show, but a script still gets its object.
 func (o *solveOptions) reportEarlyCancel(stdout io.Writer, ranks int) error {
-	r := o.earlyCancelReport(ranks)
+	r := report.NewUnstarted(&o.spec, errAbandoned.Error(), ranks)
 	if o.json {
-		if err := writeJSON(stdout, r); err != nil {
+		if err := report.WriteJSON(stdout, r); err != nil {
 			return err
 		}
 	}
 	return fmt.Errorf("%w: %w", algo.ErrNotConverged, errAbandoned)
 }
 
-func (o *solveOptions) print(stdout io.Writer, r report) error {
+func (o *solveOptions) print(stdout io.Writer, r report.Solve) error {
 	if o.json {
-		return writeJSON(stdout, r)
+		return report.WriteJSON(stdout, r)
 	}
-	return o.plainReport(r).write(stdout)
+	return r.WritePlain(stdout, &o.spec)
 }

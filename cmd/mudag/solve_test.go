@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/mudag-go/mudag/algo"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/report"
 	"github.com/mudag-go/mudag/internal/testenv"
 )
 
@@ -69,8 +70,8 @@ func TestEveryStatusHasItsCodeAndReports(t *testing.T) {
 
 func TestNonFiniteNumbersAreNull(t *testing.T) {
 	var text strings.Builder
-	r := report{Objective: number(math.NaN()), Bound: number(math.Inf(1)), X: vector{0.1, math.Inf(-1), 1e-300}}
-	if err := writeJSON(&text, r); err != nil {
+	r := report.Solve{Objective: report.Number(math.NaN()), Bound: report.Number(math.Inf(1)), X: report.Vector{0.1, math.Inf(-1), 1e-300}}
+	if err := report.WriteJSON(&text, r); err != nil {
 		t.Fatal(err)
 	}
 	wantParts(t, text.String(), `"objective":null`, `"bound":null`, `"x":[0.1,null,1e-300]`)
@@ -128,7 +129,7 @@ func TestNumberOfAgents(t *testing.T) {
 
 func TestGraphFlagsReachTheNetwork(t *testing.T) {
 	data := dataFile(t, 200)
-	gap := func(flags ...string) number { return solveJSON(t, 0, append(flags, data)...).Gap }
+	gap := func(flags ...string) report.Number { return solveJSON(t, 0, append(flags, data)...).Gap }
 	// A ring of 4 has Laplacian eigenvalues 0, 2, 2 and 4.
 	if got := gap("--graph", "ring", "--agents", "4"); math.Abs(float64(got)-0.5) > 1e-9 {
 		t.Errorf("the ring's gap is %v", got)
@@ -149,7 +150,7 @@ func TestAgentL2HasTheOptimumOfItsMean(t *testing.T) {
 
 func TestStandardInput(t *testing.T) {
 	piped := mudagWith(t.Context(), strings.NewReader(noisyRows(100)), "solve", "-", "--json").wantCode(t, 0)
-	if got, want := decode[report](t, piped.stdout).X, solveJSON(t, 0, dataFile(t, 100)).X; !slices.Equal(got, want) {
+	if got, want := decode[report.Solve](t, piped.stdout).X, solveJSON(t, 0, dataFile(t, 100)).X; !slices.Equal(got, want) {
 		t.Errorf("x is %v from a pipe and %v from a file", got, want)
 	}
 }

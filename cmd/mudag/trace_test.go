@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/mudag-go/mudag/cmd/mudag/internal/report"
 )
 
 func TestTraceEndsAtTheReport(t *testing.T) {
@@ -24,8 +26,8 @@ func TestTraceEndsAtTheReport(t *testing.T) {
 			t.Fatalf("row %d is %v", i+1, row)
 		}
 	}
-	for i, want := range []number{number(r.Steps), number(r.Gradients), number(r.Rounds), r.Objective, r.ConsensusError} {
-		if got, err := strconv.ParseFloat(rows[r.Steps][i], 64); err != nil || number(got) != want {
+	for i, want := range []report.Number{report.Number(r.Steps), report.Number(r.Gradients), report.Number(r.Rounds), r.Objective, r.ConsensusError} {
+		if got, err := strconv.ParseFloat(rows[r.Steps][i], 64); err != nil || report.Number(got) != want {
 			t.Errorf("the last %s is %v, %v; the report has %v", rows[0][i], got, err, want)
 		}
 	}
@@ -51,7 +53,7 @@ func TestTraceSharesRedirectedOutputWithTheReport(t *testing.T) {
 			t.Fatal(err)
 		}
 		text := readFile(t, path)
-		if code != 0 || !strings.HasPrefix(text, traceHeader+"1,") || !strings.Contains(text, "converged") {
+		if code != 0 || !strings.HasPrefix(text, "step,gradients,rounds,objective,consensus_error\n1,") || !strings.Contains(text, "converged") {
 			t.Errorf("--trace %s gave code %d and:\n%s", name, code, text)
 		}
 	}

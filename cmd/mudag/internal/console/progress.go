@@ -1,4 +1,4 @@
-package main
+package console
 
 import (
 	"context"
@@ -10,6 +10,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/mudag-go/mudag/algo"
+	"github.com/mudag-go/mudag/dataset"
 )
 
 const (
@@ -63,26 +64,39 @@ func (p *progress) finish() {
 	}
 }
 
-// both returns a callback that calls first, unless that is nil, and then second.
-func both(first, second func(algo.Progress)) func(algo.Progress) {
-	return func(at algo.Progress) {
-		if first != nil {
-			first(at)
-		}
-		second(at)
-	}
-}
-
-// solveInView is algo.Solve, with its progress shown if w is a terminal.
-func solveInView(ctx context.Context, problem algo.Problem, settings algo.Settings, w io.Writer) (*algo.Result, error) {
+// Solve is algo.Solve, with its progress shown if w is a terminal.
+func Solve(ctx context.Context, problem algo.Problem, settings algo.Settings, w io.Writer) (*algo.Result, error) {
 	if bar := newProgress(w); bar != nil {
 		defer bar.finish()
-		if settings.Progress == nil {
+		record := settings.Progress
+		if record == nil {
+			record = func(algo.Progress) {}
 			settings.ProgressEvery = 10 // each report costs about half a step
 		}
-		settings.Progress = both(settings.Progress, func(at algo.Progress) {
+		settings.Progress = func(at algo.Progress) {
+			record(at)
 			bar.show(fmt.Sprintf("step %d, objective %.12g", at.Steps, at.Objective))
-		})
+		}
 	}
 	return algo.Solve(ctx, problem, settings)
+}
+
+// ShowLoading makes a load show its progress if w is a terminal, until finish is called.
+func ShowLoading(options *dataset.Options, w io.Writer) (finish func()) {
+	bar := newProgress(w)
+	if bar == nil {
+		return func() {}
+	}
+	options.Progress = bar.showBytes
+	return bar.finish
+}
+
+// Announcing shows what work says that it is running, if w is a terminal.
+func Announcing(w io.Writer, work func(announce func(name string)) error) error {
+	bar := newProgress(w)
+	if bar == nil {
+		return work(func(string) {})
+	}
+	defer bar.finish()
+	return work(func(name string) { bar.draw("running " + name) })
 }

@@ -1,14 +1,14 @@
-package main
+package output
 
 import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/experiment"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/figure"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/job"
 )
 
 // history keeps a run's progress for a plot, more thinly as the run gets long.
@@ -20,19 +20,19 @@ func (h *history) record(at algo.Progress) {
 	}
 }
 
-// drawRun takes h* from a finer solve, since the run's own end would make the
-// curve plunge there.
-func (o *solveOptions) drawRun(ctx context.Context, file *panelFile, h *history, j *job, result *algo.Result) error {
-	course := experiment.Course{Problem: j.problem, Tolerance: cmp.Or(o.tolerance, algo.DefaultTolerance), Threads: o.settings.Threads}
+// Draw writes the plot. It takes h* from a finer solve, since the run's own end
+// would make the curve plunge there. Every rank must call it, with or without a file.
+func (f *Files) Draw(ctx context.Context, j *job.Job, result *algo.Result, tolerance float64) error {
+	course := experiment.Course{Problem: j.Problem, Tolerance: cmp.Or(tolerance, algo.DefaultTolerance), Threads: j.Spec.Threads}
 	switch err := course.FindOptimum(ctx); {
 	case err == nil:
 		course.Optimum = min(course.Optimum, result.Objective)
 	case result.Status == algo.Converged && ctx.Err() == nil:
 		course.Optimum = result.Objective // float64 allows nothing finer
 	default:
-		return fmt.Errorf("%s was not drawn: %w", o.plotPath, err)
+		return fmt.Errorf("%s was not drawn: %w", f.paths.Plot, err)
 	}
-	run := experiment.Run{Name: string(result.Plan.Method), Outcome: experiment.OutOfSteps, Points: slices.Clone(h.points)}
+	run := experiment.Run{Name: string(result.Plan.Method), Outcome: experiment.OutOfSteps, Points: f.curve.points}
 	switch result.Status {
 	case algo.Converged:
 		run.Outcome = experiment.Reached
@@ -42,5 +42,5 @@ func (o *solveOptions) drawRun(ctx context.Context, file *panelFile, h *history,
 	for i, p := range run.Points {
 		run.Points[i].Gap = p.Objective - course.Optimum
 	}
-	return file.commit(figure.Panel{Title: o.plotTitle(j), Runs: []experiment.Run{run}, Floor: course.Tolerance})
+	return f.picture.Commit(figure.Panel{Title: j.Title(), Runs: []experiment.Run{run}, Floor: course.Tolerance})
 }

@@ -1,4 +1,4 @@
-package main
+package report
 
 import (
 	"math"
@@ -7,19 +7,20 @@ import (
 	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/algo/gossip"
 	"github.com/mudag-go/mudag/algo/objective"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/job"
 	"github.com/mudag-go/mudag/dataset"
 	"github.com/mudag-go/mudag/kernels"
 )
 
-// report is the outcome of solve. Scripts depend on its JSON keys.
-type report struct {
+// Solve is the outcome of solve. Scripts depend on its JSON keys.
+type Solve struct {
 	Status         algo.Status `json:"status"`
 	Reason         string      `json:"reason"`
 	Events         []string    `json:"events"`
-	Objective      number      `json:"objective"`
-	Bound          number      `json:"bound"`
+	Objective      Number      `json:"objective"`
+	Bound          Number      `json:"bound"`
 	Certified      bool        `json:"certified"`
-	ConsensusError number      `json:"consensus_error"`
+	ConsensusError Number      `json:"consensus_error"`
 
 	Format      dataset.Format `json:"format"`
 	LabelColumn string         `json:"label_column,omitzero"`
@@ -31,106 +32,109 @@ type report struct {
 	Rows     int            `json:"rows"`
 	Features int            `json:"features"`
 	Loss     objective.Loss `json:"loss"`
-	L2       number         `json:"l2"`
-	L1       number         `json:"l1"`
+	L2       Number         `json:"l2"`
+	L1       Number         `json:"l1"`
 	Agents   int            `json:"agents"`
 	Edges    int            `json:"edges"`
-	Gap      number         `json:"gap"`
+	Gap      Number         `json:"gap"`
 
 	Method       algo.Method         `json:"method"`
 	Mixer        gossip.Mixer        `json:"mixer"`
 	RoundsPerMix int                 `json:"rounds_per_mix"`
-	StepSize     number              `json:"step_size"`
+	StepSize     Number              `json:"step_size"`
 	Precondition algo.Preconditioner `json:"precondition"`
-	Constants    constants           `json:"constants"`
+	Constants    Constants           `json:"constants"`
 
 	Steps      int   `json:"steps"`
 	Gradients  int   `json:"gradients"`
 	Rounds     int64 `json:"rounds"`
 	FloatsSent int64 `json:"floats_sent"`
-	Setup      cost  `json:"setup"`
-	Stopping   cost  `json:"stopping"`
+	Setup      Cost  `json:"setup"`
+	Stopping   Cost  `json:"stopping"`
 
 	Tier    string  `json:"tier"`
 	Threads int     `json:"threads"`
 	Ranks   int     `json:"ranks"`
-	Seconds seconds `json:"seconds"`
+	Seconds Seconds `json:"seconds"`
 
-	Intercept number `json:"intercept"`
-	X         vector `json:"x"`
+	Intercept Number `json:"intercept"`
+	X         Vector `json:"x"`
 }
 
-type constants struct {
-	L  number `json:"L"`
-	M  number `json:"M"`
-	Mu number `json:"mu"`
+// Constants is objective.Constants with JSON keys.
+type Constants struct {
+	L  Number `json:"L"`
+	M  Number `json:"M"`
+	Mu Number `json:"mu"`
 }
 
-// cost is algo.Cost with JSON keys.
-type cost struct {
+// Cost is algo.Cost with JSON keys.
+type Cost struct {
 	Gradients  int   `json:"gradients"`
 	Rounds     int64 `json:"rounds"`
 	Averages   int   `json:"averages"`
 	FloatsSent int64 `json:"floats_sent"`
 }
 
-type seconds struct {
+// Seconds is the wall time of each phase.
+type Seconds struct {
 	Load  float64 `json:"load"`
 	Setup float64 `json:"setup"`
 	Solve float64 `json:"solve"`
 }
 
-func (o *solveOptions) newReport(j *job, result *algo.Result) report {
-	plan, schema := result.Plan, j.data.Schema
+// NewSolve reports the result of solving j.
+func NewSolve(j *job.Job, result *algo.Result) Solve {
+	spec, plan, schema := j.Spec, result.Plan, j.Data.Schema
 	var labels [2]string
-	if o.loss == objective.Logistic {
-		labels = [2]string{j.data.Classes[0].Name, j.data.Classes[1].Name}
+	if j.Family.Classes() == 2 {
+		labels = [2]string{j.Data.Classes[0].Name, j.Data.Classes[1].Name}
 	}
 	var columns []string
 	for _, c := range schema.Features {
 		columns = append(columns, columnName(c))
 	}
-	return report{
+	return Solve{
 		Format: schema.Format, LabelColumn: columnName(schema.Label), Columns: columns,
 		Negative: labels[0], Positive: labels[1], label: schema.Label,
 
 		Status:         result.Status,
 		Reason:         result.Reason,
 		Events:         append([]string{}, result.Events...),
-		Objective:      number(result.Objective),
-		Bound:          number(result.Bound),
+		Objective:      Number(result.Objective),
+		Bound:          Number(result.Bound),
 		Certified:      result.Certified,
-		ConsensusError: number(result.ConsensusError),
+		ConsensusError: Number(result.ConsensusError),
 
-		Rows:     j.rows,
+		Rows:     j.Rows,
 		Features: len(result.X),
-		Loss:     o.loss,
-		L2:       number(j.l2),
-		L1:       number(o.l1),
-		Agents:   j.problem.Network.Agents(),
-		Edges:    j.edges,
-		Gap:      number(j.problem.Network.Gap()),
+		Loss:     spec.Loss,
+		L2:       Number(j.L2),
+		L1:       Number(spec.L1),
+		Agents:   j.Problem.Network.Agents(),
+		Edges:    j.Edges,
+		Gap:      Number(j.Problem.Network.Gap()),
 
 		Method:       plan.Method,
 		Mixer:        plan.Mixing.Mixer,
 		RoundsPerMix: plan.Mixing.Rounds,
-		StepSize:     number(plan.StepSize),
+		StepSize:     Number(plan.StepSize),
 		Precondition: plan.Precondition,
-		Constants:    constants{number(plan.Constants.L), number(plan.Constants.M), number(plan.Constants.Mu)},
+		Constants:    Constants{Number(plan.Constants.L), Number(plan.Constants.M), Number(plan.Constants.Mu)},
 
 		Steps:      result.Steps,
 		Gradients:  result.Cost.Gradients,
 		Rounds:     result.Cost.Rounds,
 		FloatsSent: result.Cost.FloatsSent,
-		Setup:      cost(result.SetupCost),
-		Stopping:   cost(result.StoppingCost),
+		Setup:      Cost(result.SetupCost),
+		Stopping:   Cost(result.StoppingCost),
 
 		Tier:    kernels.Tier(),
 		Threads: plan.Threads,
-		Ranks:   j.problem.Cluster.Ranks(),
-		Seconds: seconds{j.loadTime.Seconds(), (j.setupTime + result.SetupTime).Seconds(), result.SolveTime.Seconds()},
+		Ranks:   j.Problem.Cluster.Ranks(),
+		Seconds: Seconds{j.LoadTime.Seconds(), (j.SetupTime + result.SetupTime).Seconds(), result.SolveTime.Seconds()},
 
-		Intercept: number(result.Intercept),
+		Intercept: Number(result.Intercept),
 		X:         result.X,
 	}
 }
@@ -143,13 +147,14 @@ func columnName(c dataset.Column) string {
 	return c.Name
 }
 
-func (o *solveOptions) earlyCancelReport(ranks int) report {
-	unknown := number(math.NaN())
-	return report{
-		Status: algo.Cancelled, Reason: errAbandoned.Error(), Events: []string{},
+// NewUnstarted reports a solve that was cancelled before it had an answer.
+func NewUnstarted(spec *job.Spec, reason string, ranks int) Solve {
+	unknown := Number(math.NaN())
+	return Solve{
+		Status: algo.Cancelled, Reason: reason, Events: []string{},
 		Objective: unknown, Bound: unknown, ConsensusError: unknown, Intercept: unknown,
-		Loss: o.loss, L2: unknown, L1: number(o.l1), Gap: unknown,
-		StepSize: unknown, Constants: constants{unknown, unknown, unknown},
+		Loss: spec.Loss, L2: unknown, L1: Number(spec.L1), Gap: unknown,
+		StepSize: unknown, Constants: Constants{unknown, unknown, unknown},
 		Tier: kernels.Tier(), Ranks: ranks,
 	}
 }

@@ -1,10 +1,12 @@
-package main
+package job
 
 import (
 	"fmt"
 	"os"
 	"strconv"
 	"strings"
+
+	"github.com/mudag-go/mudag/cmd/mudag/internal/spell"
 )
 
 // loadAgentL2 reads numbers that are separated by blanks or lines, with # comments.
@@ -20,7 +22,7 @@ func loadAgentL2(path string) ([]float64, error) {
 		line, _, _ = strings.Cut(line, "#")
 		for field := range strings.FieldsSeq(line) {
 			sigma, err := strconv.ParseFloat(field, 64)
-			if err != nil || !isFinite(sigma) {
+			if err != nil || !spell.IsFinite(sigma) {
 				return nil, fmt.Errorf("%s:%d: the l2 weight %.40q is not a finite number", path, lineNumber, field)
 			}
 			sigmas = append(sigmas, sigma)

@@ -1,0 +1,47 @@
+package job
+
+import (
+	"fmt"
+
+	"github.com/mudag-go/mudag/algo/cluster"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/console"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/exit"
+	"github.com/mudag-go/mudag/dataset"
+	"github.com/mudag-go/mudag/internal/family"
+)
+
+// loadPart reads this rank's rows, and deals them to its agents.
+func (s *Spec) loadPart(c *cluster.Cluster, deal dataset.DealOptions, loss family.Family, std console.Streams) (*dataset.Part, error) {
+	options := cluster.LoadOptions{Read: s.Read, Deal: deal, Regression: loss.Classes() == 0}
+	options.Read.Threads = s.Threads
+	var data *dataset.Data
+	var err error
+	switch {
+	case s.DataPath == "":
+		data = dataset.Sample(s.Seed)
+	case s.DataPath != "-":
+		defer console.ShowLoading(&options.Read, std.Err)()
+		return c.Load(s.DataPath, options)
+	case c.Ranks() > 1:
+		return nil, exit.Usagef("only one rank can read standard input; give a file")
+	default:
+		if data, err = LoadData(s.DataPath, options.Read, std); err != nil {
+			return nil, err
+		}
+	}
+	deal.Rank, deal.Ranks = c.Rank(), c.Ranks()
+	part, err := data.Deal(deal)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", s.DataName(), err)
+	}
+	return part, nil
+}
+
+// LoadData reads a file, or standard input for "-".
+func LoadData(path string, options dataset.Options, std console.Streams) (*dataset.Data, error) {
+	defer console.ShowLoading(&options, std.Err)()
+	if path == "-" {
+		return dataset.Read(std.In, DataName(path), options)
+	}
+	return dataset.Load(path, options)
+}

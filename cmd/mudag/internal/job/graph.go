@@ -1,0 +1,116 @@
+package job
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"strconv"
+	"strings"
+
+	"github.com/mudag-go/mudag/algo/gossip"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/exit"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/spell"
+	"github.com/mudag-go/mudag/dataset"
+)
+
+const defaultAgents = 100
+
+// LoadGraph builds a spec's or a file's network with no data. Agents is 0 unless it was given.
+func LoadGraph(name string, agents int, seed uint64, weights gossip.Weights) (*gossip.Graph, *gossip.Network, error) {
+	source, err := openGraph(name)
+	if err != nil {
+		return nil, nil, err
+	}
+	agents = cmp.Or(agents, source.agents, defaultAgents)
+	if err := source.checkAgents(agents); err != nil {
+		return nil, nil, err
+	}
+	return source.build(agents, seed, weights)
+}
+
+// graphSource is a checked spec or file, whose size may still depend on the data.
+type graphSource struct {
+	name string
+	// agents is 0 if a spec leaves the size open.
+	agents int
+	// fromFile is nil for a spec.
+	fromFile *gossip.Graph
+	// nodes holds a file's ids, in the agents' order.
+	nodes []string
+}
+
+// openGraph takes name as a spec, or else as a file.
+func openGraph(name string) (graphSource, error) {
+	if agents := latticeSize(name); agents > 0 {
+		return graphSource{name: name, agents: agents}, nil
+	}
+	// A graph of one agent costs nothing, and shows any mistake in the spec.
+	_, specErr := gossip.Generate(name, 1, 0)
+	if specErr == nil {
+		return graphSource{name: name}, nil
+	}
+	if !errors.Is(specErr, gossip.ErrUnknownSpec) {
+		return graphSource{}, exit.Usage(specErr)
+	}
+	edges, err := dataset.LoadEdges(name)
+	if errors.Is(err, fs.ErrNotExist) {
+		err = fmt.Errorf("the graph is neither a file that exists nor a spec: %w", specErr)
+		if !looksLikePath(name) {
+			err = exit.Usage(err)
+		}
+	}
+	if err != nil {
+		return graphSource{}, err
+	}
+	graph, err := gossip.NewGraph(len(edges.Nodes), edges.Pairs)
+	if err != nil {
+		return graphSource{}, fmt.Errorf("%s: %w", name, err)
+	}
+	return graphSource{name: name, agents: graph.Agents(), fromFile: graph, nodes: edges.Nodes}, nil
+}
+
+// latticeSize returns R·C for grid:RxC and torus:RxC, and 0 for anything else.
+func latticeSize(spec string) int {
+	kind, shape, _ := strings.Cut(spec, ":")
+	rowsText, columnsText, _ := strings.Cut(shape, "x")
+	rows, rowsErr := strconv.ParseUint(rowsText, 10, 31)
+	columns, columnsErr := strconv.ParseUint(columnsText, 10, 31)
+	if (kind != "grid" && kind != "torus") || rowsErr != nil || columnsErr != nil || rows*columns >= 1<<31 {
+		return 0
+	}
+	return int(rows * columns)
+}
+
+// looksLikePath tells a missing file from a misspelt spec such as "randm:0.1".
+func looksLikePath(name string) bool {
+	beforeColon, _, _ := strings.Cut(name, ":")
+	return strings.ContainsAny(name, `/\`) || strings.Contains(beforeColon, ".")
+}
+
+// checkAgents refuses an --agents that differs from the graph's own size.
+func (g graphSource) checkAgents(agents int) error {
+	if g.agents == 0 || g.agents == agents {
+		return nil
+	}
+	err := fmt.Errorf("--agents is %d, but the graph %s has %s", agents, g.name, spell.Count(g.agents, "node"))
+	if g.fromFile == nil {
+		return exit.Usage(err)
+	}
+	return err
+}
+
+func (g graphSource) build(agents int, seed uint64, weights gossip.Weights) (*gossip.Graph, *gossip.Network, error) {
+	graph := g.fromFile
+	if graph == nil {
+		var err error
+		if graph, err = gossip.Generate(g.name, agents, seed); err != nil {
+			return nil, nil, exit.Usage(err)
+		}
+	}
+	network, err := gossip.NewNetwork(graph, weights)
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", g.name, err)
+	}
+	return graph, network, nil
+}

@@ -1,0 +1,102 @@
+package job
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"time"
+
+	"github.com/mudag-go/mudag/algo"
+	"github.com/mudag-go/mudag/algo/cluster"
+	"github.com/mudag-go/mudag/algo/objective"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/console"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/exit"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/spell"
+	"github.com/mudag-go/mudag/dataset"
+	"github.com/mudag-go/mudag/internal/family"
+)
+
+// Job is a problem that is ready to solve, and what a report says about it.
+type Job struct {
+	Spec        *Spec
+	Family      family.Family
+	Problem     algo.Problem
+	Data        *dataset.Data
+	Rows, Edges int
+	// L2 is the mean of the agents' ridge weights.
+	L2                  float64
+	LoadTime, SetupTime time.Duration
+}
+
+// Load reads the small files first, so that their faults show before a long load.
+func (s *Spec) Load(c *cluster.Cluster, std console.Streams) (*Job, error) {
+	start := time.Now()
+	loss, err := family.Named(string(s.Loss))
+	if err != nil {
+		return nil, exit.Usage(err)
+	}
+	source, err := openGraph(s.Graph)
+	if err != nil {
+		return nil, err
+	}
+	linear := objective.LinearOptions{Loss: s.Loss, L2: s.L2, Intercept: s.Intercept, Threads: s.Threads}
+	inputs := s.DataName()
+	if s.AgentL2Path != "" {
+		if linear.AgentL2, err = loadAgentL2(s.AgentL2Path); err != nil {
+			return nil, err
+		}
+		linear.L2 = 0
+		inputs += " with " + s.AgentL2Path
+	}
+	deal := dataset.DealOptions{Split: s.Split, Seed: s.Seed}
+	if deal.Agents, err = s.statedAgents(source, len(linear.AgentL2)); err != nil {
+		return nil, err
+	}
+	if s.Read.AgentColumn != "" {
+		deal.OwnerNames = source.nodes
+	}
+
+	loadStart := time.Now()
+	part, err := s.loadPart(c, deal, loss, std)
+	if err != nil {
+		return nil, err
+	}
+	j := &Job{Spec: s, Family: loss, LoadTime: time.Since(loadStart)}
+	j.Data, err = s.settleLabels(part.Data, loss)
+	if err = cmp.Or(err, s.ModelFormat.Check(part.Schema)); err != nil {
+		return nil, fmt.Errorf("%s: %w", s.DataName(), err)
+	}
+	if linear.AgentRows = part.AgentRows; linear.AgentL2 != nil {
+		linear.AgentL2 = linear.AgentL2[part.FirstAgent:][:len(part.AgentRows)]
+	}
+	smooth, err := c.NewLinear(j.Data.X, j.Data.Y, linear)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", inputs, err)
+	}
+	graph, network, err := source.build(part.Agents, s.Seed, s.Weights)
+	if err != nil {
+		return nil, err
+	}
+	j.Problem = algo.Problem{Smooth: smooth, Regularizer: objective.L1(s.L1), Network: network, Cluster: c}
+	j.Rows, j.Edges, j.L2, j.SetupTime = smooth.Rows(), graph.Edges(), smooth.L2(), time.Since(start)-j.LoadTime
+	return j, nil
+}
+
+// statedAgents returns the number on which --agents, the graph and the count of
+// l2 weights agree, or 0 if none of them gives one.
+func (s *Spec) statedAgents(graph graphSource, l2Weights int) (int, error) {
+	agents := cmp.Or(s.Agents, graph.agents, l2Weights)
+	if err := graph.checkAgents(agents); err != nil {
+		return 0, err
+	}
+	if l2Weights != 0 && l2Weights != agents {
+		return 0, fmt.Errorf("%s: %s for %s", s.AgentL2Path, spell.Count(l2Weights, "l2 weight"), spell.Count(agents, "agent"))
+	}
+	return agents, nil
+}
+
+// Title heads a plot or a table of runs.
+func (j *Job) Title() string {
+	network := j.Problem.Network
+	return fmt.Sprintf("%s, %s, gap %.2g", filepath.Base(j.Spec.DataName()), spell.Count(network.Agents(), "agent"), network.Gap())
+}
