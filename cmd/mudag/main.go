@@ -10,8 +10,6 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
-
-	_ "github.com/mudag-go/mudag/cmd/mudag/internal/startup" // for its init
 )
 
 func main() {

@@ -5,6 +5,3 @@ package pages
 const hasHugePages = false
 
 func adviseHuge([]byte) {}
-
-// GatherHeap does nothing without huge pages.
-func GatherHeap() {}
