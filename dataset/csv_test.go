@@ -100,7 +100,7 @@ func TestSavedTablesAreIdentical(t *testing.T) {
 				saved[way] = []byte(save(text))
 			}
 		}
-		for _, format := range []compression{gzipFormat, xzFormat, zstdFormat} {
+		for _, format := range []string{"gzip", "xz", "zstd"} {
 			saved[string(format)] = compress(t, format, text)
 		}
 		for way, content := range saved {

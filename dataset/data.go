@@ -99,8 +99,8 @@ func (d *Data) check() error {
 func (d *Data) classes() ([]Class, error) {
 	found, err := classes.Of(d.Y, d.Classes)
 	// A part of a file may have few labels where the whole has too many.
-	if err == nil && len(d.Classes) == 0 && (d.Schema.Format != "" || len(found) > maxClasses) {
-		return nil, fmt.Errorf("there are more than %d labels, too many to be classes", maxClasses)
+	if err == nil && len(d.Classes) == 0 && (d.Schema.Format != "" || len(found) > classes.Max) {
+		return nil, fmt.Errorf("there are more than %d labels, too many to be classes", classes.Max)
 	}
 	return found, err
 }

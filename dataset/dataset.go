@@ -8,11 +8,12 @@
 package dataset
 
 import (
-	"bytes"
-	"errors"
 	"io"
 	"os"
 	"runtime"
+
+	"github.com/mudag-go/mudag/dataset/internal/rowset"
+	"github.com/mudag-go/mudag/dataset/internal/textio"
 )
 
 // Options adjusts Load and Read. The zero value is ready to use.
@@ -46,7 +47,7 @@ func (o Options) threads() int {
 // Load reads the LIBSVM or CSV file at path. See [Read] for the formats.
 func Load(path string, opts Options) (*Data, error) { return load(path, opts, nil) }
 
-func load(path string, opts Options, keep *sieve) (*Data, error) {
+func load(path string, opts Options, keep *rowset.Sieve) (*Data, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -73,40 +74,16 @@ func load(path string, opts Options, keep *sieve) (*Data, error) {
 // hardly more memory than the result. Other input needs about twice as much.
 func Read(r io.Reader, name string, opts Options) (*Data, error) { return read(r, name, opts, nil) }
 
-func read(r io.Reader, name string, opts Options, keep *sieve) (*Data, error) {
-	in, err := openMeteredInput(r, opts.Progress)
+func read(r io.Reader, name string, opts Options, keep *rowset.Sieve) (*Data, error) {
+	in, err := textio.Open(r, opts.Progress)
 	if err != nil {
-		return nil, inFile(name, err)
+		return nil, textio.InFile(name, err)
 	}
-	defer in.close()
+	defer in.Close()
 	data, err := readData(in, opts, keep)
 	if err != nil {
-		return nil, inFile(name, err)
+		return nil, textio.InFile(name, err)
 	}
-	in.meter.finish()
+	in.Meter.Finish()
 	return data, nil
-}
-
-func readData(in *input, opts Options, keep *sieve) (*Data, error) {
-	head, err := in.head()
-	if err != nil {
-		return nil, err
-	}
-	if hasPrefix(head, "%") && hasPrefix(bytes.ToLower(bytes.TrimLeft(head, "% ")), "matrixmarket") {
-		return nil, &lineError{1, errors.New("a Matrix Market file holds a graph, not labelled data")}
-	}
-	format := LIBSVM
-	if opts.Match != nil && opts.Match.Format == CSV {
-		format = CSV
-	}
-	if format = sniffFormat(in, format); opts.Match != nil && opts.Match.Format != format {
-		opts.Match = nil
-	}
-	if format == CSV {
-		return readCSV(in.text, opts, keep)
-	}
-	if opts.Label != "" || len(opts.Ignore) > 0 || opts.AgentColumn != "" {
-		return nil, errors.New("the file is LIBSVM, which has no columns to take the label or the agents from, or to ignore")
-	}
-	return readLIBSVM(in, opts, keep)
 }

@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mudag-go/mudag/dataset/internal/rowset"
+	"github.com/mudag-go/mudag/dataset/internal/textio"
 	"github.com/mudag-go/mudag/internal/ranks"
 	"github.com/mudag-go/mudag/sparse"
 )
@@ -46,12 +48,12 @@ func (d *Data) Deal(opts DealOptions) (*Part, error) {
 	if err != nil {
 		return nil, err
 	}
-	if own.list != nil {
-		part.Data, err = d.reordered(own.list)
+	if own.List != nil {
+		part.Data, err = d.reordered(own.List)
 		return part, err
 	}
 	sliced := *d
-	sliced.X, sliced.Y, part.Data = d.X.SliceRows(own.from, own.to), d.Y[own.from:own.to], &sliced
+	sliced.X, sliced.Y, part.Data = d.X.SliceRows(own.From, own.To), d.Y[own.From:own.To], &sliced
 	return part, nil
 }
 
@@ -66,36 +68,36 @@ func LoadPart(path string, opts Options, deal DealOptions) (*Part, error) {
 		}
 		part, err := data.Deal(deal)
 		if err != nil {
-			return nil, inFile(path, err)
+			return nil, textio.InFile(path, err)
 		}
 		return part, nil
 	}
 	// The first pass only counts the rows, unless the rule needs their labels or owners.
-	survey := new(sieve)
+	survey := new(rowset.Sieve)
 	if !deal.Split.isContiguous() || opts.AgentColumn != "" {
-		survey = &sieve{to: math.MaxInt, labelsOnly: true}
+		survey = &rowset.Sieve{To: math.MaxInt, LabelsOnly: true}
 	}
 	outline, err := load(path, opts, survey)
 	if err != nil {
 		return nil, err
 	}
-	part, own, err := deal.plan(outline, survey.rows)
+	part, own, err := deal.plan(outline, survey.Rows)
 	if err != nil {
-		return nil, inFile(path, err)
+		return nil, textio.InFile(path, err)
 	}
-	order := slices.Clone(own.list)
-	if slices.Sort(own.list); own.list != nil {
-		own.from, own.to = 0, survey.rows
+	order := slices.Clone(own.List)
+	if slices.Sort(own.List); own.List != nil {
+		own.From, own.To = 0, survey.Rows
 	}
 	if part.Data, err = load(path, opts, own); err != nil {
 		return nil, err
 	}
-	if own.rows != survey.rows {
-		return nil, inFile(path, errChanged)
+	if own.Rows != survey.Rows {
+		return nil, textio.InFile(path, textio.ErrChanged)
 	}
 	if !slices.IsSorted(order) {
 		for i, row := range order {
-			order[i], _ = slices.BinarySearch(own.list, row)
+			order[i], _ = slices.BinarySearch(own.List, row)
 		}
 		part.Data, err = part.reordered(order)
 	}
@@ -103,7 +105,7 @@ func LoadPart(path string, opts Options, deal DealOptions) (*Part, error) {
 }
 
 // plan returns a part without its data, and which rows it gets, in their order.
-func (o DealOptions) plan(d *Data, rows int) (part *Part, own *sieve, err error) {
+func (o DealOptions) plan(d *Data, rows int) (part *Part, own *rowset.Sieve, err error) {
 	o.Ranks = cmp.Or(o.Ranks, 1)
 	order, agentRows, err := o.order(d, rows)
 	switch {
@@ -116,9 +118,9 @@ func (o DealOptions) plan(d *Data, rows int) (part *Part, own *sieve, err error)
 		return nil, nil, err
 	}
 	first, end := ranks.Block(len(agentRows), o.Rank, o.Ranks)
-	own = &sieve{from: total(agentRows[:first]), to: total(agentRows[:end])}
+	own = &rowset.Sieve{From: total(agentRows[:first]), To: total(agentRows[:end])}
 	if order != nil {
-		own.list = append([]int{}, order[own.from:own.to]...)
+		own.List = append([]int{}, order[own.From:own.To]...)
 	}
 	return &Part{AgentRows: agentRows[first:end], FirstAgent: first, Agents: len(agentRows)}, own, nil
 }
@@ -197,7 +199,7 @@ func (d *Data) reordered(order []int) (_ *Data, err error) {
 		rowColumns, _ := d.X.Row(row)
 		starts[i+1] = starts[i] + len(rowColumns)
 	}
-	columns, values := newEntries(starts[len(order)])
+	columns, values := rowset.NewEntries(starts[len(order)])
 	for i, row := range order {
 		rowColumns, rowValues := d.X.Row(row)
 		copy(columns[starts[i]:], rowColumns)

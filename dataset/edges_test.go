@@ -44,7 +44,7 @@ var faultyEdgeLists = []struct{ text, want string }{
 func TestReadEdges(t *testing.T) {
 	for _, c := range soundEdgeLists {
 		t.Run(c.name, func(t *testing.T) {
-			for _, content := range [][]byte{[]byte(c.text), compress(t, gzipFormat, c.text)} {
+			for _, content := range [][]byte{[]byte(c.text), compress(t, "gzip", c.text)} {
 				got, err := ReadEdges(bytes.NewReader(content), "in")
 				if err != nil {
 					t.Fatal(err)
@@ -65,7 +65,7 @@ func TestEdgeFaultsAreNamed(t *testing.T) {
 	long := strings.Repeat("1 2\n", 50_000)
 	_, err := ReadEdges(strings.NewReader(long+"3\n"), "in")
 	checkError(t, err, "in:50001: an edge needs two node ids")
-	packed := compress(t, gzipFormat, long)
+	packed := compress(t, "gzip", long)
 	_, err = ReadEdges(bytes.NewReader(packed[:len(packed)-1]), "in")
 	checkError(t, err, "in:50001: the gzip archive is cut off")
 }

@@ -14,6 +14,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mudag-go/mudag/dataset/internal/libsvm"
+	"github.com/mudag-go/mudag/dataset/internal/rowset"
+	"github.com/mudag-go/mudag/dataset/internal/textio"
 	"github.com/mudag-go/mudag/internal/testenv"
 )
 
@@ -45,7 +48,7 @@ func TestWidthAndBase(t *testing.T) {
 		"1 2:3 0:0\n":        {[]float64{1}, []map[int]float64{{2: 3}}, 3, 0},
 		"1 2:3 9:0\n":        {[]float64{1}, []map[int]float64{{1: 3}}, 9, 1},
 		"7\n":                {[]float64{7}, []map[int]float64{{}}, 0, 1},
-		"1 268435456:2\n":    {[]float64{1}, []map[int]float64{{maxIndex - 1: 2}}, maxIndex, 1},
+		"1 268435456:2\n":    {[]float64{1}, []map[int]float64{{rowset.MaxIndex - 1: 2}}, rowset.MaxIndex, 1},
 	} {
 		t.Run(text, func(t *testing.T) { checkReads(t, []byte(text), want) })
 	}
@@ -101,14 +104,14 @@ func TestManyBlocks(t *testing.T) {
 		"untidy":             text,
 		"index 0 at the end": text + "1 0:1",
 		"the first fault":    text + "1 x\n" + text + "1 y\n",
-		"blank blocks":       "1 1:1\n" + strings.Repeat("\n", 3*blockSize) + "2 2:2\n",
+		"blank blocks":       "1 1:1\n" + strings.Repeat("\n", 3*textio.BlockSize) + "2 2:2\n",
 	} {
 		t.Run(name, func(t *testing.T) { checkAgainstReference(t, text) })
 	}
 }
 
 func TestLinesAroundBlockEnds(t *testing.T) {
-	for _, end := range []int{blockSize, blockSize + blockOverhang, 2 * blockSize, 2*blockSize + blockOverhang} {
+	for _, end := range []int{textio.BlockSize, textio.BlockSize + textio.BlockOverhang, 2 * textio.BlockSize, 2*textio.BlockSize + textio.BlockOverhang} {
 		for length := end - 9; length <= end+3; length++ {
 			first := "1" + strings.Repeat(" ", length-4) + "1:1"
 			for _, rest := range []string{"", "\n", "\n2 2:2", "\r\n2\n3 3:3\n"} {
@@ -124,18 +127,6 @@ func TestLineOfMegabytes(t *testing.T) {
 		text = fmt.Appendf(text, " %d:%d.03125000000", index, index)
 	}
 	checkAgainstReference(t, string(text)+"\n1 2:1\n")
-}
-
-func TestMeasureIsExactForOrdinaryText(t *testing.T) {
-	for text, want := range map[string]tableSize{
-		"1 1:0 2:0.5 3:0.000 4:0.001 5:10\n2 1:0e+00 2:3 7:0\n": {2, 4},
-		"# a:b\n1 qid:0 1:1 2:0 # 3:1\n\n2 qid:4 5:0.1\n":       {2, 2},
-		"\n\n\n1 1:1\n": {1, 1},
-	} {
-		if got := measureLIBSVM([]byte(text)); got != want {
-			t.Errorf("%q measures %v, want %v", text, got, want)
-		}
-	}
 }
 
 // rewritten is a short file whose content is replaced after two reads: one to
@@ -157,7 +148,7 @@ func (r *rewritten) ReadAt(p []byte, at int64) (int, error) {
 func TestFileChangedBetweenPasses(t *testing.T) {
 	for _, later := range []string{"1 1:1 2:1 3:1\n", "1\n1\n1\n1\n1\n1\n1\n", "1 1:1"} {
 		_, err := Read(&rewritten{Reader: strings.NewReader("1 1:1.2345678\n"), later: later}, "in", Options{})
-		if !errors.Is(err, errChanged) {
+		if !errors.Is(err, textio.ErrChanged) {
 			t.Errorf("rewritten as %q: got %v", later, err)
 		}
 	}
@@ -245,7 +236,7 @@ func TestPublicData(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if compressionOf(text) == "" {
+			if textio.CompressionOf(text) == "" {
 				want, _ := referenceLIBSVM(string(text))
 				checkContents(t, data, want)
 			}
@@ -263,16 +254,16 @@ func FuzzRead(f *testing.F) {
 	f.Add([]byte(untidyText(2, 5)))
 	f.Add([]byte("-1 3:1 11:1 140:1 1900:1 20000:1 \n+1 5:1 \n"))
 	f.Fuzz(func(t *testing.T, content []byte) {
-		in, err := openInput(bytes.NewReader(content))
+		in, err := textio.Open(bytes.NewReader(content), nil)
 		if err != nil {
 			return
 		}
-		defer in.close()
-		if in.stored != nil && in.stored.Size() == int64(len(content)) && sniffFormat(in, LIBSVM) == LIBSVM && !startsWithWord(string(content)) {
+		defer in.Close()
+		if in.Stored != nil && in.Stored.Size() == int64(len(content)) && libsvm.Sniff(in, true) && !startsWithWord(string(content)) {
 			checkAgainstReference(t, string(content))
 			return
 		}
-		if data, err := readLIBSVM(in, Options{Threads: 2}, nil); err == nil && len(data.Y) == 0 {
+		if data, err := libsvm.Read(in, libsvm.Options{Threads: 2}, nil); err == nil && len(data.Y) == 0 {
 			t.Error("accepted an input without rows")
 		}
 	})

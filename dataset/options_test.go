@@ -11,6 +11,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mudag-go/mudag/dataset/internal/textio"
+	"github.com/mudag-go/mudag/internal/classes"
 	"github.com/mudag-go/mudag/internal/testenv"
 )
 
@@ -80,7 +82,7 @@ func TestClassesAcrossBlocks(t *testing.T) {
 	for _, c := range []struct {
 		format            string
 		distinct, classes int
-	}{{"%d", maxClasses, maxClasses}, {"%d", maxClasses + 1, 0}, {"w%04d", 2000, 2000}} {
+	}{{"%d", classes.Max, classes.Max}, {"%d", classes.Max + 1, 0}, {"w%04d", 2000, 2000}} {
 		var text []byte
 		for i := range rows {
 			text = fmt.Appendf(text, c.format+" 1:1\n", (rows-1-i)*c.distinct/rows)
@@ -114,13 +116,13 @@ func TestProgress(t *testing.T) {
 }
 
 func TestHugeWindowsAreRefused(t *testing.T) {
-	sound := compress(t, xzFormat, shortText)
+	sound := compress(t, "xz", shortText)
 	greedy := slices.Clone(sound)
 	header := greedy[12:24]
 	header[4] = 40
 	binary.LittleEndian.PutUint32(header[8:], crc32.ChecksumIEEE(header[:8]))
 	for _, packed := range [][]byte{greedy, slices.Concat(sound, greedy), []byte("\x28\xb5\x2f\xfd\x00\x98\x09\x00\x001")} {
-		if _, err := Read(bytes.NewReader(packed), "in", Options{}); !errors.Is(err, errWindow) {
+		if _, err := Read(bytes.NewReader(packed), "in", Options{}); !errors.Is(err, textio.ErrWindow) {
 			t.Errorf("%q gives %v", packed, err)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mudag-go/mudag/dataset/internal/textio"
 	"github.com/mudag-go/mudag/internal/classes"
 )
 
@@ -36,7 +37,7 @@ func (d *Data) ListClasses() string {
 	}
 	var names []string
 	for _, c := range listed[:min(shown, len(listed))] {
-		names = append(names, quote([]byte(cmp.Or(c.Name, classes.Spell(c.Value)))))
+		names = append(names, textio.Quote([]byte(cmp.Or(c.Name, classes.Spell(c.Value)))))
 	}
 	if more := len(listed) - shown; more > 0 {
 		names = append(names, fmt.Sprintf("and %d more", more))

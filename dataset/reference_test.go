@@ -12,6 +12,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/mudag-go/mudag/dataset/internal/rowset"
 )
 
 // contents is Data in a form that is easy to write down and compare.
@@ -86,7 +88,7 @@ func referenceLIBSVM(text string) (c contents, badLine int) {
 			indexText, valueText, _ := strings.Cut(token, ":")
 			index, err := strconv.ParseUint(indexText, 10, 31)
 			value, ok := referenceNumber(valueText)
-			if _, repeated := row[int(index)]; err != nil || !ok || repeated || index > maxIndex {
+			if _, repeated := row[int(index)]; err != nil || !ok || repeated || index > rowset.MaxIndex {
 				return c, i + 1
 			}
 			row[int(index)] = value
@@ -188,8 +190,8 @@ func libsvmText(data *Data, spell func() string) []byte {
 func startsWithWord(text string) bool {
 	for line := range strings.Lines(text) {
 		line, _, _ = strings.Cut(line, "#")
-		if token, _ := nextToken([]byte(line)); len(token) > 0 {
-			_, ok := referenceNumber(string(token))
+		if tokens := strings.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune(" \t\r\n", r) }); len(tokens) > 0 {
+			_, ok := referenceNumber(tokens[0])
 			return !ok
 		}
 	}

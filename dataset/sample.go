@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/mudag-go/mudag/dataset/internal/rowset"
 	"github.com/mudag-go/mudag/sparse"
 )
 
@@ -44,28 +45,28 @@ func Sample(seed uint64) *Data {
 		}
 	}
 
-	t := newTable(tableSize{sampleRows, sampleRows * len(groups)})
+	t := rowset.NewArrays(rowset.Size{Rows: sampleRows, Entries: sampleRows * len(groups)})
 	entry := 0
 	for i := range sampleRows {
-		t.starts[i] = entry
+		t.Starts[i] = entry
 		// The logarithm of this first factor is logistic noise.
 		u := uniform(random)
 		odds := u / (1 - u)
 		for g := range groups {
 			column := groups[g][random.Uint64()%sampleSlots]
-			t.columns[entry], t.values[entry] = int32(column), 1
+			t.Columns[entry], t.Values[entry] = int32(column), 1
 			odds *= oddsRatios[column]
 			entry++
 		}
-		t.labels[i] = odds
+		t.Labels[i] = odds
 	}
-	thresholdLabels(t.labels)
+	thresholdLabels(t.Labels)
 
-	x, err := sparse.NewCSR(sampleRows, features, append(t.starts, entry), t.columns, t.values)
+	x, err := sparse.NewCSR(sampleRows, features, append(t.Starts, entry), t.Columns, t.Values)
 	if err != nil {
 		panic(err) // The groups' columns rise by construction.
 	}
-	return &Data{X: x, Y: t.labels, Schema: Schema{Format: LIBSVM, IndexBase: 1}, Classes: []Class{{"-1", -1}, {"+1", 1}}}
+	return &Data{X: x, Y: t.Labels, Schema: Schema{Format: LIBSVM, IndexBase: 1}, Classes: []Class{{"-1", -1}, {"+1", 1}}}
 }
 
 // fillSlots shares the slots among size columns from first on: one each, and the

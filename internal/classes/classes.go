@@ -9,8 +9,11 @@ import (
 	"strconv"
 )
 
-// class has the fields of dataset.Class, which this package may not import.
-type class = struct {
+// Max is the most numeric labels that are listed. More are a regression's.
+const Max = 1000
+
+// Class has the fields of dataset.Class, for the packages below it.
+type Class = struct {
 	Name  string
 	Value float64
 }
@@ -18,25 +21,25 @@ type class = struct {
 // Of returns the classes of labels by rising value. They are the stated ones, which
 // must cover the labels, or else the distinct labels. One without a name is
 // named by its value.
-func Of[Class ~class](labels []float64, stated []Class) ([]Class, error) {
+func Of[C ~Class](labels []float64, stated []C) ([]C, error) {
 	if i := slices.IndexFunc(labels, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }); i >= 0 {
 		return nil, fmt.Errorf("Y[%d] is %v; labels must be finite", i, labels[i])
 	}
 	sorted := slices.Clone(stated)
 	if len(stated) == 0 {
 		for _, value := range slices.Compact(slices.Sorted(slices.Values(labels))) {
-			sorted = append(sorted, Class{Value: value})
+			sorted = append(sorted, C{Value: value})
 		}
 	}
-	slices.SortFunc(sorted, func(a, b Class) int { return cmp.Compare(class(a).Value, class(b).Value) })
+	slices.SortFunc(sorted, func(a, b C) int { return cmp.Compare(Class(a).Value, Class(b).Value) })
 	names := make(map[float64]string, len(sorted))
 	for k := range sorted {
-		c := class(sorted[k])
+		c := Class(sorted[k])
 		c.Name = cmp.Or(c.Name, Spell(c.Value))
 		if other, taken := names[c.Value]; taken {
 			return nil, fmt.Errorf("the Classes %q and %q both have the Value %v", other, c.Name, c.Value)
 		}
-		sorted[k], names[c.Value] = Class(c), c.Name
+		sorted[k], names[c.Value] = C(c), c.Name
 	}
 	for i, label := range labels {
 		if names[label] == "" {

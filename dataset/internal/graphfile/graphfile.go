@@ -1,0 +1,47 @@
+// Package graphfile reads edge lists and Matrix Market matrices.
+package graphfile
+
+import (
+	"slices"
+
+	"github.com/mudag-go/mudag/dataset/internal/decimal"
+	"github.com/mudag-go/mudag/dataset/internal/textio"
+)
+
+// Graph has the fields of dataset.Edges.
+type Graph struct {
+	Nodes []string
+	Pairs [][2]int
+}
+
+// Read reads either format, which it tells from the content.
+func Read(in *textio.Input) (*Graph, error) {
+	if IsMatrixMarket(in) {
+		return readMatrixMarket(in.Text)
+	}
+	return readEdgeList(in.Text)
+}
+
+// orderIntegerNodes sorts the nodes by value if all are integers.
+func (e *Graph) orderIntegerNodes() {
+	nodes, movedTo, ok := decimal.OrderIntegers(e.Nodes)
+	if !ok {
+		return
+	}
+	e.Nodes = nodes
+	for k, pair := range e.Pairs {
+		e.Pairs[k] = [2]int{movedTo[pair[0]], movedTo[pair[1]]}
+	}
+}
+
+// mergePairs drops self-loops and repeats, and sorts the rest.
+func (e *Graph) mergePairs() {
+	links := e.Pairs[:0]
+	for _, pair := range e.Pairs {
+		if i, j := pair[0], pair[1]; i != j {
+			links = append(links, [2]int{min(i, j), max(i, j)})
+		}
+	}
+	slices.SortFunc(links, func(a, b [2]int) int { return slices.Compare(a[:], b[:]) })
+	e.Pairs = slices.Compact(links)
+}

@@ -1,0 +1,150 @@
+package table
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"strings"
+	"unicode"
+
+	"github.com/mudag-go/mudag/dataset/internal/decimal"
+	"github.com/mudag-go/mudag/dataset/internal/textio"
+)
+
+// cellKind is what a cell looks like before its column's role is known.
+type cellKind byte
+
+const (
+	emptyCell cellKind = iota
+	numberCell
+	// wordCell could be a name: it has a letter and does not begin like a number.
+	wordCell
+	// otherCell is a date, a missing value, a damaged number or the like.
+	otherCell
+)
+
+func kindOf(cell []byte) cellKind {
+	if len(cell) == 0 {
+		return emptyCell
+	}
+	_, _, err := parseCell(cell)
+	if err == nil || errors.Is(err, errGrouped) {
+		return numberCell
+	}
+	if _, end := decimal.Scan(cell, 0); end == 0 && errors.Is(err, decimal.ErrNotNumber) && strings.ContainsFunc(textio.DecodeName(cell), unicode.IsLetter) {
+		return wordCell
+	}
+	return otherCell
+}
+
+// sampleRow is one of the first records, from which the layout is told.
+type sampleRow struct {
+	line  int
+	cells []string
+	kinds []cellKind
+	// count is indexed by cellKind.
+	count [4]int
+}
+
+func (r sampleRow) width() int  { return filledWidth(r.cells) }
+func (r sampleRow) filled() int { return len(r.cells) - r.count[emptyCell] }
+
+func (r sampleRow) kind(column int) cellKind {
+	if column >= len(r.kinds) {
+		return emptyCell
+	}
+	return r.kinds[column]
+}
+
+func newSampleRow(line int, cells [][]byte) sampleRow {
+	row := sampleRow{line: line, cells: make([]string, len(cells)), kinds: make([]cellKind, len(cells))}
+	for j, cell := range cells {
+		row.cells[j], row.kinds[j] = strings.TrimSpace(textio.DecodeName(cell)), kindOf(cell)
+		row.count[row.kinds[j]]++
+	}
+	return row
+}
+
+// sampleRecords cuts the first records of text. A line that cannot be cut stays
+// whole, since it may be a title; if it is not, reading it will say so.
+func sampleRecords(text []byte, delimiter byte) []sampleRow {
+	const mostRows, mostCells = 200, 1 << 20
+	var rows []sampleRow
+	r := recordReader{Lines: textio.Lines{Text: text}, delimiter: delimiter}
+	for cells := 0; len(rows) < mostRows && (cells < mostCells || len(rows) < 3); cells += len(r.cells) {
+		before := r.Lines
+		if err := r.read(); errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			var line []byte
+			for r.Lines = before; r.Line < r.start; {
+				line, _ = r.Next()
+			}
+			r.cells = append(r.cells[:0], line)
+		}
+		rows = append(rows, newSampleRow(r.start, r.cells))
+	}
+	return rows
+}
+
+// commonWidth returns the width of most rows that have a number. Other rows,
+// such as the header, settle a tie.
+func commonWidth(rows []sampleRow) int {
+	votes, best := map[int]int{}, 0
+	for _, row := range rows {
+		if row.count[numberCell] > 0 {
+			votes[row.width()] += len(rows)
+		} else if row.width() > 1 {
+			votes[row.width()]++
+		}
+	}
+	for _, row := range rows {
+		if width := row.width(); best == 0 || votes[width] > votes[best] {
+			best = width
+		}
+	}
+	return best
+}
+
+// chooseDelimiter returns the delimiter that gives the most even rows with the
+// greatest share of numbers, and those rows.
+func chooseDelimiter(text []byte) (delimiter byte, rows []sampleRow) {
+	first, _, _ := bytes.Cut(text, []byte{'\n'})
+	if hint := bytes.TrimPrefix(first, []byte{'"'}); len(hint) > 4 && bytes.EqualFold(hint[:4], []byte("sep=")) {
+		if rows = sampleRecords(text, hint[4]); len(rows) > 0 && rows[0].line == 1 {
+			rows = rows[1:]
+		}
+		return hint[4], rows
+	}
+	best := -1.0
+	for _, candidate := range []byte{',', '\t', ';', '|', blanks} {
+		if candidate != ',' && bytes.IndexByte(text, candidate) < 0 {
+			continue
+		}
+		sample := sampleRecords(text, candidate)
+		score := scoreRows(sample)
+		if candidate == blanks {
+			score *= 0.7 // Blanks also pad cells and separate words.
+		}
+		if score > best {
+			best, delimiter, rows = score, candidate, sample
+		}
+	}
+	return delimiter, rows
+}
+
+func scoreRows(rows []sampleRow) (score float64) {
+	width := commonWidth(rows)
+	for _, row := range rows {
+		share := float64(row.count[numberCell]) / float64(max(row.filled(), 1))
+		switch {
+		case len(row.cells) == 1:
+			score += share / 10
+		case row.width() == width:
+			score += share + 0.2
+		default:
+			score += 0.8*share + 0.05
+		}
+	}
+	return score / float64(max(len(rows), 1))
+}

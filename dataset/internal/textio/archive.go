@@ -1,0 +1,91 @@
+package textio
+
+import (
+	"compress/bzip2"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/klauspost/compress/zstd"
+)
+
+// compression names a compressed format. It is empty for anything else.
+type compression string
+
+const (
+	gzipFormat  compression = "gzip"
+	bzip2Format compression = "bzip2"
+	xzFormat    compression = "xz"
+	zstdFormat  compression = "zstd"
+)
+
+// maxWindow bounds the history that an archive may ask for before it has shown
+// any content. xz -9 takes 64 MiB, and zstd --long or --ultra 128 MiB.
+const maxWindow = 256 << 20
+
+// ErrWindow refuses an archive that asks for too much memory.
+var ErrWindow = errors.New("it needs a window above the limit of 256 MiB; decompress it first")
+
+func CompressionOf(head []byte) compression {
+	switch {
+	case HasPrefix(head, "\x1f\x8b"):
+		return gzipFormat
+	// "BZh" alone could begin a node's name, so look for a block or the end mark.
+	case HasPrefix(head, "BZh") && len(head) > 4 && (HasPrefix(head[4:], "1AY&SY") || HasPrefix(head[4:], "\x17rE8P\x90")):
+		return bzip2Format
+	case HasPrefix(head, "\xfd7zXZ\x00"):
+		return xzFormat
+	// pzstd begins with a skippable frame.
+	case HasPrefix(head, "\x28\xb5\x2f\xfd"), len(head) > 0 && head[0]&0xf0 == 0x50 && HasPrefix(head[1:], "\x2a\x4d\x18"):
+		return zstdFormat
+	}
+	return ""
+}
+
+// archive decompresses a stream, and says in plain words why it cannot.
+type archive struct {
+	format  compression
+	content io.Reader
+	close   func()
+}
+
+func openArchive(format compression, packed io.Reader) (*archive, error) {
+	a := &archive{format: format, close: func() {}}
+	var err error
+	switch format {
+	case gzipFormat:
+		a.content, err = gzip.NewReader(packed)
+	case bzip2Format:
+		a.content = bzip2.NewReader(packed)
+	case xzFormat:
+		a.content, err = newXZReader(packed)
+	case zstdFormat:
+		// With more concurrency it would read the source in the background.
+		var decoder *zstd.Decoder
+		decoder, err = zstd.NewReader(packed, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow), zstd.WithDecoderMaxMemory(maxWindow))
+		a.content, a.close = decoder, decoder.Close
+	}
+	if err != nil {
+		return nil, a.explain(err)
+	}
+	return a, nil
+}
+
+func (a *archive) Read(p []byte) (int, error) {
+	n, err := a.content.Read(p)
+	if err != nil && !errors.Is(err, io.EOF) {
+		err = a.explain(err)
+	}
+	return n, err
+}
+
+func (a *archive) explain(err error) error {
+	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) {
+		return fmt.Errorf("the %s archive is cut off", a.format)
+	}
+	if errors.Is(err, zstd.ErrWindowSizeExceeded) || errors.Is(err, zstd.ErrDecoderSizeExceeded) {
+		err = ErrWindow
+	}
+	return fmt.Errorf("the %s archive cannot be read: %w", a.format, err)
+}
