@@ -7,7 +7,9 @@ import (
 	"io"
 	"os"
 
+	"github.com/mudag-go/mudag/dataset"
 	"github.com/mudag-go/mudag/internal/atomicfile"
+	"github.com/mudag-go/mudag/internal/isnil"
 )
 
 // Format is a way to store a model.
@@ -25,18 +27,34 @@ const (
 	LIBLINEAR Format = "liblinear"
 )
 
+// Check reports why the format cannot store a model of data with that schema,
+// so that a caller can ask before it solves.
+func (f Format) Check(s dataset.Schema) error {
+	if f != "" && f != JSON && f != LIBLINEAR {
+		return fmt.Errorf("unknown model format %q; want %s or %s", f, JSON, LIBLINEAR)
+	}
+	if f == LIBLINEAR && s.Format == dataset.LIBSVM && s.IndexBase == 0 {
+		return errors.New("LIBLINEAR counts features from 1, and this data from 0; use the JSON model format")
+	}
+	return nil
+}
+
 // Write stores m in w.
 func (m *Model) Write(w io.Writer, format Format) error {
-	if err := m.check(); err != nil {
+	loss, err := m.check()
+	if err != nil {
 		return err
 	}
-	switch format {
-	case JSON, "":
-		return m.writeJSON(w)
-	case LIBLINEAR:
-		return m.writeLIBLINEAR(w)
+	if isnil.Value(w) {
+		return errors.New("the writer is nil")
 	}
-	return fmt.Errorf("unknown model format %q; want %s or %s", format, JSON, LIBLINEAR)
+	if err := format.Check(m.Schema); err != nil {
+		return err
+	}
+	if m = m.withDefaults(); format == LIBLINEAR {
+		return m.writeLIBLINEAR(w, loss)
+	}
+	return m.writeJSON(w)
 }
 
 // Save stores m at path, which is never left half written.
@@ -66,7 +84,7 @@ func Load(path string) (*Model, error) {
 func Read(r io.Reader, name string) (*Model, error) {
 	m, err := read(r)
 	if err == nil {
-		err = m.check()
+		_, err = m.check()
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
@@ -75,6 +93,9 @@ func Read(r io.Reader, name string) (*Model, error) {
 }
 
 func read(r io.Reader) (*Model, error) {
+	if isnil.Value(r) {
+		return nil, errors.New("the reader is nil")
+	}
 	// The start is judged first, in case r is a vast data file.
 	const headSize = 512
 	head, err := io.ReadAll(io.LimitReader(r, headSize))

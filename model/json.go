@@ -112,6 +112,9 @@ func (file *jsonModel) model() (*Model, error) {
 		return nil, fmt.Errorf("the model is damaged: it needs an intercept and its %d weights", file.Features)
 	}
 	s := file.Data
+	if file.Loss == "" || s.Format == "" {
+		return nil, errors.New("the model is damaged: it needs a loss and its data's format")
+	}
 	m := &Model{
 		Loss: file.Loss, Negative: file.Labels.Negative, Positive: file.Labels.Positive,
 		Schema:   dataset.Schema{Format: s.Format, IndexBase: s.IndexBase, Width: s.Width, Label: dataset.Column(s.Label)},

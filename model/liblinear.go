@@ -6,39 +6,38 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/mudag-go/mudag/algo/objective"
 	"github.com/mudag-go/mudag/dataset"
+	"github.com/mudag-go/mudag/internal/family"
 )
 
-// liblinearLosses holds the solvers whose predictions are those of a Model.
-var liblinearLosses = map[string]objective.Loss{
-	"L2R_LR": objective.Logistic, "L1R_LR": objective.Logistic, "L2R_LR_DUAL": objective.Logistic,
-	"L2R_L2LOSS_SVR": objective.Squared, "L2R_L2LOSS_SVR_DUAL": objective.Squared, "L2R_L1LOSS_SVR_DUAL": objective.Squared,
+type liblinearSolver struct {
+	name string
+	loss objective.Loss
 }
 
-// Check reports why the format cannot store a model of data with that schema,
-// so that a caller can ask before it solves.
-func (f Format) Check(s dataset.Schema) error {
-	if f == LIBLINEAR && s.Format == dataset.LIBSVM && s.IndexBase == 0 {
-		return errors.New("LIBLINEAR counts features from 1, and this data from 0; use the JSON model format")
-	}
-	return nil
+// liblinearSolvers holds those whose predictions are a Model's. A loss is written
+// as its first.
+var liblinearSolvers = []liblinearSolver{
+	{"L2R_LR", objective.Logistic}, {"L1R_LR", objective.Logistic}, {"L2R_LR_DUAL", objective.Logistic},
+	{"L2R_L2LOSS_SVR", objective.Squared}, {"L2R_L2LOSS_SVR_DUAL", objective.Squared}, {"L2R_L1LOSS_SVR_DUAL", objective.Squared},
 }
 
-func (m *Model) writeLIBLINEAR(w io.Writer) error {
-	if err := LIBLINEAR.Check(m.Schema); err != nil {
-		return err
+func (m *Model) writeLIBLINEAR(w io.Writer, loss family.Family) error {
+	at := slices.IndexFunc(liblinearSolvers, func(s liblinearSolver) bool { return s.loss == m.Loss })
+	if at < 0 {
+		return fmt.Errorf("LIBLINEAR has no %s loss; use the JSON model format", m.Loss)
 	}
 	out := bufio.NewWriter(w)
-	if m.Loss == objective.Squared {
-		fmt.Fprint(out, "solver_type L2R_L2LOSS_SVR\nnr_class 2\n")
-	} else {
+	fmt.Fprintf(out, "solver_type %s\nnr_class 2\n", liblinearSolvers[at].name)
+	if loss.Classes() > 0 {
 		// The weights belong to the label that is listed first.
 		negative, positive := m.wholeLabels()
-		fmt.Fprintf(out, "solver_type L2R_LR\nnr_class 2\nlabel %d %d\n", positive, negative)
+		fmt.Fprintf(out, "label %d %d\n", positive, negative)
 	}
 	weights, bias := m.Weights, -1
 	if m.Intercept != 0 {
@@ -110,9 +109,11 @@ func (f *liblinearFile) readLine(key string, values []string) (err error) {
 	case f.inWeights:
 		return errors.New("a line must hold one weight")
 	case key == "solver_type":
-		if f.Loss = liblinearLosses[value]; f.Loss == "" {
+		at := slices.IndexFunc(liblinearSolvers, func(s liblinearSolver) bool { return s.name == value })
+		if at < 0 {
 			return fmt.Errorf("the solver %.40q is neither logistic regression nor regression", value)
 		}
+		f.Loss = liblinearSolvers[at].loss
 	case key == "nr_class":
 		if value != "2" {
 			return fmt.Errorf("the model has %.40q classes; only two are supported", value)
@@ -132,8 +133,8 @@ func (f *liblinearFile) readLine(key string, values []string) (err error) {
 }
 
 func (f *liblinearFile) finish() (*Model, error) {
-	if !f.inWeights || f.features < 0 {
-		return nil, errors.New("the header is cut off or lacks nr_feature")
+	if !f.inWeights || f.features < 0 || f.Loss == "" {
+		return nil, errors.New("the header is cut off or lacks solver_type or nr_feature")
 	}
 	found := len(f.Weights)
 	if f.bias >= 0 {

@@ -1,15 +1,18 @@
-// Package model keeps a fitted linear model, stores it, and predicts with it.
+// Package model fits a linear model, stores it, and predicts with it.
 package model
 
 import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 
 	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/algo/objective"
 	"github.com/mudag-go/mudag/dataset"
+	"github.com/mudag-go/mudag/internal/classes"
+	"github.com/mudag-go/mudag/internal/family"
 )
 
 // Model is a linear model: a row a has the margin a·Weights + Intercept. It is
@@ -18,10 +21,11 @@ type Model struct {
 	Loss      objective.Loss
 	Weights   []float64
 	Intercept float64
-	// Negative and Positive spell a logistic model's labels.
+	// Negative and Positive spell the labels of a loss with two classes.
 	Negative, Positive string
 	// Schema says how the training file was read. Give it to dataset.Load as
-	// Options.Match, so that other files are read the same way.
+	// Options.Match, so that other files are read the same way. Data from memory
+	// counts as a table without a header, with the label last.
 	Schema dataset.Schema
 	// Training is zero for a model from a LIBLINEAR file.
 	Training Training
@@ -45,14 +49,27 @@ type Training struct {
 // *objective.Linear made from data.
 func New(data *dataset.Data, p algo.Problem, r *algo.Result) (*Model, error) {
 	linear, isLinear := p.Smooth.(*objective.Linear)
-	if !isLinear || p.Network == nil || data == nil || r == nil {
-		return nil, errors.New("a model needs data, a problem with an *objective.Linear and a Network, and a result")
+	switch {
+	case !isLinear || linear == nil:
+		return nil, errors.New("a model needs a problem whose Smooth is an *objective.Linear")
+	case reflect.ValueOf(linear).Elem().IsZero():
+		return nil, errors.New("the problem's Linear is empty; make one with objective.NewLinear")
+	case p.Network.Agents() == 0:
+		return nil, errors.New("the problem's Network is nil or empty")
+	case r == nil:
+		return nil, errors.New("the result is nil")
 	}
-	_, features := data.X.Dims()
-	if len(r.X) != features {
-		return nil, fmt.Errorf("the result has %d weights, but the data has %d features", len(r.X), features)
+	features, err := width(data)
+	if err != nil {
+		return nil, err
 	}
 	_, dim := linear.Dims()
+	switch {
+	case len(r.X) != features:
+		return nil, fmt.Errorf("the result has %d weights, but the data has %d features", len(r.X), features)
+	case dim != features && dim != features+1:
+		return nil, fmt.Errorf("the problem has %d coordinates, but the data has %d features", dim, features)
+	}
 	l1, _ := p.Regularizer.(objective.L1)
 	m := &Model{
 		Loss: linear.Loss(), Weights: slices.Clone(r.X), Intercept: r.Intercept, Schema: data.Schema,
@@ -61,28 +78,86 @@ func New(data *dataset.Data, p algo.Problem, r *algo.Result) (*Model, error) {
 			Method: r.Plan.Method, Precondition: r.Plan.Precondition, Status: r.Status, Steps: r.Steps, Objective: r.Objective,
 		},
 	}
-	if m.Loss == objective.Logistic {
-		if len(data.Classes) != 2 {
-			return nil, fmt.Errorf("a logistic model needs data with two Classes, not %d", len(data.Classes))
-		}
-		m.Negative, m.Positive = data.Classes[0].Name, data.Classes[1].Name
+	loss, err := family.Named(string(m.Loss))
+	if err != nil {
+		return nil, err
 	}
-	return m, m.check()
+	if loss.Classes() > 0 {
+		found, err := classes.Of(data.Y, data.Classes)
+		if err != nil {
+			return nil, err
+		}
+		if len(found) != loss.Classes() {
+			return nil, fmt.Errorf("a %s model needs data with %d classes, not %d", m.Loss, loss.Classes(), len(found))
+		}
+		m.Negative, m.Positive = found[0].Name, found[1].Name
+	}
+	m = m.withDefaults()
+	if _, err := m.check(); err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+// width counts the features of data, which may lack labels but not some of them.
+func width(data *dataset.Data) (int, error) {
+	if data == nil || data.X == nil {
+		return 0, errors.New("the data or its X is nil")
+	}
+	rows, features := data.X.Dims()
+	if data.Y != nil && len(data.Y) != rows {
+		return 0, fmt.Errorf("%d labels for %d rows", len(data.Y), rows)
+	}
+	return features, nil
+}
+
+// withDefaults returns a copy that states what a model from memory may leave out,
+// and a file may not.
+func (m *Model) withDefaults() *Model {
+	full := *m
+	if loss, err := family.Named(string(m.Loss)); err == nil {
+		full.Loss = objective.Loss(loss.Name())
+	}
+	if s := &full.Schema; s.Format == "" && s.Features == nil {
+		last := len(m.Weights) + 1
+		*s = dataset.Schema{Format: dataset.CSV, Width: last, Label: dataset.Column{Position: last}}
+		for j := range m.Weights {
+			s.Features = append(s.Features, dataset.Column{Position: j + 1})
+		}
+	}
+	return &full
 }
 
 func isNotFinite(v float64) bool { return !(math.Abs(v) <= math.MaxFloat64) }
 
-func (m *Model) check() error {
+// check returns the family of a model that is fit to predict labels.
+func (m *Model) check() (family.Family, error) {
+	if err := m.checkWeights(); err != nil {
+		return nil, err
+	}
+	loss, err := family.Named(string(m.Loss))
+	if err != nil {
+		return nil, err
+	}
+	if loss.Classes() > 0 && (m.Negative == "" || m.Positive == "" || m.Negative == m.Positive) {
+		return nil, fmt.Errorf("a %s model needs two different labels, Negative and Positive", loss.Name())
+	}
+	return loss, nil
+}
+
+// checkWeights checks all that margins depend on.
+func (m *Model) checkWeights() error {
+	if m == nil || (m.Loss == "" && len(m.Weights) == 0) {
+		return errors.New("the model is nil or empty")
+	}
 	s := &m.Schema
 	switch j := slices.IndexFunc(m.Weights, isNotFinite); {
-	case m.Loss != objective.Logistic && m.Loss != objective.Squared:
-		return fmt.Errorf("unknown loss %q", m.Loss)
 	case j >= 0:
 		return fmt.Errorf("weight %d is %v", j+1, m.Weights[j])
 	case isNotFinite(m.Intercept):
 		return fmt.Errorf("the intercept is %v", m.Intercept)
-	case m.Loss == objective.Logistic && (m.Negative == "" || m.Positive == "" || m.Negative == m.Positive):
-		return errors.New("a logistic model needs two different labels")
+	case s.Format == "" && s.Features == nil:
+		return nil
 	case s.Format == dataset.LIBSVM && s.IndexBase != 0 && s.IndexBase != 1:
 		return fmt.Errorf("the index base is %d; want 0 or 1", s.IndexBase)
 	case s.Format == dataset.CSV && len(s.Features) != len(m.Weights):

@@ -1,22 +1,62 @@
 package model
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
+	"strconv"
 
-	"github.com/mudag-go/mudag/algo/objective"
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/mudag-go/mudag/dataset"
 	"github.com/mudag-go/mudag/kernels"
+	"github.com/mudag-go/mudag/sparse"
 )
 
-// Margins returns each row's margin, which under the squared loss is the
-// prediction. LIBSVM data may be narrower or wider than the model: features that
-// the model never saw count for nothing.
-func (m *Model) Margins(data *dataset.Data) ([]float64, error) {
-	rows, features := data.X.Dims()
-	if err := m.accepts(data.Schema, features); err != nil {
+// Predict returns a label for each row of x, which is any gonum matrix or a
+// *sparse.CSR with a column for each weight. A class is given as the number that
+// it had in training; if either is a word, the negative one is 0 and the positive 1.
+func (m *Model) Predict(x mat.Matrix) ([]float64, error) {
+	loss, err := m.check()
+	if err != nil {
 		return nil, err
 	}
+	rows, err := sparse.FromMatrix(x)
+	if err != nil {
+		return nil, err
+	}
+	predictions, err := m.Margins(&dataset.Data{X: rows})
+	if err != nil {
+		return nil, err
+	}
+	predict := loss.Mean
+	if loss.Classes() > 0 {
+		numbers := m.labelNumbers()
+		predict = func(margin float64) float64 { return numbers[m.Label(margin)] }
+	}
+	for i, margin := range predictions {
+		predictions[i] = predict(margin)
+	}
+	return predictions, nil
+}
+
+// labelNumbers gives the two labels the values that they have in memory.
+func (m *Model) labelNumbers() map[string]float64 {
+	negative, negativeErr := strconv.ParseFloat(m.Negative, 64)
+	positive, positiveErr := strconv.ParseFloat(m.Positive, 64)
+	if negativeErr != nil || positiveErr != nil || isNotFinite(negative) || isNotFinite(positive) {
+		negative, positive = 0, 1
+	}
+	return map[string]float64{m.Negative: negative, m.Positive: positive}
+}
+
+// Margins returns each row's margin, which under the squared loss is the
+// prediction. A LIBSVM file may be narrower or wider than the model: features that
+// the model never saw count for nothing. Other data needs a column for each weight.
+func (m *Model) Margins(data *dataset.Data) ([]float64, error) {
+	if err := m.accepts(data); err != nil {
+		return nil, err
+	}
+	rows, _ := data.X.Dims()
 	margins := make([]float64, rows)
 	for i := range margins {
 		indices, values := data.X.Row(i)
@@ -33,11 +73,17 @@ func (m *Model) Margins(data *dataset.Data) ([]float64, error) {
 }
 
 // accepts refuses data whose columns would meet the wrong weights.
-func (m *Model) accepts(s dataset.Schema, features int) error {
+func (m *Model) accepts(data *dataset.Data) error {
 	const advice = "read it with Options.Match set to the model's Schema"
-	switch own := m.Schema; {
-	case s.Format == dataset.CSV && features != len(m.Weights):
+	features, err := width(data)
+	if err = cmp.Or(m.checkWeights(), err); err != nil {
+		return err
+	}
+	switch s, own := data.Schema, m.Schema; {
+	case s.Format != dataset.LIBSVM && features != len(m.Weights):
 		return fmt.Errorf("the table has %d feature columns, but the model has %d weights", features, len(m.Weights))
+	case len(s.Features) > features:
+		return fmt.Errorf("the data's Schema has %d columns, but its X has %d", len(s.Features), features)
 	case s.Format == dataset.LIBSVM && own.Format == dataset.LIBSVM && s.IndexBase != own.IndexBase:
 		return fmt.Errorf("the data counts features from %d and the model from %d; %s", s.IndexBase, own.IndexBase, advice)
 	case s.Format == dataset.CSV && own.Format == dataset.CSV:
@@ -64,50 +110,4 @@ func Probabilities(margins []float64) []float64 {
 	probabilities := make([]float64, len(margins))
 	kernels.Sigmoid(probabilities, margins)
 	return probabilities
-}
-
-// Score compares predictions with the data's own labels.
-type Score struct {
-	Rows int
-	// Correct counts a logistic model's right labels, and Foreign the rows whose
-	// own label is neither of the model's.
-	Correct, Foreign int
-	// MeanSquaredError is for the squared loss.
-	MeanSquaredError float64
-}
-
-// Score judges the model on labelled data.
-func (m *Model) Score(data *dataset.Data) (Score, error) {
-	margins, err := m.Margins(data)
-	s := Score{Rows: len(margins)}
-	switch {
-	case err != nil:
-		return s, err
-	case len(data.Y) != len(margins):
-		return s, fmt.Errorf("%d labels for %d rows", len(data.Y), len(margins))
-	case m.Loss == objective.Squared && data.Words:
-		return s, errors.New("the labels are words, but the model predicts numbers")
-	case m.Loss == objective.Squared:
-		for i, margin := range margins {
-			residual := margin - data.Y[i]
-			s.MeanSquaredError += residual * residual / float64(len(margins))
-		}
-		return s, nil
-	}
-	labelOf := make(map[float64]string)
-	for _, c := range data.Classes {
-		if c.Is(m.Positive) {
-			labelOf[c.Value] = m.Positive
-		} else if c.Is(m.Negative) || m.Negative == dataset.OtherLabel {
-			labelOf[c.Value] = m.Negative
-		}
-	}
-	for i, margin := range margins {
-		if label, known := labelOf[data.Y[i]]; !known {
-			s.Foreign++
-		} else if label == m.Label(margin) {
-			s.Correct++
-		}
-	}
-	return s, nil
 }

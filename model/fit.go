@@ -1,0 +1,84 @@
+package model
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/mudag-go/mudag/algo"
+	"github.com/mudag-go/mudag/algo/gossip"
+	"github.com/mudag-go/mudag/algo/objective"
+	"github.com/mudag-go/mudag/dataset"
+	"github.com/mudag-go/mudag/internal/defaults"
+	"github.com/mudag-go/mudag/sparse"
+)
+
+// FitOptions adjusts Fit. The zero value fits as the command does without flags.
+type FitOptions struct {
+	// Loss is logistic if it is empty.
+	Loss objective.Loss
+	// L2 is the ridge weight σ, as in new(1e-3). Nil means 1e-4, and new(0.0) none.
+	L2 *float64
+	// L1 is the weight of ‖x‖₁.
+	L1 float64
+	// Intercept adds one, which is never penalised.
+	Intercept bool
+	// Agents share the rows, in order. At 0 they are 100, or one for every 10 rows
+	// if that is fewer.
+	Agents int
+	// Graph is a spec for [gossip.Generate]. The empty one means "random".
+	Graph    string
+	Settings algo.Settings
+}
+
+// Fit fits a model to the rows of x, which have the labels y. x may be any gonum
+// matrix or a *sparse.CSR. Of two classes, the larger label is the positive one.
+//
+// A run that stops short without diverging returns its model together with the
+// error of [algo.Solve].
+func Fit(ctx context.Context, x mat.Matrix, y []float64, opts FitOptions) (*Model, error) {
+	if ctx == nil {
+		return nil, errors.New("the context is nil")
+	}
+	rows, err := sparse.FromMatrix(x)
+	if err != nil {
+		return nil, err
+	}
+	data := &dataset.Data{X: rows, Y: y}
+	problem, err := opts.problem(data)
+	if err != nil {
+		return nil, err
+	}
+	result, solveErr := algo.Solve(ctx, problem, opts.Settings)
+	if result == nil || result.Status == algo.Diverged {
+		return nil, solveErr
+	}
+	m, err := New(data, problem, result)
+	return m, cmp.Or(solveErr, err)
+}
+
+func (o FitOptions) problem(data *dataset.Data) (p algo.Problem, err error) {
+	// The objective is the first to use Threads.
+	if err := o.Settings.Check(); err != nil {
+		return p, err
+	}
+	part, err := data.Deal(dataset.DealOptions{Agents: o.Agents})
+	if err != nil {
+		return p, err
+	}
+	p.Smooth, err = objective.NewLinear(part.X, part.Y, objective.LinearOptions{
+		Loss: o.Loss, AgentRows: part.AgentRows, L2: *cmp.Or(o.L2, new(defaults.L2)), Intercept: o.Intercept, Threads: o.Settings.Threads,
+	})
+	if err != nil {
+		return p, err
+	}
+	graph, err := gossip.Generate(cmp.Or(o.Graph, defaults.Graph), part.Agents, defaults.Seed)
+	if err != nil {
+		return p, err
+	}
+	p.Regularizer = objective.L1(o.L1)
+	p.Network, err = gossip.NewNetwork(graph, gossip.Laplacian)
+	return p, err
+}
