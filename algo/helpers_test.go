@@ -85,13 +85,18 @@ func (tb table) setColumn(j int, value func(i int) float64) {
 var world *cluster.Cluster
 
 func TestMain(m *testing.M) {
-	if c := must(cluster.Join()); c.Ranks() > 1 {
-		world = c
-	}
-	// A rank that failed may have left others waiting, whom only its exit frees.
-	if m.Run() == 0 && world != nil {
-		world.Close()
-	}
+	testenv.Join(func(g *ranks.Group) {
+		if g != nil {
+			world = clusterOf(g)
+		}
+		m.Run()
+	})
+}
+
+func clusterOf(g *ranks.Group) *cluster.Cluster {
+	c := new(cluster.Cluster)
+	ranks.Wrap(c, g)
+	return c
 }
 
 func (tb table) problem(spec string) algo.Problem { return tb.problemOn(world, spec) }

@@ -31,11 +31,15 @@ func Join() (*Cluster, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Cluster{ranks.NewHandle(group)}, nil
+	c := new(Cluster)
+	ranks.Wrap(c, group)
+	return c, nil
 }
 
-// Close ends MPI if Join started it. It waits for the other ranks, so a rank that
-// fails on its own must first tell them through Agree, or exit without Close.
+// Close waits for the other ranks, and ends MPI if Join started it. It is safe to
+// defer. If this rank leaves early, by a panic or an error of its own, Close returns
+// as soon as another needs it, and the job is ended when this process exits, or
+// three seconds later. That takes MPI_THREAD_MULTIPLE, which Join asks for.
 func (c *Cluster) Close() { ranks.Unwrap(c).Close() }
 
 // Rank numbers this process from 0.

@@ -7,7 +7,7 @@ import (
 	"fmt"
 )
 
-// Failure is one rank's error, once all ranks know of it.
+// Failure is one rank's error, or the transport's, once no rank needs to be told.
 type Failure struct {
 	message string
 	// own is the error itself on a rank that had the same one.
@@ -26,7 +26,8 @@ const (
 // Agree returns nil if err is nil on every rank, and otherwise the first rank's
 // error on all. A rank that has failed may call it where the others call Gather,
 // so no rank waits for one that has left. An error that came from Agree or Gather
-// is returned as it is, with no communication.
+// is returned as it is, with no communication. A failure of the transport comes
+// before err, which it may have caused.
 func (g *Group) Agree(err error) error {
 	if _, known := errors.AsType[*Failure](err); known || g == nil {
 		return err
@@ -50,8 +51,10 @@ func Gather[Value any](g *Group, stage string, own Value) ([]Value, error) {
 	return values, err
 }
 
-//nolint:unparam // Only a build without MPI, where it is never called, returns no parts.
 func (g *Group) exchange(stage string, value []byte, err error) ([][]byte, error) {
+	if g.err != nil {
+		return nil, g.err
+	}
 	if g.astray != nil {
 		return nil, g.astray
 	}
@@ -60,14 +63,17 @@ func (g *Group) exchange(stage string, value []byte, err error) ([][]byte, error
 	if err != nil {
 		own = append([]byte{isError}, err.Error()...)
 	}
-	parts := g.link.gather(own, g.size)
+	parts, lost := g.collectives.gather(own)
+	if g.check(lost); lost != nil {
+		return nil, g.err
+	}
 	if failure := firstFailure(parts, own, err); failure != nil {
 		return nil, failure
 	}
 	for rank, part := range parts {
 		var sameStage bool
 		if parts[rank], sameStage = bytes.CutPrefix(part, header); !sameStage {
-			g.astray = &Failure{message: "the ranks are not doing the same thing; start all with the same program and flags"}
+			g.astray = &Failure{errAstray.Error(), errAstray}
 			return nil, g.astray
 		}
 	}
@@ -76,7 +82,7 @@ func (g *Group) exchange(stage string, value []byte, err error) ([][]byte, error
 
 func firstFailure(parts [][]byte, own []byte, ownErr error) *Failure {
 	for rank, part := range parts {
-		if part[0] != isError {
+		if !bytes.HasPrefix(part, []byte{isError}) {
 			continue
 		}
 		f := &Failure{message: string(part[1:])}

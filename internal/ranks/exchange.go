@@ -8,12 +8,13 @@ type Route struct {
 }
 
 // Exchange sends one message each way along each of its routes, again and again.
-// It involves only the ranks at their ends.
+// All ranks take the same number of rounds, but each waits only for its routes.
 type Exchange struct {
 	// Out and In hold the routes' messages one after another. Neither may be
 	// touched between Start and Wait, or after Close.
 	Out, In []float64
-	pending pending
+	group   *Group
+	rounds  rounds
 }
 
 // NewExchange prepares the routes. The rank at each other end must do the same.
@@ -22,28 +23,28 @@ func (g *Group) NewExchange(routes []Route) *Exchange {
 	for _, r := range routes {
 		out, in = out+r.Out, in+r.In
 	}
-	x := new(Exchange)
-	x.Out, x.In = x.pending.allocate(out, in)
-	out, in = 0, 0
-	for _, r := range routes {
-		inMessages(x.In[in:in+r.In], func(v []float64) { x.pending.addReceive(&g.link, v, r.Rank) })
-		in += r.In
-	}
-	for _, r := range routes {
-		inMessages(x.Out[out:out+r.Out], func(v []float64) { x.pending.addSend(&g.link, v, r.Rank) })
-		out += r.Out
-	}
+	x := &Exchange{group: g}
+	x.rounds, x.Out, x.In = g.collectives.newRounds(routes, out, in)
 	return x
 }
 
 // Start begins to send Out and to receive In.
-func (x *Exchange) Start() { x.pending.start() }
+func (x *Exchange) Start() {
+	if x.group.err == nil {
+		x.group.check(x.rounds.start())
+	}
+}
 
 // Wait returns when all of Out has left and all of In has arrived.
-func (x *Exchange) Wait() { x.pending.wait() }
+func (x *Exchange) Wait() {
+	if x.group.err == nil {
+		x.group.check(x.rounds.wait())
+	}
+	x.group.spoilIfFailed(x.In)
+}
 
 // Close frees the buffers.
 func (x *Exchange) Close() {
-	x.pending.free()
+	x.rounds.free()
 	x.Out, x.In = nil, nil
 }

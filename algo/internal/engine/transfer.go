@@ -7,6 +7,7 @@ import (
 )
 
 // Collect shows rank 0 the rows of all agents in order, one rank's at a time.
+// They must not be kept unless the Group's Err is nil afterwards.
 func (e *Engine) Collect(x *mat.Dense, take func(row []float64)) {
 	e.Flush()
 	if e.Group.Rank() != 0 {
