@@ -94,13 +94,13 @@ vet:
 
 # The tests left out take a minute under the detector, and run in "make test".
 test-race:
-	$(SHORT_TEST) -race -skip 'TestPublic|AroundBlockEnds' $(SOLVER_PACKAGES) ./dataset/... ./internal/team ./internal/pages
+	$(SHORT_TEST) -race -skip 'TestPublic|AroundBlockEnds' $(SOLVER_PACKAGES) ./dataset/... ./internal/ranks ./internal/team ./internal/pages
 
 test-netlib:
 	$(SHORT_TEST) -tags netlib $(SOLVER_PACKAGES) ./cmd/mudag
 
 test-mpi:
-	$(GO) test -count=1 -p 1 -parallel 4 -tags mpi -run 'Mpirun|Rank|Parts' ./algo ./cmd/mudag
+	$(GO) test -count=1 -p 1 -parallel 4 -tags mpi -run 'Mpirun|Rank|Parts' ./internal/ranks ./algo ./algo/cluster ./cmd/mudag/...
 
 # This needs Linux, bash and git.
 
