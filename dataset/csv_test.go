@@ -101,7 +101,7 @@ func TestSavedTablesAreIdentical(t *testing.T) {
 			}
 		}
 		for _, format := range []string{"gzip", "xz", "zstd"} {
-			saved[string(format)] = compress(t, format, text)
+			saved[format] = compress(t, format, text)
 		}
 		for way, content := range saved {
 			t.Run(name+"/"+way, func(t *testing.T) {

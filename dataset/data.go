@@ -89,7 +89,7 @@ func (d *Data) check() error {
 	}
 	for row, owner := range d.Owners {
 		if owner < 0 || owner >= len(d.OwnerNames) {
-			return fmt.Errorf("Owners[%d] is %d, which is no index of the %d OwnerNames", row, owner, len(d.OwnerNames))
+			return fmt.Errorf("row %d has the owner %d, which is no index of the %d OwnerNames", row, owner, len(d.OwnerNames))
 		}
 	}
 	return nil

@@ -236,7 +236,7 @@ func TestPublicData(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if textio.CompressionOf(text) == "" {
+			if filepath.Ext(path) != ".bz2" {
 				want, _ := referenceLIBSVM(string(text))
 				checkContents(t, data, want)
 			}

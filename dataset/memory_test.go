@@ -40,7 +40,7 @@ func TestUnsoundDataIsRefused(t *testing.T) {
 		"0 labels for 2 rows": {X: x},
 		"1 labels for 2 rows": {X: x, Y: y[:1]},
 		"1 owners for 2 rows": {X: x, Y: y, Owners: []int{0}, OwnerNames: []string{"a"}},
-		"Owners[1] is 1":      {X: x, Y: y, Owners: []int{0, 1}, OwnerNames: []string{"a"}},
+		"row 1 has the owner": {X: x, Y: y, Owners: []int{0, 1}, OwnerNames: []string{"a"}},
 	} {
 		_, err := d.Deal(DealOptions{})
 		checkError(t, err, want)
@@ -48,10 +48,10 @@ func TestUnsoundDataIsRefused(t *testing.T) {
 		checkError(t, err, want)
 	}
 	for want, d := range map[string]*Data{
-		"Y[1] is 1, which is":  {X: x, Y: y, Classes: []Class{{"0", 0}, {"1", 2}}},
-		"Y[1] is NaN":          {X: x, Y: []float64{1, math.NaN()}},
-		`the Classes "0" and `: {X: x, Y: y, Classes: []Class{{Name: "0"}, {Name: "1"}}},
-		"no row has the label": {X: new(sparse.CSR)},
+		"label Y[1] is 1, which is": {X: x, Y: y, Classes: []Class{{"0", 0}, {"1", 2}}},
+		"label Y[1] is NaN":         {X: x, Y: []float64{1, math.NaN()}},
+		`the Classes "0" and `:      {X: x, Y: y, Classes: []Class{{Name: "0"}, {Name: "1"}}},
+		"no row has the label":      {X: new(sparse.CSR)},
 	} {
 		_, err := d.WithPositive("1")
 		checkError(t, err, want)

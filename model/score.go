@@ -37,7 +37,7 @@ func (m *Model) Score(data *dataset.Data) (Score, error) {
 	case loss.Classes() == 0:
 		for i, margin := range margins {
 			if isNotFinite(data.Y[i]) {
-				return s, fmt.Errorf("Y[%d] is %v; labels must be finite", i, data.Y[i])
+				return s, fmt.Errorf("label Y[%d] is %v; labels must be finite", i, data.Y[i])
 			}
 			residual := loss.Mean(margin) - data.Y[i]
 			s.MeanSquaredError += residual * residual / float64(len(margins))
@@ -71,7 +71,7 @@ func (m *Model) matchClasses(data *dataset.Data) (map[float64]string, error) {
 		for _, c := range found {
 			// Such a label is far more often another coding than a third class.
 			if labelOf[c.Value] == "" {
-				return nil, fmt.Errorf("Y holds %v, but the model's labels %q and %q are %v and %v; recode Y, or name its Classes",
+				return nil, fmt.Errorf("the data's Y holds %v, but the model's labels %q and %q are %v and %v; recode Y, or name its Classes",
 					c.Value, m.Negative, m.Positive, numbers[m.Negative], numbers[m.Positive])
 			}
 		}

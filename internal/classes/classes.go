@@ -23,7 +23,7 @@ type Class = struct {
 // named by its value.
 func Of[C ~Class](labels []float64, stated []C) ([]C, error) {
 	if i := slices.IndexFunc(labels, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }); i >= 0 {
-		return nil, fmt.Errorf("Y[%d] is %v; labels must be finite", i, labels[i])
+		return nil, fmt.Errorf("label Y[%d] is %v; labels must be finite", i, labels[i])
 	}
 	sorted := slices.Clone(stated)
 	if len(stated) == 0 {
@@ -43,7 +43,7 @@ func Of[C ~Class](labels []float64, stated []C) ([]C, error) {
 	}
 	for i, label := range labels {
 		if names[label] == "" {
-			return nil, fmt.Errorf("Y[%d] is %v, which is the Value of none of the Classes; mend them, or set them to nil", i, label)
+			return nil, fmt.Errorf("label Y[%d] is %v, which is the Value of none of the Classes; mend them, or set them to nil", i, label)
 		}
 	}
 	return sorted, nil

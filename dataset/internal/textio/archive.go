@@ -27,7 +27,7 @@ const maxWindow = 256 << 20
 // ErrWindow refuses an archive that asks for too much memory.
 var ErrWindow = errors.New("it needs a window above the limit of 256 MiB; decompress it first")
 
-func CompressionOf(head []byte) compression {
+func compressionOf(head []byte) compression {
 	switch {
 	case HasPrefix(head, "\x1f\x8b"):
 		return gzipFormat

@@ -94,7 +94,7 @@ func (in *Input) decompress() error {
 	if err != nil {
 		return err
 	}
-	format := CompressionOf(head)
+	format := compressionOf(head)
 	if format == "" {
 		return nil
 	}
