@@ -1,3 +1,3 @@
 // Package release tests what a release promises: the exported API in api.txt,
-// and the README's examples.
+// the README's examples, and the order of imports in docs/architecture.md.
 package release
