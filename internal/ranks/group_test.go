@@ -232,7 +232,7 @@ func TestCutAtAnyMessageFailsEveryRank(t *testing.T) {
 	const size, messages = 5, 24
 	for trial := range size * messages {
 		transports := ranks.InMemory(size)
-		transports[trial%size] = testenv.Cut(transports[trial%size], trial/size)
+		transports[trial%size] = &testenv.Link{Transport: transports[trial%size], Lasts: trial / size}
 		testenv.Over(t, transports, func(t *testing.T, g *ranks.Group) {
 			x := g.NewExchange(path(g))
 			defer x.Close()

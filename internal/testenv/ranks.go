@@ -72,29 +72,30 @@ func SharedDir(t *testing.T, g *ranks.Group, fill func(dir string)) string {
 	return dirs[0]
 }
 
-// ErrCut is the failure of a transport from [Cut].
+// ErrCut is the failure of a [Link].
 var ErrCut = errors.New("the link was cut")
 
-// Cut returns a transport that fails after so many messages, sent or received.
-func Cut(transport ranks.Transport, messages int) ranks.Transport { return &cut{transport, messages} }
-
-type cut struct {
+// Link is a transport that fails midway.
+type Link struct {
 	ranks.Transport
-	left int
+	// Lasts counts the messages that can still be sent or received. It is negative once one has failed.
+	Lasts int
 }
 
-func (c *cut) Send(to int, message []byte) error {
-	if c.left--; c.left < 0 {
+// Send uses up one message.
+func (l *Link) Send(to int, message []byte) error {
+	if l.Lasts--; l.Lasts < 0 {
 		return ErrCut
 	}
-	return c.Transport.Send(to, message)
+	return l.Transport.Send(to, message)
 }
 
-func (c *cut) Receive(from int, message []byte) error {
-	if c.left--; c.left < 0 {
+// Receive uses up one message.
+func (l *Link) Receive(from int, message []byte) error {
+	if l.Lasts--; l.Lasts < 0 {
 		return ErrCut
 	}
-	return c.Transport.Receive(from, message)
+	return l.Transport.Receive(from, message)
 }
 
 // RerunUnderMpirun runs this binary's tests with the given names, which are
