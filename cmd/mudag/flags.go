@@ -13,13 +13,9 @@ import (
 	"github.com/mudag-go/mudag/cmd/mudag/internal/exit"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/job"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/spell"
+	"github.com/mudag-go/mudag/internal/defaults"
 	"github.com/mudag-go/mudag/internal/family"
 	"github.com/mudag-go/mudag/model"
-)
-
-const (
-	defaultLoss = string(objective.Logistic)
-	defaultL2   = 1e-4
 )
 
 // solveOptions is the command line of solve.
@@ -44,8 +40,8 @@ func (o *solveOptions) declareProblem(flags *pflag.FlagSet) {
 	flags.StringSliceVar(&o.spec.Read.Ignore, "ignore", nil, "a table's `COLUMNS` to leave out, separated by commas")
 	flags.StringVar(&o.spec.Positive, "positive", "", "fit this `LABEL` against all others (default: the larger of two)")
 
-	flags.StringVar((*string)(&o.spec.Loss), "loss", defaultLoss, "the loss, by `NAME`: "+spell.Choices(family.Names()))
-	flags.Float64Var(&o.spec.L2, "l2", defaultL2, "ridge weight σ, which adds (σ/2)·‖x‖²")
+	flags.StringVar((*string)(&o.spec.Loss), "loss", string(objective.Logistic), "the loss, by `NAME`: "+spell.Choices(family.Names()))
+	flags.Float64Var(&o.spec.L2, "l2", defaults.L2, "ridge weight σ, which adds (σ/2)·‖x‖²")
 	flags.StringVar(&o.spec.AgentL2Path, "agent-l2", "", "a `FILE` with one σ for each agent, in place of --l2")
 	flags.Float64Var(&o.spec.L1, "l1", 0, "lasso weight γ, which adds γ·‖x‖₁ (default 0)")
 	flags.BoolVar(&o.spec.Intercept, "intercept", false, "fit an intercept, which is never penalised")
@@ -53,9 +49,9 @@ func (o *solveOptions) declareProblem(flags *pflag.FlagSet) {
 	flags.IntVar(&o.spec.Agents, "agents", 0, "deal the rows out to `M` agents\n(default: the graph's size, else 100, or fewer for small data)")
 	flags.StringVar((*string)(&o.spec.Split), "split", "contiguous", "deal them by `RULE`: contiguous, shuffle, by-label or dirichlet:α")
 	flags.StringVar(&o.spec.Read.AgentColumn, "agent-column", "", "a table's `COLUMN` that names each row's agent, in place of --split")
-	flags.StringVar(&o.spec.Graph, "graph", "random", "a graph file or a `SPEC`: ring, path, grid[:RxC], torus[:RxC],\nstar, complete, exponential, barbell or random[:P]")
+	flags.StringVar(&o.spec.Graph, "graph", defaults.Graph, "a graph file or a `SPEC`: ring, path, grid[:RxC], torus[:RxC],\nstar, complete, exponential, barbell or random[:P]")
 	declareWeights(flags, &o.spec.Weights)
-	flags.Uint64Var(&o.spec.Seed, "seed", 1, "seed `S` of a random graph or split, and of the sample")
+	flags.Uint64Var(&o.spec.Seed, "seed", defaults.Seed, "seed `S` of a random graph or split, and of the sample")
 }
 
 func (o *solveOptions) declare(flags *pflag.FlagSet) {

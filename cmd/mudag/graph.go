@@ -14,6 +14,7 @@ import (
 	"github.com/mudag-go/mudag/cmd/mudag/internal/exit"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/job"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/report"
+	"github.com/mudag-go/mudag/internal/defaults"
 )
 
 // graphOptions is the command line of graph.
@@ -53,7 +54,7 @@ barbell or random[:P]. Any other name is an edge-list file.`,
 	flags.SortFlags = false
 	flags.IntVar(&options.agents, "agents", 0, "`M` agents (default: the graph's size, else 100)")
 	declareWeights(flags, &options.weights)
-	flags.Uint64Var(&options.seed, "seed", 1, "seed `S` of a random graph")
+	flags.Uint64Var(&options.seed, "seed", defaults.Seed, "seed `S` of a random graph")
 	flags.BoolVar(&options.json, "json", false, "print one JSON object")
 	return command
 }
