@@ -32,7 +32,7 @@ func Join() (*Cluster, error) {
 		return nil, err
 	}
 	c := new(Cluster)
-	ranks.Wrap(c, group)
+	ranks.Wrap(&c.handle, group)
 	return c, nil
 }
 

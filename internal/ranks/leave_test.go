@@ -86,22 +86,30 @@ func TestRankThatLeavesEarlyEndsTheOthers(t *testing.T) {
 }
 
 // playLeaving is the program of a job that a test has started, if this is one. Its
-// variable holds a way out, a call, and what to do after an error.
+// variable names a play of its own, or holds a way out, a call, and what to do
+// after an error.
 func playLeaving(g *ranks.Group) bool {
 	play := strings.Fields(os.Getenv("MUDAG_TEST_LEAVE"))
 	if len(play) == 0 {
 		return false
 	}
-	if play[0] == "late" {
+	switch play[0] {
+	case "late":
 		// No call is left, so that nobody is early however long rank 0 takes.
 		if g.Sum(1); g.Rank() == 0 {
 			time.Sleep(4 * time.Second)
 		}
-		return true
-	}
-	log.Print(leaveOrCall(g, play[0], play[1]))
-	if play[2] == "linger" {
-		time.Sleep(time.Hour)
+	case "truncate":
+		if g.Rank() == 0 {
+			g.Send(make([]float64, 2), 1)
+		} else if g.Rank() == 1 {
+			g.Receive(make([]float64, 1), 0)
+		}
+		log.Print(g.Agree(nil))
+	default:
+		if log.Print(leaveOrCall(g, play[0], play[1])); play[2] == "linger" {
+			time.Sleep(time.Hour)
+		}
 	}
 	return true
 }

@@ -54,3 +54,10 @@ func TestRankThatLeavesLateEndsNothing(t *testing.T) {
 		t.Errorf("the job ended with %v:\n%s", err, output)
 	}
 }
+
+func TestRanksMPIErrorIsReturnedAndEndsTheJob(t *testing.T) {
+	t.Parallel()
+	if output, err := play(t, testenv.SharedMemory, "truncate"); err == nil || !strings.Contains(output, "MPI failed on rank 1: ") {
+		t.Errorf("the job ended with %v:\n%s", err, output)
+	}
+}
