@@ -1,94 +1,92 @@
 package algo
 
 import (
-	"math"
+	"fmt"
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/mudag-go/mudag/algo/internal/engine"
+	"github.com/mudag-go/mudag/algo/internal/method"
 	"github.com/mudag-go/mudag/algo/objective"
 	"github.com/mudag-go/mudag/kernels"
 )
 
 // Agents is all that a [Rule] sees. Its operations act on states, which have a
 // row for each of this rank's agents and must come from NewState. They run on the
-// solver's threads, are counted, and allocate nothing.
+// solver's threads, are counted, and allocate nothing. One that is misused does
+// nothing, and the run ends as [Failed].
 //
 // Set and Mix are carried out later, in order and fused, so a Rule must not read
 // or write a state by other means. Agents belongs to the goroutine that calls the Rule.
-type Agents struct {
-	engine *engine.Engine
-	solver *Solver
-	// exactStart lets Start use an exact average, so that agents who agree are
-	// not first pulled apart by their own gradients.
-	exactStart bool
-	age        int
+type Agents struct{ inner *method.Agents }
+
+func (a *Agents) refuse(operation, fault string) bool {
+	a.inner.Engine().Fail(fmt.Errorf("%w: the rule's %s %s", ErrSettings, operation, fault))
+	return false
+}
+
+func (a *Agents) accepts(operation string, state *mat.Dense, terms ...kernels.Term) bool {
+	if len(terms) > kernels.MaxTerms {
+		return a.refuse(operation, fmt.Sprintf("has %d terms, but takes at most %d", len(terms), kernels.MaxTerms))
+	}
+	isOwn := a.inner.Engine().Owns(state)
+	for _, t := range terms {
+		isOwn = isOwn && a.inner.Engine().Owns(t.Matrix)
+	}
+	return isOwn || a.refuse(operation, "has a state that is nil or did not come from NewState")
 }
 
 // NewState returns a state, which must be written before it is read.
-func (a *Agents) NewState() *mat.Dense { return a.engine.NewState() }
+func (a *Agents) NewState() *mat.Dense { return a.inner.NewState() }
 
 // Fill sets every row of dst to x.
-func (a *Agents) Fill(dst *mat.Dense, x []float64) { a.engine.Fill(dst, x) }
+func (a *Agents) Fill(dst *mat.Dense, x []float64) {
+	if a.accepts("Fill", dst) {
+		a.inner.Fill(dst, x)
+	}
+}
 
 // Set sets dst to a sum of scaled states, of which dst may be one. With no
 // terms that is zero. It takes at most [kernels.MaxTerms].
-func (a *Agents) Set(dst *mat.Dense, terms ...kernels.Term) { a.engine.Set(dst, terms...) }
+func (a *Agents) Set(dst *mat.Dense, terms ...kernels.Term) {
+	if a.accepts("Set", dst, terms...) {
+		a.inner.Set(dst, terms...)
+	}
+}
 
 // Mix is Set followed by gossip.
-func (a *Agents) Mix(dst *mat.Dense, terms ...kernels.Term) { a.engine.Mix(dst, terms...) }
+func (a *Agents) Mix(dst *mat.Dense, terms ...kernels.Term) {
+	if a.accepts("Mix", dst, terms...) {
+		a.inner.Mix(dst, terms...)
+	}
+}
 
 // Gradients sets each row of dst to that agent's gradient at its row of x, which
 // must be another state.
-func (a *Agents) Gradients(dst, x *mat.Dense) { a.engine.Gradients(dst, x) }
+func (a *Agents) Gradients(dst, x *mat.Dense) {
+	if a.accepts("Gradients", dst, kernels.Term{Matrix: x}) && (dst != x || a.refuse("Gradients", "would overwrite their points")) {
+		a.inner.Gradients(dst, x)
+	}
+}
 
 // Prox applies the regulariser's prox, if there is one, to each row of x.
-func (a *Agents) Prox(x *mat.Dense) { a.engine.Prox(x, a.StepSize()) }
+func (a *Agents) Prox(x *mat.Dense) {
+	if a.accepts("Prox", x) {
+		a.inner.Prox(x)
+	}
+}
 
 // Age returns how many steps have been finished since the last Start.
-func (a *Agents) Age() int { return a.age }
+func (a *Agents) Age() int { return a.inner.Age() }
 
 // StepSize returns η.
-func (a *Agents) StepSize() float64 { return a.solver.plan.StepSize }
+func (a *Agents) StepSize() float64 { return a.inner.StepSize() }
 
 // Momentum returns the next step's β: (1−α)/(1+α) with α = √(μη), or where μ is
 // not known a growing one that the solver restarts. Call it once a step.
-func (a *Agents) Momentum() float64 { return a.solver.momentum.next() }
+func (a *Agents) Momentum() float64 { return a.inner.Momentum() }
 
 // Constants returns the objective's curvature.
-func (a *Agents) Constants() objective.Constants { return a.solver.plan.Constants }
+func (a *Agents) Constants() objective.Constants { return a.inner.Constants() }
 
 // Gap returns 1 − λ₂ of the network.
-func (a *Agents) Gap() float64 { return a.solver.problem.Network.Gap() }
-
-// descend sets dst to x − ηG(x).
-func (a *Agents) descend(dst, x *mat.Dense) { a.engine.Descend(dst, x, a.StepSize()) }
-
-func (a *Agents) average(dst *mat.Dense, terms ...kernels.Term) {
-	a.engine.CountAverage(a.engine.Dim)
-	a.engine.Average(dst, terms...)
-}
-
-func (a *Agents) fillAll(x []float64, states ...*mat.Dense) {
-	for _, state := range states {
-		a.Fill(state, x)
-	}
-}
-
-// localConstants returns the M and μ that the accelerated rivals run with. The
-// step size stands for 1/M, so that it can be tuned. Where an agent is not
-// strongly convex, the mean's μ stands in, as in the paper's experiments.
-func (a *Agents) localConstants() (m, mu float64) {
-	c, m := a.Constants(), 1/a.StepSize()
-	if mu = c.LocalMu; mu <= 0 {
-		mu = c.Mu
-	}
-	return m, min(mu, m)
-}
-
-// ceil rounds a count up, to at least 1.
-func ceil(count float64) int { return int(max(1, min(math.Ceil(count), math.MaxInt32))) }
-
-func times(scale float64, state *mat.Dense) kernels.Term {
-	return kernels.Term{Scale: scale, Matrix: state}
-}
+func (a *Agents) Gap() float64 { return a.inner.Gap() }

@@ -1,9 +1,13 @@
 package algo
 
 import (
+	"errors"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mudag-go/mudag/algo/gossip"
+	"github.com/mudag-go/mudag/algo/internal/method"
+	"github.com/mudag-go/mudag/algo/internal/plan"
 	"github.com/mudag-go/mudag/algo/objective"
 )
 
@@ -22,14 +26,10 @@ type Rule interface {
 	Carried() []*mat.Dense
 }
 
-// A braker can take back the momentum that its last step left.
-type braker interface{ brake() }
-
-// A nester takes many gradients in one step.
-type nester interface{ innerSteps() int }
-
-// Custom is a method of the caller's own. It runs like the rivals: Mix is one
-// round with W, and the solver counts its costs, stops it and guards it.
+// Custom is a method of the caller's own. The solver counts its costs, stops it
+// and guards it, as for the rivals. Mix is one round with W, unless the Settings give
+// a Mixer or RoundsPerMix; the other is then chosen as for Mudag, or with UsesProx as
+// for ProxMudag.
 type Custom struct {
 	Name Method
 	New  func(*Agents) Rule
@@ -39,60 +39,54 @@ type Custom struct {
 	UsesProx bool
 }
 
-// convexity is what a method needs beyond a convex mean.
-type convexity int
-
-const (
-	strongMean convexity = iota + 1
-	strongAgents
-)
-
-// A methodKind is what the solver knows about a method before it runs.
-type methodKind struct {
-	build func(*Agents) Rule
-	step  func(objective.Constants) float64
-	// A method that gossips has either a mode, from which the solver fits a mixer,
-	// or a mixing of its own.
-	mode             modeFunc
-	mixing           func(gap float64) gossip.Polynomial
-	hasProx, isRival bool
-	needs            convexity
+// kind settles the method.
+func (s Settings) kind(hasRegularizer bool) (method.Kind, error) {
+	kind, c, hasMixer := method.Named(string(s.Method)), s.Custom, s.Mixer != "" || s.RoundsPerMix > 0
+	switch {
+	case c != nil && (s.Method != "" || c.Name == "" || c.New == nil || c.DefaultStepSize == nil):
+		return kind, errors.New("a Custom method needs a Name, New and DefaultStepSize, and Settings.Method left empty")
+	case c != nil:
+		kind = c.kind(hasMixer)
+	case s.Method == "":
+		kind = method.Default(hasRegularizer)
+	}
+	return kind, kind.Check(method.Offer{HasRegularizer: hasRegularizer, HasMixer: hasMixer})
 }
 
-var methodKinds = map[Method]methodKind{
-	Mudag:     {build: newMudag, step: overL, mode: mudagMode},
-	ProxMudag: {build: newProxMudag, step: overL, mode: proxMudagMode, hasProx: true},
-	AGD:       {build: newAGD, step: overL, hasProx: true},
-
-	DAPG:     {build: newDAPG, step: overL, mode: proxMudagMode, hasProx: true, isRival: true},
-	EXTRA:    rival(newEXTRA, overM(1)).withProx(),
-	NIDS:     rival(newNIDS, nidsStep).withProx(),
-	P2D2:     rival(newP2D2, overM(1)).withProx(),
-	DIGing:   rival(newDIGing, overM(0.5)),
-	AccDNGD:  rival(newAccDNGD, overM(0.1)).needing(strongMean),
-	APMC:     rival(newAPMC, overM(1)).needing(strongMean),
-	OPAPC:    {build: newOPAPC, step: overM(1), mixing: opapcMixing, isRival: true, needs: strongMean},
-	AccEXTRA: rival(newAccEXTRA, overM(1)).needing(strongMean),
-	ADA:      rival(newADA, overM(1)).needing(strongAgents),
+func (c *Custom) kind(hasMixer bool) method.Kind {
+	model := method.Default(c.UsesProx)
+	kind := method.Kind{Name: string(c.Name), Step: c.DefaultStepSize, Mode: model.Mode, Needs: model.Needs, InDoubt: true}
+	if !hasMixer {
+		kind.Mode, kind.Mixing = nil, method.OneRound
+	}
+	kind.New = func(inner *method.Agents) method.Rule {
+		a := &Agents{inner}
+		rule := c.New(a)
+		if rule == nil {
+			a.refuse("New", "returned nil")
+		}
+		return checkedRule{rule, a}
+	}
+	return kind
 }
 
-func rival(build func(*Agents) Rule, step func(objective.Constants) float64) methodKind {
-	oneRound := func(float64) gossip.Polynomial { return gossip.Polynomial{Mixer: gossip.Plain, Rounds: 1} }
-	return methodKind{build: build, step: step, mixing: oneRound, isRival: true}
+// A checkedRule hands the solver no state that it cannot use.
+type checkedRule struct {
+	Rule
+	agents *Agents
 }
 
-func (k methodKind) withProx() methodKind {
-	k.hasProx = true
-	return k
+func (r checkedRule) Start(x0 []float64) {
+	r.Rule.Start(x0)
+	r.agents.accepts("State", r.State())
+	for _, state := range r.Carried() {
+		r.agents.accepts("Carried", state)
+	}
 }
 
-func (k methodKind) needing(c convexity) methodKind {
-	k.needs = c
-	return k
-}
-
-func overL(c objective.Constants) float64 { return 1 / c.L }
-
-func overM(share float64) func(objective.Constants) float64 {
-	return func(c objective.Constants) float64 { return share / c.M }
+// RoundsPerMix returns the K that the solver starts with for a method and mixer,
+// on an objective with the given constants. It is 0 for a method that takes no
+// mixer. A later release may choose better.
+func RoundsPerMix(network *gossip.Network, name Method, mixer gossip.Mixer, c objective.Constants) int {
+	return plan.Rounds(network, method.Named(string(name)), mixer, c)
 }

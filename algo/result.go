@@ -19,6 +19,8 @@ const (
 	StepLimit Status = "step-limit"
 	Diverged  Status = "diverged"
 	Cancelled Status = "cancelled"
+	// Failed means that a Custom rule misused an operation, or that a rank was lost.
+	Failed Status = "failed"
 )
 
 // ErrNotConverged is wrapped by the error that Solve returns, beside a Result,
@@ -70,7 +72,7 @@ type Result struct {
 	Progress
 
 	// X is the agents' mean, in the data's own units and without the intercept.
-	// After a run that diverged or was cancelled it is the best mean seen, which
+	// After a run that diverged, failed or was cancelled it is the best mean seen, which
 	// may be the start. Objective, ConsensusError and Bound then describe that
 	// moment too, while Steps and the costs cover the whole run.
 	X         []float64

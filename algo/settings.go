@@ -1,15 +1,19 @@
 package algo
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
 	"github.com/mudag-go/mudag/algo/cluster"
 	"github.com/mudag-go/mudag/algo/gossip"
+	"github.com/mudag-go/mudag/algo/internal/checkpoint"
+	"github.com/mudag-go/mudag/algo/internal/method"
+	"github.com/mudag-go/mudag/algo/internal/plan"
 	"github.com/mudag-go/mudag/algo/objective"
+	"github.com/mudag-go/mudag/internal/simd"
 )
 
 // Problem is what to minimise, and who may talk to whom. A solver does not change it.
@@ -58,8 +62,11 @@ const (
 )
 
 // Methods lists the built-in methods.
-func Methods() []Method {
-	return []Method{Mudag, ProxMudag, AGD, EXTRA, NIDS, P2D2, DIGing, AccDNGD, DAPG, APMC, OPAPC, AccEXTRA, ADA}
+func Methods() (names []Method) {
+	for _, kind := range method.All {
+		names = append(names, Method(kind.Name))
+	}
+	return names
 }
 
 // Preconditioner names a matrix B by whose inverse all gradients are multiplied.
@@ -101,7 +108,8 @@ type Settings struct {
 	// Tolerance bounds h(x) − h* at convergence.
 	Tolerance float64
 	MaxSteps  int
-	// Start is the first x of every agent, with the intercept last. Nil means zeros.
+	// Start is the first x of every agent, with any intercept last. If that is left
+	// out, as in a Result's X, it is fitted to the rest. Nil means zeros.
 	Start []float64
 
 	// Checkpoint names a file that Solve writes at the start, at intervals and at
@@ -127,7 +135,7 @@ type Settings struct {
 
 // ErrSettings is wrapped by errors that lie in the Settings, alone or together
 // with the kind of problem, rather than in the data.
-var ErrSettings = errors.New("bad settings")
+var ErrSettings = plan.ErrSettings
 
 // maxThreads is far above any machine, and keeps a typing slip from exhausting memory.
 const maxThreads = 4096
@@ -169,9 +177,9 @@ func (s Settings) checkNumbers() error {
 	switch {
 	case s.RoundsPerMix < 0:
 		return fmt.Errorf("rounds is %d; it must be positive", s.RoundsPerMix)
-	case !isFinite(s.StepSize) || s.StepSize < 0:
+	case !simd.IsFinite(s.StepSize) || s.StepSize < 0:
 		return fmt.Errorf("the step size is %v; it must be finite and positive", s.StepSize)
-	case !isFinite(s.Tolerance) || (s.Tolerance < 0 && s.Tolerance != NoTolerance):
+	case !simd.IsFinite(s.Tolerance) || (s.Tolerance < 0 && s.Tolerance != NoTolerance):
 		return fmt.Errorf("the tolerance is %v; it must be finite and positive", s.Tolerance)
 	case s.MaxSteps < 0:
 		return fmt.Errorf("the step limit is %d; it must be positive", s.MaxSteps)
@@ -185,4 +193,13 @@ func (s Settings) checkNumbers() error {
 	return nil
 }
 
-func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+// facts are the settings that a resumed run must keep.
+func (s Settings) facts(kind method.Kind) []checkpoint.Fact {
+	return []checkpoint.Fact{
+		checkpoint.NewFact("the method", kind.Name),
+		checkpoint.NewFact("the mixer", cmp.Or(s.Mixer, "auto")),
+		checkpoint.NewFact("the preconditioner", cmp.Or(s.Precondition, "auto")),
+		checkpoint.NewFact("the rounds (0 is auto)", s.RoundsPerMix),
+		checkpoint.NewFact("the step size (0 is auto)", s.StepSize),
+	}
+}

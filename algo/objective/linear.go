@@ -64,11 +64,14 @@ func NewLinear(a *sparse.CSR, labels []float64, opts LinearOptions) (*Linear, er
 // Dims returns the number of agents and the length of x, which counts the intercept.
 func (l *Linear) Dims() (agents, dim int) { return linear.Unwrap(l).Dims() }
 
+// HasIntercept reports whether the last coordinate of x is an intercept.
+func (l *Linear) HasIntercept() bool { return linear.Unwrap(l).Intercept }
+
 // Rows returns N, which in a cluster counts the rows of all ranks.
 func (l *Linear) Rows() int { return linear.Unwrap(l).Whole.Rows }
 
 // Loss returns the loss.
-func (l *Linear) Loss() Loss { return linear.Unwrap(l).Loss }
+func (l *Linear) Loss() Loss { return Loss(linear.Unwrap(l).Family.Name()) }
 
 // L2 returns the mean of the agents' σ.
 func (l *Linear) L2() float64 { return linear.Unwrap(l).MeanRidge }

@@ -13,6 +13,9 @@ import "math"
 // A solver calls an implementation from outside this package on one goroutine,
 // unless its settings ask for more threads. Calls for different agents then
 // overlap. The methods must not change x or keep either slice.
+//
+// If it has a method HasIntercept() bool that returns true, as a type that embeds
+// a [Linear] may, no Regularizer sees its last coordinate.
 type Smooth interface {
 	// Dims returns the number of agents and the length of x.
 	Dims() (agents, dim int)

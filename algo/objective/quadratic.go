@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mudag-go/mudag/internal/dense"
+	"github.com/mudag-go/mudag/internal/isnil"
 	"github.com/mudag-go/mudag/internal/lanczos"
 	"github.com/mudag-go/mudag/internal/simd"
 )
@@ -24,7 +25,7 @@ type Quadratic struct {
 
 // NewQuadratic copies each agent's Qᵢ, and bᵢ from row i of b.
 func NewQuadratic(hessians []mat.Symmetric, b mat.Matrix) (*Quadratic, error) {
-	if i := slices.Index(hessians, nil); i >= 0 {
+	if i := slices.IndexFunc(hessians, func(h mat.Symmetric) bool { return isnil.Value(h) }); i >= 0 {
 		return nil, fmt.Errorf("agent %d's matrix is nil", i)
 	}
 	if len(hessians) == 0 || hessians[0].SymmetricDim() == 0 {
@@ -86,7 +87,7 @@ func checkFinite(m *mat.Dense) error {
 // WithLinear returns a Quadratic with the same Qᵢ and other bᵢ, at little cost.
 func (q *Quadratic) WithLinear(b mat.Matrix) (*Quadratic, error) {
 	agents, dim := q.Dims()
-	if b == nil {
+	if isnil.Value(b) {
 		return nil, errors.New("the linear terms are nil")
 	}
 	if rows, cols := b.Dims(); rows != agents || cols != dim {

@@ -1,5 +1,7 @@
 package simd
 
+import "math"
+
 // Calls through a Set make their arguments escape to the heap. The functions
 // here call the active tier directly, so that arguments may live on the stack.
 
@@ -29,3 +31,11 @@ func Dot(x, y []float64) float64 {
 	}
 	return sum
 }
+
+// SubtractFrom replaces v by x − v.
+func SubtractFrom(x, v []float64) {
+	Combine(v, 0, 1, len(v), Term{Scale: 1, Data: x[:len(v)]}, Term{Scale: -1, Data: v})
+}
+
+// IsFinite reports whether v is neither infinite nor NaN.
+func IsFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

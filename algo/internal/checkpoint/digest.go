@@ -15,6 +15,11 @@ type Fact struct {
 	Value string `json:"value"`
 }
 
+// NewFact spells a value. Names and spellings are part of the format.
+func NewFact[Value ~string | ~int | ~float64 | bool](name string, value Value) Fact {
+	return Fact{Name: name, Value: fmt.Sprint(value)}
+}
+
 // Differ returns the first of a's facts that b does not share, and b's view of it.
 func Differ(a, b []Fact) (inA, inB Fact, differ bool) {
 	for _, inA := range a {

@@ -2,6 +2,7 @@ package checkpoint
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/binary"
 	"encoding/json"
 	"errors"
@@ -56,10 +57,10 @@ func (w *Writer) WriteRow(row []float64) {
 	}
 }
 
-// Commit ends the file with its checksum.
-func (w *Writer) Commit() error {
+// Commit ends the file with its checksum, or discards it if its rows met a fault.
+func (w *Writer) Commit(fault error) error {
 	defer w.file.Discard()
-	if err := w.out.Flush(); err != nil {
+	if err := cmp.Or(fault, w.out.Flush()); err != nil {
 		return err
 	}
 	if _, err := w.file.Write(binary.LittleEndian.AppendUint64(nil, w.sum.Sum64())); err != nil {

@@ -32,7 +32,12 @@ type Binder struct {
 	Loads bool
 	// Err is the first failure.
 	Err error
+	// Vectors are the points that follow the method's states, in the order of binding.
+	Vectors [][]float64
 }
+
+// Vector binds a point.
+func (b *Binder) Vector(v []float64) { b.Vectors = append(b.Vectors, v) }
 
 func bind[Value float64 | int64 | bool | string](b *Binder, name string, v *Value, parse func(string) (Value, error)) {
 	if !b.Loads {

@@ -46,10 +46,6 @@ func (e *Engine) enqueue(op columnOp, terms []kernels.Term) {
 	if len(e.queue) == maxQueue {
 		e.Flush()
 	}
-	e.check(op.state)
-	for _, t := range terms {
-		e.check(t.Matrix)
-	}
 	op.termCount = copy(op.terms[:len(terms)], terms)
 	e.queue = append(e.queue, op)
 }

@@ -7,9 +7,13 @@
 package engine
 
 import (
+	"cmp"
+	"context"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mudag-go/mudag/algo/gossip"
+	"github.com/mudag-go/mudag/algo/internal/checkpoint"
 	"github.com/mudag-go/mudag/algo/internal/linear"
 	"github.com/mudag-go/mudag/algo/internal/precondition"
 	"github.com/mudag-go/mudag/algo/objective"
@@ -34,6 +38,14 @@ func (c Cost) Plus(d Cost) Cost {
 	return Cost{c.Gradients + d.Gradients, c.Rounds + d.Rounds, c.Averages + d.Averages, c.FloatsSent + d.FloatsSent}
 }
 
+// Bind names the counts in a checkpoint.
+func (c *Cost) Bind(b *checkpoint.Binder, name string) {
+	b.Int(name+".gradients", &c.Gradients)
+	b.Int64(name+".rounds", &c.Rounds)
+	b.Int(name+".averages", &c.Averages)
+	b.Int64(name+".floats", &c.FloatsSent)
+}
+
 // Layout places the agents. Rank r holds those from Starts[r] to Starts[r+1]-1.
 type Layout struct {
 	Group  *ranks.Group
@@ -53,6 +65,9 @@ type Engine struct {
 	Metric *precondition.Metric
 	// Account is charged for every operation.
 	Account *Cost
+
+	ctx   context.Context
+	fault error
 
 	team        *team.Team
 	workers     []worker
@@ -94,12 +109,12 @@ type worker struct {
 }
 
 // New returns an engine with an identity metric and no mixer. It must be closed.
-func New(smooth objective.Smooth, regularizer objective.Regularizer, layout Layout, threads int) *Engine {
+func New(ctx context.Context, smooth objective.Smooth, regularizer objective.Regularizer, penalised int, layout Layout, threads int) *Engine {
 	agents, dim := smooth.Dims()
 	e := &Engine{
 		Layout: layout, Agents: agents, First: layout.Starts[layout.Group.Rank()],
 		Dim: dim, Metric: precondition.Identity(dim), Account: new(Cost),
-		team: team.New(threads), workers: make([]worker, threads), regularizer: regularizer, penalised: dim,
+		team: team.New(threads), workers: make([]worker, threads), regularizer: regularizer, penalised: penalised, ctx: ctx,
 		blockWidth: blockWidth(agents, dim), queue: make([]columnOp, 0, maxQueue),
 		raw: dense.New(agents, dim), values: make([]float64, agents), weights: make([]float64, agents),
 	}
@@ -118,7 +133,7 @@ func New(smooth objective.Smooth, regularizer objective.Regularizer, layout Layo
 			w.model = model.Clone()
 			pooled := *w.model
 			pooled.SharedRidge = true
-			w.smooth, w.pooled, e.penalised = w.model, &pooled, model.Features
+			w.smooth, w.pooled = w.model, &pooled
 		}
 	}
 	return e
@@ -135,6 +150,18 @@ func (e *Engine) Close() {
 	}
 }
 
+// Context is what may cancel long work.
+func (e *Engine) Context() context.Context { return e.ctx }
+
+// IsCancelled reports whether any rank's context has ended. It is collective.
+func (e *Engine) IsCancelled() bool { return e.Group.Any(e.ctx.Err() != nil) }
+
+// Fail notes the first fault that leaves the run without a meaning.
+func (e *Engine) Fail(err error) { e.fault = cmp.Or(e.fault, err) }
+
+// Err returns that fault, or the transport's.
+func (e *Engine) Err() error { return cmp.Or(e.Group.Err(), e.fault) }
+
 // Team returns the threads, for set-up work between operations.
 func (e *Engine) Team() *team.Team { return e.team }
 
@@ -146,11 +173,13 @@ func (e *Engine) NewState() (state *mat.Dense) {
 	return dense.New(e.Agents, e.Dim)
 }
 
-// check panics unless state has the shape and the padding of NewState's.
-func (e *Engine) check(state *mat.Dense) {
-	if raw := dense.Checked(state, e.Agents, e.Dim); raw.Stride != simd.Pad(e.Dim) || len(state.RawMatrix().Data) != e.Agents*raw.Stride {
-		panic("algo: a state must come from NewState")
+// Owns reports whether state has the shape and the padding of NewState's.
+func (e *Engine) Owns(state *mat.Dense) bool {
+	if state == nil {
+		return false
 	}
+	raw := state.RawMatrix()
+	return raw.Rows == e.Agents && raw.Cols == e.Dim && raw.Stride == simd.Pad(e.Dim) && len(raw.Data) == e.Agents*raw.Stride
 }
 
 // NewVector returns a point of zeros, with room for the padding of a state's row.
@@ -194,4 +223,10 @@ func (e *Engine) ShareRidge() {
 func (e *Engine) CountAverage(floats int) {
 	e.Account.Averages++
 	e.Account.FloatsSent += 2 * int64(e.AllAgents()-1) * int64(floats)
+}
+
+// CountPass charges for one pass over the rows and an average of its sums.
+func (e *Engine) CountPass(floats int) {
+	e.Account.Gradients++
+	e.CountAverage(floats)
 }

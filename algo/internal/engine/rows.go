@@ -43,10 +43,6 @@ func (e *Engine) Descend(dst, x *mat.Dense, step float64) { e.addGradients(dst, 
 func (e *Engine) Gradients(dst, x *mat.Dense) { e.addGradients(dst, x, 0, 1) }
 
 func (e *Engine) addGradients(dst, x *mat.Dense, keep, scale float64) {
-	e.check(dst)
-	if e.check(x); dst == x {
-		panic("algo: gradients cannot overwrite their points")
-	}
 	e.evaluate(rowTask{dst: dst, x: x, keep: keep, scale: scale})
 	if e.watch != nil {
 		e.Mean(e.watch.Point, x)

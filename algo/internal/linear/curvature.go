@@ -13,12 +13,12 @@ import (
 )
 
 // The methods here describe H = Σ cⱼ·aⱼaⱼᵀ/N + μI, the pooled Hessian where row
-// j's loss has curvature cⱼ. Nil curvatures mean LossCurvature for every row.
+// j's loss has curvature cⱼ. Nil curvatures mean the greatest for every row.
 // Each is a sum over rows, which the ranks form by one collective.
 
 func (m *Model) rowWeight(curvatures []float64, row int) float64 {
 	if curvatures == nil {
-		return m.LossCurvature() / float64(m.Whole.Rows)
+		return m.Family.MaxCurvature() / float64(m.Whole.Rows)
 	}
 	return curvatures[row] / float64(m.Whole.Rows)
 }
@@ -36,10 +36,25 @@ func (m *Model) Margin(row int, x []float64) float64 {
 	return z
 }
 
-// LogisticCurvature returns the logistic loss's second derivative at a margin.
-func LogisticCurvature(z float64) float64 {
-	decay := math.Exp(-math.Abs(z))
-	return decay / ((1 + decay) * (1 + decay))
+// Curvatures returns each row's curvature at x, or nil if that never varies.
+func (m *Model) Curvatures(x []float64) []float64 {
+	if m == nil || m.Family.Bend() == nil {
+		return nil
+	}
+	curvatures := make([]float64, len(m.Targets))
+	for row, target := range m.Targets {
+		curvatures[row] = m.Family.Curvature(m.Margin(row, x), target)
+	}
+	return curvatures
+}
+
+// AnyRow reports whether the test holds for a row of any rank.
+func (m *Model) AnyRow(test func(row int) bool) bool {
+	row := 0
+	for row < len(m.Targets) && !test(row) {
+		row++
+	}
+	return m.Group.Any(row < len(m.Targets))
 }
 
 // Moments returns what a diagonal preconditioner is built from.

@@ -4,6 +4,7 @@
 package linear
 
 import (
+	"github.com/mudag-go/mudag/internal/family"
 	"github.com/mudag-go/mudag/internal/ranks"
 	"github.com/mudag-go/mudag/internal/simd"
 	"github.com/mudag-go/mudag/kernels"
@@ -21,7 +22,7 @@ type Model struct {
 	Rows    *sparse.CSR
 	Targets []float64
 	Starts  []int
-	Loss    kernels.Loss
+	Family  family.Family
 	// Features does not count the intercept, which comes last.
 	Features  int
 	Intercept bool
@@ -87,19 +88,11 @@ func (m *Model) AddGradient(dst []float64, agent int, x []float64, keep, scale f
 	m.Batch.AddGradient(dst, agent, x, scale*m.Weight)
 }
 
-// LossCurvature bounds the loss's second derivative.
-func (m *Model) LossCurvature() float64 {
-	if m.Loss == kernels.Squared {
-		return 1
-	}
-	return 0.25
-}
-
 // Curvature sets dst to H·v, where H bounds the Hessian of fᵢ from above.
 func (m *Model) Curvature(dst []float64, agent int, v []float64) {
 	simd.Scale(dst, m.ridge(agent), v)
 	if m.Intercept {
 		dst[m.Features] = 0
 	}
-	m.Batch.AddGram(dst, agent, v, m.LossCurvature()*m.Weight)
+	m.Batch.AddGram(dst, agent, v, m.Family.MaxCurvature()*m.Weight)
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mudag-go/mudag/internal/family"
 	"github.com/mudag-go/mudag/internal/memory"
 	"github.com/mudag-go/mudag/internal/ranks"
 	"github.com/mudag-go/mudag/internal/simd"
@@ -29,13 +30,13 @@ type part struct {
 	Shape         shape
 	Rows, Entries int
 	Ridges        []float64
-	// Classes holds a logistic loss's first few distinct labels.
+	// Classes holds the first few distinct labels.
 	Classes []float64
 }
 
 // shape is what all parts must have in common.
 type shape struct {
-	Loss      kernels.Loss
+	Loss      string
 	Features  int
 	Intercept bool
 	L2        float64
@@ -43,10 +44,11 @@ type shape struct {
 
 // New packs this rank's rows. Every rank of group calls it, and all fail if one does.
 func New(a *sparse.CSR, labels []float64, opts Options, group *ranks.Group) (*Model, error) {
-	if opts.Loss == "" {
-		opts.Loss = kernels.Logistic
+	loss, err := family.Named(string(opts.Loss))
+	if err != nil {
+		return nil, group.Agree(err)
 	}
-	m := &Model{Group: group, Rows: a, Loss: opts.Loss, Intercept: opts.Intercept}
+	m := &Model{Group: group, Rows: a, Family: loss, Intercept: opts.Intercept}
 	own, err := m.describe(labels, opts)
 	if err != nil {
 		return nil, group.Agree(err)
@@ -92,8 +94,8 @@ func (m *Model) describe(labels []float64, opts Options) (own part, err error) {
 	if m.Ridges, err = opts.ridges(len(m.Starts) - 1); err != nil {
 		return own, err
 	}
-	own.Shape, own.Entries, own.Ridges = shape{m.Loss, m.Features, m.Intercept, opts.L2}, m.Rows.NNZ(), m.Ridges
-	for i := 0; m.Loss == kernels.Logistic && i < len(labels) && len(own.Classes) <= shownClasses; i++ {
+	own.Shape, own.Entries, own.Ridges = shape{m.Family.Name(), m.Features, m.Intercept, opts.L2}, m.Rows.NNZ(), m.Ridges
+	for i := 0; m.Family.Classes() > 0 && i < len(labels) && len(own.Classes) <= shownClasses; i++ {
 		if !slices.Contains(own.Classes, labels[i]) {
 			own.Classes = append(own.Classes, labels[i])
 		}
@@ -125,11 +127,11 @@ func (m *Model) join(parts []part, labels []float64) (err error) {
 		return fmt.Errorf("the agents' mean l2 weight is %.6g; below zero the problem is not convex", m.MeanRidge)
 	}
 	m.Targets = simd.Floats(len(labels))
-	if copy(m.Targets, labels); m.Loss != kernels.Logistic {
+	if copy(m.Targets, labels); m.Family.Classes() == 0 {
 		return nil
 	}
 	slices.Sort(classes)
-	return toSigns(m.Targets, slices.Compact(classes))
+	return toSigns(m.Family.Name(), m.Targets, slices.Compact(classes))
 }
 
 func (o Options) starts(rows int) ([]int, error) {
@@ -196,14 +198,14 @@ func isNotFinite(v float64) bool { return !(math.Abs(v) <= math.MaxFloat64) }
 const shownClasses = 10
 
 // toSigns maps two classes, in rising order, to −1 and +1.
-func toSigns(labels, classes []float64) error {
+func toSigns(loss string, labels, classes []float64) error {
 	switch {
 	case len(classes) == 1:
-		return fmt.Errorf("every row has label %v; logistic loss needs two classes", classes[0])
+		return fmt.Errorf("every row has label %v; %s loss needs two classes", classes[0], loss)
 	case len(classes) > shownClasses:
-		return fmt.Errorf("logistic loss needs two classes, but there are the labels %v and more; for regression use the squared loss", classes[:shownClasses])
+		return fmt.Errorf("%s loss needs two classes, but there are the labels %v and more; for regression use the squared loss", loss, classes[:shownClasses])
 	case len(classes) > 2:
-		return fmt.Errorf("logistic loss needs two classes, but there are %d labels: %v; for regression use the squared loss", len(classes), classes)
+		return fmt.Errorf("%s loss needs two classes, but there are %d labels: %v; for regression use the squared loss", loss, len(classes), classes)
 	}
 	for i, b := range labels {
 		if labels[i] = 1; b == classes[0] {

@@ -82,6 +82,15 @@ type Course struct {
 	// MaxGradients ends a run. For most methods it is the number of steps.
 	MaxGradients int
 	Threads      int
+	// survey is shared by the runs, so that the problem is measured once.
+	survey *algo.Survey
+}
+
+func (c *Course) ensureSurvey() (err error) {
+	if c.survey == nil {
+		c.survey, err = algo.NewSurvey(c.Problem)
+	}
+	return err
 }
 
 // FindOptimum sets h* by a solve that is a hundred times finer than the tolerance.
@@ -107,6 +116,9 @@ type Entry struct {
 
 // RunAll runs the entries in turn, and announces each before it starts.
 func (c Course) RunAll(ctx context.Context, entries []Entry, announce func(name string)) ([]Run, error) {
+	if err := c.ensureSurvey(); err != nil {
+		return nil, err
+	}
 	runs := make([]Run, len(entries))
 	for i, e := range entries {
 		follow := c.Run
@@ -130,7 +142,10 @@ func (c Course) Run(ctx context.Context, name string, settings algo.Settings) (R
 
 func (c Course) runUntil(ctx context.Context, name string, settings algo.Settings, isHopeless func(Run) bool) (Run, error) {
 	settings.Tolerance, settings.MaxSteps, settings.Threads = algo.NoTolerance, math.MaxInt, c.Threads
-	solver, err := algo.NewSolver(c.Problem, settings)
+	if err := c.ensureSurvey(); err != nil {
+		return Run{}, err
+	}
+	solver, err := c.survey.NewSolver(ctx, settings)
 	if errors.Is(err, algo.ErrSettings) {
 		return Run{Name: name, Outcome: NotApplicable, Reason: strings.TrimPrefix(err.Error(), algo.ErrSettings.Error()+": ")}, nil
 	}

@@ -1,0 +1,117 @@
+// Package method holds the update rules, one short file each, with what each
+// needs declared beside it.
+package method
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/mudag-go/mudag/algo/gossip"
+	"github.com/mudag-go/mudag/algo/objective"
+)
+
+// Rule is algo.Rule.
+type Rule interface {
+	Start(x0 []float64)
+	Step()
+	State() *mat.Dense
+	Carried() []*mat.Dense
+}
+
+// Kind is what is known of a method before it runs.
+type Kind struct {
+	Name string
+	New  func(*Agents) Rule
+	// Step gives the default step size.
+	Step func(objective.Constants) float64
+	// A method that gossips has either a Mode, to which a mixer is fitted, or a
+	// Mixing of its own.
+	Mode   Mode
+	Mixing func(gap float64) gossip.Polynomial
+	// Adapts says that the agents' mean takes accelerated steps. A step of 1/L is then
+	// safe, and the metric and the momentum may be changed unasked.
+	Adapts bool
+	// InDoubt says that the rule is not known to reach the optimum.
+	InDoubt bool
+	Needs   Needs
+}
+
+// Needs is what a method asks of a problem beyond a convex mean.
+type Needs int
+
+// The needs.
+const (
+	// Smoothness rules a regulariser out.
+	Smoothness Needs = 1 << iota
+	StrongMean
+	StrongAgents
+)
+
+// All lists the built-in methods.
+var All = []Kind{
+	mudagKind, proxMudagKind, agdKind, extraKind, nidsKind, p2d2Kind, digingKind, accDNGDKind,
+	dapgKind, apmcKind, opapcKind, accEXTRAKind, adaKind,
+}
+
+// Named returns a built-in method, or the zero Kind.
+func Named(name string) (kind Kind) {
+	if i := slices.IndexFunc(All, func(k Kind) bool { return k.Name == name }); i >= 0 {
+		kind = All[i]
+	}
+	return kind
+}
+
+// Default returns the method for a caller who names none.
+func Default(hasRegularizer bool) Kind {
+	if hasRegularizer {
+		return proxMudagKind
+	}
+	return mudagKind
+}
+
+// Offer is what a run would give a method.
+type Offer struct {
+	HasRegularizer, HasMixer bool
+	// Constants is nil until the problem has been measured.
+	Constants *objective.Constants
+}
+
+// Check says why the method cannot run on the offer.
+func (k Kind) Check(o Offer) error {
+	switch c := o.Constants; {
+	case k.Needs&Smoothness != 0 && o.HasRegularizer:
+		return fmt.Errorf("%s cannot take a non-smooth term such as l1; use %s", k.Name, proxMudagKind.Name)
+	case k.Mixing != nil && o.HasMixer:
+		return fmt.Errorf("%s fixes its own gossip, and takes no mixer or rounds", k.Name)
+	case c != nil && k.Needs&StrongMean != 0 && c.Mu == 0:
+		return fmt.Errorf("%s needs a known strong convexity: a ridge, no intercept and no preconditioner", k.Name)
+	case c != nil && k.Needs&StrongAgents != 0 && c.LocalMu <= 0:
+		return fmt.Errorf("%s needs every agent's function to be strongly convex, but the least σ is %g", k.Name, c.LocalMu)
+	}
+	return nil
+}
+
+// OneRound is the Mixing of a method that multiplies by W itself.
+func OneRound(float64) gossip.Polynomial { return gossip.Polynomial{Mixer: gossip.Plain, Rounds: 1} }
+
+func overL(c objective.Constants) float64 { return 1 / c.L }
+
+func overM(share float64) func(objective.Constants) float64 {
+	return func(c objective.Constants) float64 { return share / c.M }
+}
+
+// A Mode returns the characteristic polynomial of one pattern of disagreement,
+// which the mixer multiplies by p and which meets the local curvature q/η.
+type Mode func(p, q, beta float64) Cubic
+
+// A Cubic is z³ + c[2]z² + c[1]z + c[0].
+type Cubic [3]float64
+
+// RootsWithin is Jury's test, scaled to a radius.
+func (c Cubic) RootsWithin(radius float64) bool {
+	a0, a1, a2 := c[0]/(radius*radius*radius), c[1]/(radius*radius), c[2]/radius
+	return 1+a2+a1+a0 > 0 && 1-a2+a1-a0 > 0 && 1-a0*a0 > math.Abs(a0*a2-a1)
+}

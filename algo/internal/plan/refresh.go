@@ -1,0 +1,111 @@
+package plan
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/mudag-go/mudag/algo/objective"
+	"github.com/mudag-go/mudag/internal/simd"
+)
+
+// refresher rebuilds the preconditioner of a loss that bends, when a run is slow.
+// The first one takes every row at its steepest; with well separated classes the
+// loss is flatter than that by many orders of magnitude.
+type refresher struct {
+	due int
+	// curvatures is nil until the first rebuild.
+	curvatures []float64
+	// builtAt and builtCaution are what curvatures came from, for a checkpoint.
+	builtAt      []float64
+	builtCaution float64
+	// caution falls with each rebuild, unless the run was troubled since the last.
+	caution  float64
+	troubled bool
+}
+
+const (
+	firstRefresh = 50
+	// worthRebuilding is the factor by which some row's curvature must have changed.
+	worthRebuilding           = 4
+	cautionFactor, minCaution = 10, 1e-12
+)
+
+// IsRefreshDue reports whether to call Refresh.
+func (p *Planner) IsRefreshDue(step int) bool {
+	v := p.survey
+	return step >= max(p.due, firstRefresh) && p.Precondition != None && v.Model.Family.Bend() != nil && p.isFree() && p.given.Stops &&
+		(p.Precondition != Full || float64(step)*v.StepWork() >= v.HessianWork)
+}
+
+// Refresh rebuilds the preconditioner around the best point if that is worth it,
+// and then says so. The rule must start again from there.
+func (p *Planner) Refresh(step int, best []float64) (event string) {
+	p.due = step + max(firstRefresh, step/2)
+	if p.troubled {
+		p.troubled = false
+	} else {
+		p.caution = max(minCaution, cmp.Or(p.caution, 1)/cautionFactor/cautionFactor)
+	}
+	curvatures, change := p.envelopes(best, p.caution), 0.0
+	for row, curvature := range curvatures {
+		inUse := p.survey.Model.Family.MaxCurvature()
+		if p.curvatures != nil {
+			inUse = p.curvatures[row]
+		}
+		change = max(change, curvature/inUse, inUse/curvature)
+	}
+	if p.survey.Group.Max(change) > worthRebuilding && p.rebuild(best, curvatures) {
+		return "rebuilt the preconditioner for the loss's present curvature"
+	}
+	return ""
+}
+
+// RaiseCaution is the remedy for a run whose mean has left the margins for which
+// the preconditioner was rebuilt. It reports whether that is what happened.
+func (p *Planner) RaiseCaution(best, mean []float64) bool {
+	if p.curvatures == nil || p.caution >= 1 {
+		return false
+	}
+	m := p.survey.Model
+	p.engine.CountPass(1)
+	if !m.AnyRow(func(row int) bool {
+		return m.Family.Bend().Outruns(m.Margin(row, best), m.Margin(row, mean), m.Targets[row], p.curvatures[row])
+	}) {
+		return false
+	}
+	p.caution, p.troubled = min(1, math.Sqrt(p.caution)*max(math.Sqrt(p.caution)*cautionFactor, 1e-3)), true
+	return p.rebuild(best, p.envelopes(best, p.caution))
+}
+
+// envelopes returns a curvature for each row that serves for steps from x.
+func (p *Planner) envelopes(x []float64, caution float64) []float64 {
+	m := p.survey.Model
+	p.engine.Account.Gradients++
+	curvatures := make([]float64, len(m.Targets))
+	for row, target := range m.Targets {
+		curvatures[row] = m.Family.Bend().Envelope(m.Margin(row, x), target, caution)
+	}
+	return curvatures
+}
+
+// rebuild takes the curvatures at the best point, with the present caution.
+func (p *Planner) rebuild(best, curvatures []float64) bool {
+	e, previous, smoothness := p.engine, p.engine.Metric, 1.0
+	if e.Metric = p.survey.metric(e, p.Precondition, curvatures); p.Precondition != Full {
+		smoothness = meter{engine: e}.largestInMetric(stepAccuracy, func(dst, v []float64) {
+			e.CountPass(len(v))
+			p.survey.Model.Product(dst, v, curvatures)
+		})
+	}
+	if e.Metric == nil || !simd.IsFinite(1/slices.Min(e.Metric.Weights())+smoothness+1/smoothness) {
+		e.Metric = previous
+		return false
+	}
+	// No agent's Hessian exceeds the sum of all, and a few rows now decide it.
+	p.Constants = objective.Constants{L: smoothness, M: smoothness * float64(e.AllAgents())}
+	p.curvatures, p.builtCaution, p.shortenings = curvatures, p.caution, 0
+	copy(p.builtAt, best)
+	e.Fail(p.tune())
+	return true
+}
