@@ -133,7 +133,7 @@ func (s *Solver) setUp(v *plan.Survey, kind method.Kind) error {
 	// Cancelled work ends in an error of its own, which is only a symptom.
 	if err != nil && s.engine.IsCancelled() && s.engine.Err() == nil {
 		s.stop(Cancelled, "the run was cancelled in its set-up")
-		return s.falseStart(kind, start)
+		return s.falseStart(kind, s.run.guard.Best)
 	}
 	return cmp.Or(s.engine.Err(), err)
 }

@@ -78,7 +78,7 @@ func (d *differencer) compare(from, to int) (byValue, byGradient float64, differ
 			return chord, slope, true
 		}
 		missBefore = miss
-		if apart := math.Abs(chord - (slope+slopeThere)/2); apart < closest {
+		if apart := max(math.Abs(chord-slope), math.Abs(chord-slopeThere)); apart < closest {
 			closest = apart
 		}
 	}

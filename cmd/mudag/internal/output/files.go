@@ -68,7 +68,7 @@ func (f *Files) Discard() {
 
 // Commit writes the model and the trace.
 func (f *Files) Commit(j *job.Job, result *algo.Result) (err error) {
-	if f.model != nil && result.Status != algo.Diverged {
+	if f.model != nil && result.Status != algo.Diverged && result.Status != algo.Failed {
 		err = f.commitModel(j, result)
 	}
 	if f.trace != nil {
