@@ -177,7 +177,7 @@ func (r *gossipRun) valuedMean() guard.Point {
 // answer fills in the plan and the bound, and returns the point that they describe.
 func (r *gossipRun) answer(result *Result) guard.Point {
 	p, answer := r.planner, r.mean()
-	if r.status == Failed || ((r.status == Diverged || r.status == Cancelled) && !(answer.Value <= r.guard.Best.Value)) {
+	if (r.status == Diverged || r.status == Cancelled) && !(answer.Value <= r.guard.Best.Value) {
 		answer = r.guard.Best
 	}
 	if r.status != Converged {

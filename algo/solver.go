@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -53,7 +54,8 @@ func Solve(ctx context.Context, p Problem, settings Settings) (*Result, error) {
 		s.interrupt()
 	}
 	saveErr := saver.save()
-	return s.Result(), cmp.Or(saveErr, s.err())
+	r := s.Result()
+	return r, cmp.Or(saveErr, s.err())
 }
 
 // Solver is a run that the caller drives. It is not safe for concurrent use, but
@@ -161,12 +163,17 @@ func (s *Solver) progressAt(p guard.Point) Progress {
 // was cancelled, diverged or failed, that is the best mean seen.
 func (s *Solver) Result() *Result {
 	r := &Result{
-		Status: s.status, Reason: s.reason, Events: slices.Clone(s.events),
-		SetupCost: Cost(s.setupCost), StoppingCost: Cost(s.stoppingCost.Plus(s.lastTestCost)),
+		Events: slices.Clone(s.events), SetupCost: Cost(s.setupCost), StoppingCost: Cost(s.stoppingCost.Plus(s.lastTestCost)),
 		SetupTime: s.setupTime, SolveTime: s.solveTime,
 	}
 	s.engine.Account = &s.unbilled
 	answer := s.run.answer(r)
+	// The answer takes sums of its own, so a link lost this late spoils it too.
+	if s.engine.Err() != nil {
+		s.interrupt()
+		answer, r.Bound, r.Certified = s.run.guard.Best, math.Inf(1), false
+	}
+	r.Status, r.Reason = s.status, s.reason
 	r.Progress, r.Plan.Threads = s.progressAt(answer), s.engine.Team().Size()
 	r.setPoint(answer.X, s.problem.Penalised)
 	return r
