@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/mudag-go/mudag/internal/csrview"
 	"github.com/mudag-go/mudag/internal/isnil"
 )
 
@@ -24,6 +25,13 @@ type CSR struct {
 }
 
 var _ mat.Matrix = (*CSR)(nil)
+
+func init() {
+	csrview.Arrays = func(m mat.Matrix) ([]int, []int32, []float64) {
+		a := m.(*CSR)
+		return a.starts, a.indices, a.values
+	}
+}
 
 var errNil = errors.New("sparse: the matrix is nil")
 
