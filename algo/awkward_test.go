@@ -120,31 +120,55 @@ func TestSeparableClasses(t *testing.T) {
 	}
 }
 
-// A feature that only one class has leaves an infimum but no minimiser.
+func TestSeparatingFeatureIsNamed(t *testing.T) {
+	for name, c := range map[string]struct {
+		value          func(label, noise float64) float64
+		needsIntercept bool
+	}{
+		"one class has it":   {func(label, noise float64) float64 { return max(0, label) * max(0, noise) }, false},
+		"signed and huge":    {func(label, noise float64) float64 { return -1e6 * label * max(0, noise) }, false},
+		"one class lacks it": {func(label, noise float64) float64 { return min(1, max(0, label)+max(0, math.Ceil(noise))) }, true},
+	} {
+		for _, intercept := range []bool{false, true} {
+			tb := noisyTable(12, 120, 4, objective.LinearOptions{Agents: 6, Intercept: intercept})
+			tb.setColumn(1, func(i int) float64 { return c.value(tb.labels[i], tb.a.At(i, 1)) })
+			for _, s := range []algo.Settings{{}, {Method: algo.Newton}, {Precondition: algo.Full}} {
+				r, err := algo.Solve(t.Context(), tb.problem("ring"), s)
+				if c.needsIntercept && !intercept {
+					tb.checkOptimal(t, r, algo.DefaultTolerance)
+				} else if checkMentions(t, err, "feature 2 (counting from 1) makes some of the rows separable"); r.Status != algo.Diverged {
+					t.Errorf("%s: %s", name, r.Status)
+				}
+			}
+		}
+	}
+}
+
+// Two features whose difference only one class has leave an infimum but no minimiser.
 func TestQuasiSeparableClasses(t *testing.T) {
 	for _, scale := range []float64{1, 1e6} {
 		for _, intercept := range []bool{false, true} {
 			tb := noisyTable(12, 120, 4, objective.LinearOptions{Agents: 6, Intercept: intercept})
 			tb.setColumn(1, func(i int) float64 { return scale * max(0, tb.labels[i]) * max(0, tb.a.At(i, 1)) })
-			r := solved(t, tb.problem("ring"), quickly)
-			tb.checkOptimal(t, r, algo.DefaultTolerance)
-			if r.Certified {
-				t.Error("certified without a ridge")
+			infimum := tb.optimum()
+			tb.setColumn(1, func(i int) float64 { return tb.a.At(i, 1) + scale*tb.a.At(i, 0) })
+			for _, s := range []algo.Settings{{}, {Method: algo.Newton}, {Precondition: algo.Full}} {
+				if r := solved(t, tb.problem("ring"), s); r.Certified || !(math.Abs(tb.value(tb.point(r), 0)-infimum) <= algo.DefaultTolerance) {
+					t.Errorf("the infimum is %v: %+v", infimum, r)
+				}
 			}
 		}
 	}
 }
 
 func TestA9aWithoutARidge(t *testing.T) {
-	if testing.Short() {
-		t.Skip("long")
-	}
-	r := solved(t, paperProblem(t, "gap-0.05.edges", objective.LinearOptions{}, 0), quickly)
-	t.Log(r.Steps, r.StoppingCost, r.Events)
-	// A faint ridge has a certificate, and can only raise the optimum.
-	faint := solved(t, paperProblem(t, "gap-0.05.edges", objective.LinearOptions{L2: 1e-12}, 0), algo.Settings{Tolerance: 1e-10})
-	if r.Certified || math.Abs(r.Objective-faint.Objective) > algo.DefaultTolerance {
-		t.Errorf("ended at %.12f, certified %v; a faint ridge gives %.12f", r.Objective, r.Certified, faint.Objective)
+	_, err := algo.Solve(t.Context(), paperProblem(t, "gap-0.05.edges", objective.LinearOptions{}, 0), quickly)
+	checkMentions(t, err, "no finite optimum")
+	// A faint ridge has an optimum, and a certificate.
+	faint := paperProblem(t, "gap-0.05.edges", objective.LinearOptions{L2: 1e-12}, 0)
+	r, finer := solved(t, faint, quickly), solved(t, faint, algo.Settings{Method: algo.Newton, Tolerance: 1e-11})
+	if !r.Certified || math.Abs(r.Objective-finer.Objective) > algo.DefaultTolerance {
+		t.Errorf("ended at %.12f, certified %v; a finer run gives %.12f", r.Objective, r.Certified, finer.Objective)
 	}
 }
 

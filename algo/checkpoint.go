@@ -27,16 +27,14 @@ func (v *verdict) bind(b *checkpoint.Binder) {
 	b.Float("weights", &v.weights)
 }
 
-// contents binds all that is saved, and returns the states and the shape of the rows.
-func (s *Solver) contents(b *checkpoint.Binder, v *verdict) (states []*mat.Dense, rows int64, err error) {
+func (s *Solver) bindAll(b *checkpoint.Binder, v *verdict) {
 	v.bind(b)
 	s.bind(b)
-	if s.run.bind(b); b.Err != nil {
-		return nil, 0, b.Err
-	}
-	s.engine.Account = &s.unbilled
-	states, err = s.run.carried()
-	return states, int64(len(states))*int64(s.problem.AllAgents()) + int64(len(b.Vectors)), err
+	s.run.bind(b)
+}
+
+func (s *Solver) stateFloats(states []*mat.Dense) int64 {
+	return int64(len(states)) * int64(s.problem.AllAgents()) * int64(s.engine.Dim)
 }
 
 // Save writes a checkpoint for [Settings.Resume]. The file is replaced whole or
@@ -51,12 +49,18 @@ func (s *Solver) Save(path string) error {
 	if s.ranOut || s.status == Cancelled {
 		v.status, v.reason = Running, ""
 	}
-	states, rows, err := s.contents(&values, &v)
+	s.bindAll(&values, &v)
+	states := s.run.carried()
+	h := checkpoint.Header{
+		Version: s.run.version(), Facts: append(facts, s.facts...), Values: values.Values, Events: s.events,
+		Rows: int64(len(values.Vectors)), Columns: int64(s.problem.Dim), StateFloats: s.stateFloats(states),
+	}
+	if h.Version == checkpoint.GossipVersion {
+		h.Rows, h.StateFloats = h.Floats()/h.Columns, 0
+	}
 	var file *checkpoint.Writer
-	if group.Rank() == 0 && err == nil {
-		file, err = checkpoint.Create(path, checkpoint.Header{
-			Facts: append(facts, s.facts...), Values: values.Values, Events: s.events, Rows: rows, Columns: int64(s.problem.Dim),
-		})
+	if err = s.engine.Err(); group.Rank() == 0 && err == nil {
+		file, err = checkpoint.Create(path, h)
 	}
 	if err := group.Agree(err); err != nil {
 		return err
@@ -73,8 +77,8 @@ func (s *Solver) Save(path string) error {
 	return group.Agree(err)
 }
 
-// resumeFrom puts a checkpoint's state in place. Rank 0 reads the file.
-func (s *Solver) resumeFrom(path string) error {
+// resumeFrom puts a checkpoint's run in place. Rank 0 reads the file.
+func (s *Solver) resumeFrom(path string, build func(version int) error) error {
 	var file *checkpoint.Reader
 	var own checkpoint.Header
 	if s.problem.Group.Rank() == 0 {
@@ -89,7 +93,7 @@ func (s *Solver) resumeFrom(path string) error {
 	if err != nil {
 		return err
 	}
-	if err := s.restore(headers[0], file); err != nil {
+	if err := s.restore(headers[0], file, build); err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
 	return nil
@@ -98,7 +102,7 @@ func (s *Solver) resumeFrom(path string) error {
 // restoreSlack allows for another CPU or number of ranks, whose sums round differently.
 const restoreSlack = 1e-8
 
-func (s *Solver) restore(h checkpoint.Header, file *checkpoint.Reader) error {
+func (s *Solver) restore(h checkpoint.Header, file *checkpoint.Reader, build func(version int) error) error {
 	facts, err := s.problem.Identity()
 	if err != nil {
 		return err
@@ -106,30 +110,19 @@ func (s *Solver) restore(h checkpoint.Header, file *checkpoint.Reader) error {
 	if then, now, differ := checkpoint.Differ(h.Facts, append(facts, s.facts...)); differ {
 		return fmt.Errorf("the checkpoint is for another run, which differs in %s: it has %s, and this run has %s", then.Name, then.Value, now.Value)
 	}
+	if err := build(h.Version); err != nil {
+		return err
+	}
 	var saved verdict
 	values := checkpoint.Binder{Values: h.Values, Loads: true}
-	states, rows, err := s.contents(&values, &saved)
-	switch {
-	case err != nil:
-		return err
-	case !(math.Abs(s.problem.WeightsDigest()-saved.weights) <= restoreSlack*math.Abs(saved.weights)):
+	if s.bindAll(&values, &saved); values.Err != nil {
+		return values.Err
+	}
+	if !(math.Abs(s.problem.WeightsDigest()-saved.weights) <= restoreSlack*math.Abs(saved.weights)) {
 		return errors.New("the checkpoint is for another run, which differs in the graph's weights")
-	case h.Rows != rows || h.Columns != int64(s.problem.Dim):
-		return fmt.Errorf("the checkpoint holds %d rows, but the method carries %d", h.Rows, rows)
 	}
-	for _, state := range states {
-		s.engine.Distribute(state, func(row []float64) { file.ReadRow(row) })
-	}
-	for _, vector := range values.Vectors {
-		if file != nil {
-			file.ReadRow(vector)
-		}
-		s.problem.Group.Broadcast(vector)
-	}
-	if err := s.problem.Group.Agree(file.Close()); err != nil {
-		return err
-	}
-	if err := s.run.restore(); err != nil {
+	s.engine.Account = &s.unbilled
+	if err := s.readRows(h, file, values.Vectors); err != nil {
 		return err
 	}
 	// A run that had ended stays so, unless there is another tolerance to meet.
@@ -137,6 +130,41 @@ func (s *Solver) restore(h checkpoint.Header, file *checkpoint.Reader) error {
 		s.stop(saved.status, saved.reason)
 	} else if s.steps >= s.given.MaxSteps {
 		s.runOut()
+	}
+	return nil
+}
+
+// readRows takes the vectors first, from the end, as the states' shape may follow from them.
+func (s *Solver) readRows(h checkpoint.Header, file *checkpoint.Reader, vectors [][]float64) error {
+	stateFloats := h.Floats() - int64(len(vectors))*int64(s.problem.Dim)
+	if stateFloats < 0 || h.Columns != int64(s.problem.Dim) {
+		return errors.New("the checkpoint holds too few rows")
+	}
+	file.SeekFloat(stateFloats)
+	for _, vector := range vectors {
+		if file != nil {
+			file.ReadRow(vector)
+		}
+		s.problem.Group.Broadcast(vector)
+	}
+	if err := s.run.restore(); err != nil {
+		return err
+	}
+	states := s.run.carried()
+	if stateFloats != s.stateFloats(states) {
+		return fmt.Errorf("the checkpoint's states hold %d numbers, but the method carries %d", stateFloats, s.stateFloats(states))
+	}
+	file.SeekFloat(0)
+	for _, state := range states {
+		s.engine.Distribute(state, func(row []float64) { file.ReadRow(row) })
+	}
+	return s.problem.Group.Agree(file.Close())
+}
+
+// checkSameValue is all that tells one loss or regulariser of the caller's own from another.
+func checkSameValue(now, then float64) error {
+	if !(math.Abs(now-then) <= restoreSlack*(1+math.Abs(then))) {
+		return fmt.Errorf("the checkpoint is for another objective: at its best point h was %v, and is now %v", then, now)
 	}
 	return nil
 }

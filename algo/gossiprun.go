@@ -2,29 +2,24 @@ package algo
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mudag-go/mudag/algo/internal/certify"
 	"github.com/mudag-go/mudag/algo/internal/checkpoint"
-	"github.com/mudag-go/mudag/algo/internal/engine"
 	"github.com/mudag-go/mudag/algo/internal/guard"
 	"github.com/mudag-go/mudag/algo/internal/method"
 	"github.com/mudag-go/mudag/algo/internal/monitor"
 	"github.com/mudag-go/mudag/algo/internal/plan"
-	"github.com/mudag-go/mudag/algo/internal/problem"
+	"github.com/mudag-go/mudag/internal/memory"
 	"github.com/mudag-go/mudag/internal/simd"
 )
 
 // A gossipRun is a rule under supervision. Its parts own their state, and it only
 // passes word between them.
 type gossipRun struct {
-	*journal
-	problem   *problem.Spec
-	engine    *engine.Engine
-	name      Method
+	setting
 	planner   *plan.Planner
 	rule      *method.Run
 	monitor   *monitor.Monitor
@@ -32,21 +27,35 @@ type gossipRun struct {
 	guard     guard.Guard
 }
 
-func newGossipRun(v *plan.Survey, e *engine.Engine, kind method.Kind, s Settings, start guard.Point, j *journal) *gossipRun {
-	planner := plan.New(v, e, kind, plan.Given{
-		Precondition: plan.Preconditioner(s.Precondition), Mixer: s.Mixer, Rounds: s.RoundsPerMix, StepSize: s.StepSize,
-		Stops: s.Tolerance != NoTolerance,
+func newGossipRun(s setting) (run, error) {
+	v, e, given := s.survey, s.engine, s.given
+	if err := v.Group.Agree(memory.CheckState(e.Agents, v.Dim)); err != nil {
+		return nil, err
+	}
+	if err := v.Sketch(e); err != nil {
+		return nil, err
+	}
+	e.Use(v.Smooth, v.Regularizer, v.Penalised)
+	start, err := plan.Start(v.Spec, e, given.Start)
+	if err != nil {
+		return nil, err
+	}
+	planner := plan.New(v, e, s.kind, plan.Given{
+		Precondition: plan.Preconditioner(given.Precondition), Mixer: given.Mixer, Rounds: given.RoundsPerMix, StepSize: given.StepSize,
+		Stops: given.Tolerance != NoTolerance,
 	})
 	return &gossipRun{
-		journal: j, problem: v.Spec, engine: e, name: Method(kind.Name), planner: planner, guard: guard.Guard{Best: start},
-		rule:      method.NewRun(kind, e, v.Network, &planner.Tuning),
+		setting: s, planner: planner, guard: guard.Guard{Best: start},
+		rule:      method.NewRun(s.kind, e, v.Network, &planner.Tuning),
 		monitor:   monitor.New(e, &planner.Tuning),
-		certifier: certify.New(v.Spec, e, &planner.Tuning, v.Scales, v.HessianWork, s.Tolerance),
-	}
+		certifier: certify.New(v.Spec, e, &planner.Tuning, v.Scales, v.HessianWork, given.Tolerance, v.Data),
+	}, nil
 }
 
-// begin plans the run, and puts the agents at the start.
-func (r *gossipRun) begin(isWarm bool) error {
+func (r *gossipRun) begin() error {
+	if err := certify.CheckGradient(r.survey.Spec, r.engine, r.guard.Best.X); err != nil {
+		return err
+	}
 	if err := r.planner.Choose(r.guard.Best.X); err != nil {
 		return err
 	}
@@ -54,7 +63,7 @@ func (r *gossipRun) begin(isWarm bool) error {
 		return err
 	}
 	// The paper's methods start without an exact average, and count their first gradient.
-	exact := isWarm || r.planner.Precondition != plan.None
+	exact := r.given.Start != nil || r.planner.Precondition != plan.None
 	if !exact {
 		r.engine.Account = &r.cost
 	}
@@ -67,7 +76,6 @@ func (r *gossipRun) startFromBest(exact bool) {
 	r.guard.Begin(r.steps)
 }
 
-// step reports false if it was cancelled, and so not taken.
 func (r *gossipRun) step() bool {
 	defer r.engine.Flush()
 	r.engine.Account = &r.cost
@@ -100,7 +108,7 @@ func (r *gossipRun) converges(hasPassed bool) bool {
 	if !hasPassed {
 		return false
 	}
-	if err := certify.CheckGradient(r.problem, r.engine, r.monitor.Mean); err != nil {
+	if err := certify.CheckGradient(r.survey.Spec, r.engine, r.monitor.Mean); err != nil {
 		r.stop(Diverged, err.Error())
 	} else {
 		r.stop(Converged, "")
@@ -141,7 +149,7 @@ func (r *gossipRun) supervise() {
 	case guard.Abandon:
 		r.stop(Diverged, action.Cause+"; "+r.planner.Advice())
 	case guard.Rest:
-		r.stop(StepLimit, "progress stopped at the limit of float64; "+r.planner.RestAdvice())
+		r.stop(StepLimit, atRest+cmp.Or(r.survey.Blame(r.engine), r.planner.RestAdvice()))
 	}
 }
 
@@ -155,14 +163,17 @@ func (r *gossipRun) goOn(action guard.Action, change string) {
 	r.record(action.Cause + "; " + change)
 }
 
-// conclude is the stopping test after the last step.
-func (r *gossipRun) conclude() {
+func (r *gossipRun) conclude(reason string) {
 	if r.monitor.TakeMean(r.rule.State()); !simd.IsFinite(r.monitor.Disagreement) {
 		r.stop(Diverged, "the iterates overflowed")
-	} else {
-		r.converges(r.certifier.Insist(r.monitor, r.guard.Best.Value))
+	} else if !r.converges(r.certifier.Insist(r.monitor, r.guard.Best.Value)) {
+		r.stopShort(reason)
 	}
 }
+
+func (r *gossipRun) state() *mat.Dense { return r.rule.State() }
+
+func (r *gossipRun) best() guard.Point { return r.guard.Best }
 
 func (r *gossipRun) mean() guard.Point {
 	r.monitor.TakeMean(r.rule.State())
@@ -174,7 +185,6 @@ func (r *gossipRun) valuedMean() guard.Point {
 	return guard.Point{X: r.monitor.Mean, Value: r.engine.Objective(r.monitor.Mean), Spread: r.monitor.ConsensusError()}
 }
 
-// answer fills in the plan and the bound, and returns the point that they describe.
 func (r *gossipRun) answer(result *Result) guard.Point {
 	p, answer := r.planner, r.mean()
 	if (r.status == Diverged || r.status == Cancelled) && !(answer.Value <= r.guard.Best.Value) {
@@ -184,13 +194,18 @@ func (r *gossipRun) answer(result *Result) guard.Point {
 		r.certifier.Test(answer.X, r.guard.Best.Value, false)
 	}
 	result.Bound, result.Certified = r.certifier.Bound, r.certifier.Certified
-	if r.status == Diverged && certify.CheckGradient(r.problem, r.engine, answer.X) != nil {
+	if r.status == Diverged && certify.CheckGradient(r.survey.Spec, r.engine, answer.X) != nil {
 		result.Bound, result.Certified = math.Inf(1), false
 	}
 	result.Plan = Plan{
-		Method: r.name, Mixing: p.Mixing, Precondition: Preconditioner(p.Precondition), StepSize: p.StepSize,
+		Method: Method(r.kind.Name), Mixing: p.Mixing, Precondition: Preconditioner(p.Precondition), StepSize: p.StepSize,
 		Constants: p.Constants, GradientsPerStep: r.rule.GradientsPerStep(),
 	}
+	if !r.kind.Gossips() {
+		result.ExactSteps = r.steps
+	}
+	const usualNewtonPasses = 40
+	result.Advice = r.advice(float64(r.steps)*float64(r.rule.GradientsPerStep()), r.survey.Dim, usualNewtonPasses)
 	return answer
 }
 
@@ -203,23 +218,20 @@ func (r *gossipRun) bind(b *checkpoint.Binder) {
 	r.rule.Bind(b)
 }
 
-// carried lists the states for a checkpoint. A resumed run makes them here, once
-// its numbers are loaded.
-func (r *gossipRun) carried() ([]*mat.Dense, error) {
-	if r.rule.Rule == nil {
-		if err := cmp.Or(r.planner.RestoreMixer(), r.rule.Build()); err != nil {
-			return nil, err
-		}
-		r.rule.Revive(r.guard.Best.X)
-	}
-	return r.rule.Carried(), r.engine.Err()
-}
+func (r *gossipRun) version() int { return checkpoint.GossipVersion }
 
-// restore follows the loading of a checkpoint.
+func (r *gossipRun) carried() []*mat.Dense { return r.rule.Carried() }
+
 func (r *gossipRun) restore() error {
-	// This is all that tells one loss or regulariser of the caller's own from another.
-	if now, then := r.engine.Objective(r.guard.Best.X), r.guard.Best.Value; !(math.Abs(now-then) <= restoreSlack*(1+math.Abs(then))) {
-		return fmt.Errorf("the checkpoint is for another objective: at its best point h was %v, and is now %v", then, now)
+	if err := checkSameValue(r.engine.Objective(r.guard.Best.X), r.guard.Best.Value); err != nil {
+		return err
 	}
-	return r.planner.RestoreMetric()
+	if err := r.planner.Restore(); err != nil {
+		return err
+	}
+	if err := r.rule.Build(); err != nil {
+		return err
+	}
+	r.rule.Revive(r.guard.Best.X)
+	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/mudag-go/mudag/algo/gossip"
 	"github.com/mudag-go/mudag/algo/internal/method"
 	"github.com/mudag-go/mudag/algo/internal/plan"
+	"github.com/mudag-go/mudag/algo/internal/problem"
 	"github.com/mudag-go/mudag/algo/objective"
 )
 
@@ -40,7 +41,7 @@ type Custom struct {
 }
 
 // kind settles the method.
-func (s Settings) kind(hasRegularizer bool) (method.Kind, error) {
+func (s Settings) kind(p *problem.Spec) (method.Kind, error) {
 	kind, c, hasMixer := method.Named(string(s.Method)), s.Custom, s.Mixer != "" || s.RoundsPerMix > 0
 	switch {
 	case c != nil && (s.Method != "" || c.Name == "" || c.New == nil || c.DefaultStepSize == nil):
@@ -48,9 +49,9 @@ func (s Settings) kind(hasRegularizer bool) (method.Kind, error) {
 	case c != nil:
 		kind = c.kind(hasMixer)
 	case s.Method == "":
-		kind = method.Default(hasRegularizer)
+		kind = method.Default(p.Regularizer != nil)
 	}
-	return kind, kind.Check(method.Offer{HasRegularizer: hasRegularizer, HasMixer: hasMixer})
+	return kind, kind.Check(method.Offer{HasRegularizer: p.Regularizer != nil, HasMixer: hasMixer, HasStepSize: s.StepSize > 0, HasHessians: p.SuitsNewton()})
 }
 
 func (c *Custom) kind(hasMixer bool) method.Kind {

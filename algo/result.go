@@ -31,7 +31,8 @@ var ErrNotConverged = errors.New("not converged")
 type Cost struct {
 	// Gradients counts the busiest agent's passes over its data.
 	Gradients int
-	// Rounds counts products with W.
+	// Rounds counts products with W. In a run that takes Newton steps it also counts
+	// those in which exact sums go up and down the tree.
 	Rounds int64
 	// Averages counts exact sums over all agents, which a spanning tree carries.
 	Averages int
@@ -62,6 +63,8 @@ type Plan struct {
 	// millions on unscaled data. It is not known for a Custom one, and given as 1.
 	GradientsPerStep int
 	Threads          int
+	// Tolerance is NoTolerance if there was none.
+	Tolerance float64
 }
 
 // Result is a run's answer and its account.
@@ -70,6 +73,10 @@ type Result struct {
 	// Reason says why a run stopped without converging.
 	Reason string
 	Progress
+	// ExactSteps is how many of the Steps were taken from exact sums, and not by gossip.
+	ExactSteps int
+	// Advice, if not empty, says how the same answer could be had much sooner.
+	Advice string
 
 	// X is the agents' mean, in the data's own units and without the intercept.
 	// After a run that diverged, failed or was cancelled it is the best mean seen, which

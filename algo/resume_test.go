@@ -107,7 +107,7 @@ func TestResumeGoesOnToAFinerTolerance(t *testing.T) {
 func TestRunOutlivesAFailedCheckpoint(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "disk")
 	s := algo.Settings{Checkpoint: filepath.Join(dir, "run.ckpt"), CheckpointEvery: time.Nanosecond}
-	p := regression(1e-3).problem("ring")
+	p := ordinary().problem("ring")
 	if r, err := algo.Solve(t.Context(), p, s); r != nil || !errors.Is(err, os.ErrNotExist) {
 		t.Fatalf("a bad path gave %v", err)
 	}
@@ -186,7 +186,7 @@ func TestResumeRefusesDamage(t *testing.T) {
 	}
 	refuses(append(slices.Clone(whole), 0), "damaged")
 	refuses(nil, "not a checkpoint")
-	refuses([]byte("mudag-checkpoint 2\n"), `version "2"`)
+	refuses([]byte("mudag-checkpoint 3\n"), `version "3"`)
 }
 
 // storedTable has small integers, which are the same on every platform.

@@ -11,7 +11,9 @@ import (
 )
 
 func rivals() []algo.Method {
-	return slices.DeleteFunc(algo.Methods(), func(m algo.Method) bool { return m == algo.Mudag || m == algo.ProxMudag || m == algo.AGD })
+	return slices.DeleteFunc(algo.Methods(), func(m algo.Method) bool {
+		return slices.Contains([]algo.Method{algo.Mudag, algo.ProxMudag, algo.AGD, algo.Newton}, m)
+	})
 }
 
 func takesProx(rival algo.Method) bool {

@@ -44,6 +44,10 @@ const (
 	// AGD is centralised accelerated descent. It ignores the graph, and counts
 	// an exact average as one round.
 	AGD Method = "agd"
+	// Newton is proximal Newton on exact sums along a spanning tree, and the fastest
+	// where links are reliable. It needs an *objective.Linear, with no regulariser but
+	// L1. No preconditioner changes its steps.
+	Newton Method = "newton"
 )
 
 // The rival methods, for comparison. docs/mathematics.md gives their rules and
@@ -105,7 +109,8 @@ type Settings struct {
 	// is given too; then 1 is the natural value.
 	StepSize float64
 
-	// Tolerance bounds h(x) − h* at convergence.
+	// Tolerance bounds h(x) − h* at convergence. At 0 it is DefaultTolerance, but for the
+	// squared loss kept between 1e-12 and 1e-8 of the objective with no features.
 	Tolerance float64
 	MaxSteps  int
 	// Start is the first x of every agent, with any intercept last. If that is left
@@ -155,9 +160,6 @@ func (s Settings) withDefaults() (Settings, error) {
 	)
 	if err != nil {
 		return s, fmt.Errorf("%w: %w", ErrSettings, err)
-	}
-	if s.Tolerance == 0 {
-		s.Tolerance = DefaultTolerance
 	}
 	if s.MaxSteps == 0 {
 		s.MaxSteps = DefaultMaxSteps

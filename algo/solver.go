@@ -66,7 +66,7 @@ type Solver struct {
 	given   Settings
 	facts   []checkpoint.Fact
 	engine  *engine.Engine
-	run     *gossipRun
+	run     run
 	journal
 	// ranOut says that the status comes from the step limit, which a resumed run may
 	// raise. lastTestCost is that ending's part of the stopping cost.
@@ -79,8 +79,8 @@ type Solver struct {
 func (s *Solver) Close() { s.engine.Close() }
 
 // Step takes one step, with the stopping test if that is due, and returns the
-// status. Once that is not Running it does nothing. It allocates only on the
-// rare step that reviews the plan, needs the curvature to stop on, or ends the run.
+// status. Once that is not Running it does nothing. It allocates only on the rare
+// step that reviews the plan, outgrows its working set, or needs more room to stop on.
 func (s *Solver) Step() Status {
 	if s.status != Running {
 		return s.status
@@ -126,9 +126,7 @@ func (s *Solver) interrupt() {
 // runOut gives the last step a stopping test of its own.
 func (s *Solver) runOut() {
 	s.engine.Account, s.ranOut = &s.lastTestCost, true
-	if s.run.conclude(); s.status == Running {
-		s.stop(StepLimit, fmt.Sprintf("the limit of %d steps was reached", s.given.MaxSteps))
-	}
+	s.run.conclude(fmt.Sprintf("the limit of %d steps was reached", s.given.MaxSteps))
 }
 
 // err is nil for a run that did what was asked.
@@ -146,7 +144,7 @@ func (s *Solver) err() error {
 
 // State returns this rank's agents' points, one a row, with any intercept last. It
 // is the solver's own storage: do not change it, or use it after the next Step.
-func (s *Solver) State() *mat.Dense { return s.run.rule.State() }
+func (s *Solver) State() *mat.Dense { return s.run.state() }
 
 // Progress evaluates the objective at the agents' mean. It allocates nothing and
 // has no effect on the run.
@@ -171,10 +169,10 @@ func (s *Solver) Result() *Result {
 	// The answer takes sums of its own, so a link lost this late spoils it too.
 	if s.engine.Err() != nil {
 		s.interrupt()
-		answer, r.Bound, r.Certified = s.run.guard.Best, math.Inf(1), false
+		answer, r.Bound, r.Certified = s.run.best(), math.Inf(1), false
 	}
 	r.Status, r.Reason = s.status, s.reason
-	r.Progress, r.Plan.Threads = s.progressAt(answer), s.engine.Team().Size()
+	r.Progress, r.Plan.Threads, r.Plan.Tolerance = s.progressAt(answer), s.engine.Team().Size(), s.given.Tolerance
 	r.setPoint(answer.X, s.problem.Penalised)
 	return r
 }

@@ -94,7 +94,7 @@ func TestSolversShareAProblem(t *testing.T) {
 
 func TestCancellation(t *testing.T) {
 	tb, cause := ordinary(), errors.New("out of patience")
-	for _, after := range []int{0, 7} {
+	for _, after := range []int{0, 1, 4} {
 		ctx, cancel := context.WithCancelCause(t.Context())
 		cancelIfDue := func(at algo.Progress) {
 			if at.Steps == after {

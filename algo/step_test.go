@@ -28,7 +28,7 @@ func inLayout(t *testing.T, layout string, agents, cols int, intercept bool) alg
 		return v
 	}, tb.a)
 	p := tb.problem("random")
-	if got := linear.Unwrap(p.Smooth.(*objective.Linear)).Batch.Layout(); got != layout {
+	if got := linear.Unwrap(p.Smooth.(*objective.Linear)).Clone().Batch.Layout(); got != layout {
 		t.Fatalf("the layout is %s, want %s", got, layout)
 	}
 	return p
@@ -111,7 +111,7 @@ func checkSameRun(t *testing.T, got, want *algo.Result) {
 
 func TestThreadsChangeNoBit(t *testing.T) {
 	// That is two groups of agents for a full preconditioner, and several blocks of columns.
-	eachVariant(t, 27, 101, func(t *testing.T, p algo.Problem, settings algo.Settings) {
+	eachVariant(t, 58, 101, func(t *testing.T, p algo.Problem, settings algo.Settings) {
 		var want *algo.Result
 		var wantState *mat.Dense
 		settings.MaxSteps = 12
@@ -133,11 +133,11 @@ func TestThreadsChangeNoBit(t *testing.T) {
 
 func TestThreadsChangeNoBitOfARevisedRun(t *testing.T) {
 	p := wellSeparated().problem("ring")
-	want := solved(t, p, algo.Settings{Threads: 1})
+	want := solved(t, p, algo.Settings{Threads: 1, Precondition: algo.Full})
 	if !slices.ContainsFunc(want.Events, mentions("rebuilt the preconditioner")) {
 		t.Fatalf("the run was not revised: %v", want.Events)
 	}
 	for _, threads := range []int{2, 3, 7} {
-		checkSameRun(t, solved(t, p, algo.Settings{Threads: threads}), want)
+		checkSameRun(t, solved(t, p, algo.Settings{Threads: threads, Precondition: algo.Full}), want)
 	}
 }

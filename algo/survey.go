@@ -5,14 +5,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
-	"slices"
 	"time"
 
-	"github.com/mudag-go/mudag/algo/internal/certify"
 	"github.com/mudag-go/mudag/algo/internal/checkpoint"
 	"github.com/mudag-go/mudag/algo/internal/engine"
-	"github.com/mudag-go/mudag/algo/internal/guard"
 	"github.com/mudag-go/mudag/algo/internal/method"
 	"github.com/mudag-go/mudag/algo/internal/plan"
 	"github.com/mudag-go/mudag/algo/internal/problem"
@@ -59,8 +55,7 @@ func (v *Survey) NewSolver(ctx context.Context, settings Settings) (*Solver, err
 	if err != nil {
 		return nil, err
 	}
-	p := s.problem
-	s.engine = engine.New(ctx, p.Smooth, p.Regularizer, p.Penalised, p.Layout, plan.Threads(p, s.given.Threads))
+	s.engine = engine.New(ctx, s.problem.Layout, plan.Threads(s.problem, s.given.Threads))
 	s.engine.Account = &s.setupCost
 	if err := s.setUp(v.measured, kind); err != nil {
 		s.Close()
@@ -82,7 +77,8 @@ func (v *Survey) admit(s *Solver, settings Settings) (kind method.Kind, err erro
 	if *given, err = settings.withDefaults(); err != nil {
 		return kind, p.Group.Agree(err)
 	}
-	kind, err = given.kind(p.Regularizer != nil)
+	given.Tolerance = cmp.Or(given.Tolerance, p.Tolerance(DefaultTolerance))
+	kind, err = given.kind(p)
 	if err = errors.Join(p.CheckStart(given.Start), err, v.measured.Allows(plan.Preconditioner(given.Precondition))); err != nil {
 		return kind, p.Group.Agree(fmt.Errorf("%w: %w", ErrSettings, err))
 	}
@@ -103,52 +99,4 @@ func (v *Survey) admit(s *Solver, settings Settings) (kind method.Kind, err erro
 			checkpoint.NewFact("the step limit", given.MaxSteps),
 			checkpoint.NewFact("the start", checkpoint.NewDigest().Floats(given.Start).String()))
 	})
-}
-
-// A falseStart is the error of a run that ended in its set-up. It has a Result all the same.
-type falseStart struct {
-	error
-	result *Result
-}
-
-func (f falseStart) Unwrap() error { return f.error }
-
-func (s *Solver) setUp(v *plan.Survey, kind method.Kind) error {
-	if err := v.Sketch(s.engine); err != nil {
-		return err
-	}
-	start, err := plan.Start(s.problem, s.engine, s.given.Start)
-	if err != nil {
-		return cmp.Or(s.engine.Err(), err)
-	}
-	s.run = newGossipRun(v, s.engine, kind, s.given, start, &s.journal)
-	if s.given.Resume != "" {
-		err = s.resumeFrom(s.given.Resume)
-	} else if fault := certify.CheckGradient(s.problem, s.engine, start.X); fault != nil {
-		s.stop(Diverged, fault.Error())
-		return s.falseStart(kind, start)
-	} else {
-		err = s.run.begin(s.given.Start != nil)
-	}
-	// Cancelled work ends in an error of its own, which is only a symptom.
-	if err != nil && s.engine.IsCancelled() && s.engine.Err() == nil {
-		s.stop(Cancelled, "the run was cancelled in its set-up")
-		return s.falseStart(kind, s.run.guard.Best)
-	}
-	return cmp.Or(s.engine.Err(), err)
-}
-
-func (s *Solver) falseStart(kind method.Kind, start guard.Point) error {
-	r := &Result{
-		Status: s.status, Reason: s.reason, Progress: Progress{Objective: start.Value}, Bound: math.Inf(1),
-		Plan: Plan{Method: Method(kind.Name), GradientsPerStep: 1, Threads: s.engine.Team().Size()}, SetupCost: Cost(s.setupCost),
-	}
-	r.setPoint(start.X, s.problem.Penalised)
-	return falseStart{s.err(), r}
-}
-
-func (r *Result) setPoint(x []float64, penalised int) {
-	if r.X = slices.Clone(x[:penalised]); penalised < len(x) {
-		r.Intercept = x[penalised]
-	}
 }

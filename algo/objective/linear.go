@@ -35,6 +35,8 @@ type LinearOptions struct {
 	Intercept bool
 	// Threads is how many goroutines pack the data; 0 means GOMAXPROCS.
 	Threads int
+	// FeatureName, if set, is what messages call a feature, counted from 0.
+	FeatureName func(feature int) string
 }
 
 type handle = linear.Handle
@@ -50,7 +52,7 @@ type Linear struct {
 	clones sync.Pool
 }
 
-// NewLinear packs the rows of a, which have the given labels.
+// NewLinear takes the rows of a, which have the given labels.
 func NewLinear(a *sparse.CSR, labels []float64, opts LinearOptions) (*Linear, error) {
 	m, err := linear.New(a, labels, linear.Options(opts), nil)
 	if err != nil {

@@ -101,7 +101,7 @@ func (o *compareOptions) compare(ctx context.Context, std console.Streams) error
 	}
 	quality := "certified"
 	if !course.Certified {
-		quality = "an estimate, as there is no ridge"
+		quality = "an estimate, as there is no ridge or l1 term"
 	}
 	// The files come first, as a closed pipe ends the process.
 	err = cmp.Or(curves.Commit(panel), picture.Commit(panel))

@@ -24,8 +24,9 @@ type solveOptions struct {
 
 	// settings lacks the spec's threads, and the tolerance, whose zero means
 	// something else to the solver.
-	settings  algo.Settings
-	tolerance float64
+	settings     algo.Settings
+	tolerance    float64
+	hasTolerance bool
 
 	tracePath string
 	plotPath  string
@@ -63,7 +64,7 @@ func (o *solveOptions) declare(flags *pflag.FlagSet) {
 	flags.Float64Var(&s.StepSize, "step", 0, "step size η (default: automatic)")
 	flags.StringVar((*string)(&s.Precondition), "precondition", "auto", "the preconditioner, by `NAME`: auto, none, diagonal or full")
 
-	flags.Float64Var(&o.tolerance, "tol", algo.DefaultTolerance, "stop within `T` of the optimal objective;\n0 runs exactly --max-steps steps")
+	flags.Float64Var(&o.tolerance, "tol", algo.DefaultTolerance, "stop within `T` of the optimal objective; 0 runs exactly --max-steps steps;\nfor the squared loss the default follows the labels' scale")
 	flags.IntVar(&s.MaxSteps, "max-steps", algo.DefaultMaxSteps, "stop after `N` steps")
 	flags.IntVar(&o.spec.Threads, "threads", 0, "use `N` threads (default 0: automatic)")
 
@@ -96,6 +97,7 @@ func checkWeights(weights gossip.Weights) error {
 
 // check refuses whatever is wrong whichever files are named.
 func (o *solveOptions) check(flags *pflag.FlagSet) error {
+	o.hasTolerance = flags.Changed("tol")
 	for _, pair := range [][2]string{{"l2", "agent-l2"}, {"split", "agent-column"}} {
 		if flags.Changed(pair[0]) && flags.Changed(pair[1]) {
 			return exit.Usagef("give --%s or --%s, not both", pair[0], pair[1])
@@ -178,7 +180,9 @@ func checkChoice[Name ~string](flag string, name Name, known ...Name) error {
 func (o *solveOptions) solverSettings() algo.Settings {
 	settings := o.settings
 	settings.Threads = o.spec.Threads
-	settings.Tolerance = cmp.Or(o.tolerance, algo.NoTolerance)
+	if o.hasTolerance {
+		settings.Tolerance = cmp.Or(o.tolerance, algo.NoTolerance)
+	}
 	settings.Method, settings.Mixer, settings.Precondition = unlessAuto(settings.Method), unlessAuto(settings.Mixer), unlessAuto(settings.Precondition)
 	return settings
 }

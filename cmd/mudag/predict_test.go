@@ -81,7 +81,8 @@ func TestPositivePicksOneClass(t *testing.T) {
 
 func TestEverySplitFindsOneOptimum(t *testing.T) {
 	train := clinicTable(t, "site,size,age,kind", "0", "1")
-	want := solveJSON(t, exit.OK, train, "--ignore", "site")
+	// Newton steps would not show that the agents hold other rows.
+	want := solveJSON(t, exit.OK, train, "--ignore", "site", "--precondition", "full")
 	sites := writeFile(t, "sites", "north hub\nhub south\nhub east\n")
 	for flags, agents := range map[string]int{
 		"--ignore site --split shuffle": 12, "--ignore site --split by-label": 12, "--ignore site --split dirichlet:0.05": 12,
@@ -91,7 +92,7 @@ func TestEverySplitFindsOneOptimum(t *testing.T) {
 		if at := slices.Index(args, "SITES"); at >= 0 {
 			args[at] = sites
 		}
-		got := solveJSON(t, exit.OK, append(args, train)...)
+		got := solveJSON(t, exit.OK, append(args, train, "--precondition", "full")...)
 		if math.Abs(float64(got.Objective-want.Objective)) > 1e-8 || got.Agents != agents || got.Rows != 120 || got.ConsensusError == want.ConsensusError {
 			t.Errorf("%s gave %+v", flags, got)
 		}

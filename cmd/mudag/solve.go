@@ -85,7 +85,7 @@ func (o *solveOptions) solve(ctx context.Context, c *cluster.Cluster, std consol
 	}
 	var plotErr error
 	if o.plotPath != "" && result.Status != algo.Cancelled {
-		plotErr = files.Draw(ctx, j, result, o.tolerance)
+		plotErr = files.Draw(ctx, j, result)
 	}
 	filesErr := files.Commit(j, result)
 	return cmp.Or(o.print(std.Out, report.NewSolve(j, result)), filesErr, plotErr, err)

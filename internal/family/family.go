@@ -30,7 +30,12 @@ type Family interface {
 	// block. Padding has a zero margin and target, and must give zero.
 	Sum(k *Kernels, z, minusTargets []float64) float64
 	Slopes(k *Kernels, z, minusTargets []float64)
+	// Curvatures sets dst to the Curvature of a padded block that has those slopes.
+	Curvatures(dst, slopes, minusTargets []float64)
 
+	// Translates says that the loss depends on z − b alone. It then has the targets'
+	// units, and an intercept absorbs any shift of them.
+	Translates() bool
 	// Floor is a value that the loss never goes below, or −Inf.
 	Floor() float64
 	// MaxCurvature bounds Curvature, and is +Inf if nothing does.

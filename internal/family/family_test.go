@@ -6,6 +6,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mudag-go/mudag/internal/simd"
 )
 
@@ -35,6 +37,9 @@ func TestDerivativesAndBoundsHold(t *testing.T) {
 		slope, curvature := (f.Value(z+h, b)-f.Value(z-h, b))/(2*h), (f.Slope(z+h, b)-f.Slope(z-h, b))/(2*h)
 		if !(math.Abs(slope-f.Slope(z, b))+math.Abs(curvature-f.Curvature(z, b)) < 1e-7*(1+math.Abs(slope))) {
 			t.Fatalf("at %v, %v the differences are %v and %v", z, b, slope, curvature)
+		}
+		if f.Translates() && math.Abs(f.Value(z+3, b+3)-f.Value(z, b)) > 1e-12 {
+			t.Fatalf("at %v, %v a shift changes the loss", z, b)
 		}
 		if f.Value(z, b) < f.Floor() || f.Curvature(z, b) > f.MaxCurvature() || (f.Bend() == nil && f.Curvature(z, b) != f.MaxCurvature()) {
 			t.Fatalf("at %v, %v the value is %v and the curvature %v", z, b, f.Value(z, b), f.Curvature(z, b))
@@ -83,15 +88,20 @@ func TestBlocksMatchRows(t *testing.T) {
 		for _, set := range simd.Available() {
 			rng, k := rand.New(rand.NewPCG(3, 4)), &Kernels{Set: set}
 			z, minusTargets, want := simd.Floats(simd.Pad(rows)), simd.Floats(simd.Pad(rows)), make([]float64, simd.Pad(rows))
+			curvatures, wantCurvatures := simd.Floats(len(z)), make([]float64, rows)
 			var sum float64
 			for i := range rows {
 				z[i], minusTargets[i] = 4*rng.NormFloat64(), -someTarget(f, rng)
 				sum, want[i] = sum+f.Value(z[i], -minusTargets[i]), f.Slope(z[i], -minusTargets[i])
+				wantCurvatures[i] = f.Curvature(z[i], -minusTargets[i])
 			}
 			isClose := func(a, b float64) bool { return math.Abs(a-b) <= 1e-13*math.Abs(b) }
 			got := f.Sum(k, z, minusTargets)
 			if f.Slopes(k, z, minusTargets); !isClose(got, sum) || !slices.EqualFunc(z, want, isClose) {
 				t.Errorf("%s on %s: the sum is %v for %v, or the slopes differ", f.Name(), set.Tier, got, sum)
+			}
+			if f.Curvatures(curvatures, z, minusTargets); !floats.EqualApprox(curvatures[:rows], wantCurvatures, 1e-15) {
+				t.Errorf("%s on %s: the curvatures differ", f.Name(), set.Tier)
 			}
 		}
 	}

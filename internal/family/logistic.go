@@ -50,6 +50,14 @@ func (logistic) Sum(k *Kernels, z, signs []float64) (total float64) {
 
 func (logistic) Slopes(k *Kernels, z, signs []float64) { k.LogisticSlopes(z, signs) }
 
+func (logistic) Curvatures(dst, slopes, signs []float64) {
+	copy(dst, slopes)
+	simd.SubtractFrom(signs, dst)
+	simd.Active.Multiply(dst, slopes)
+}
+
+func (logistic) Translates() bool { return false }
+
 func (logistic) Floor() float64 { return 0 }
 
 func (logistic) MaxCurvature() float64 { return 0.25 }

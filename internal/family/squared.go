@@ -30,6 +30,14 @@ func (squared) Sum(k *Kernels, z, minusTargets []float64) (total float64) {
 
 func (squared) Slopes(_ *Kernels, z, minusTargets []float64) { simd.AddScaled(z, 1, minusTargets) }
 
+func (squared) Curvatures(dst, _, _ []float64) {
+	for i := range dst {
+		dst[i] = 1
+	}
+}
+
+func (squared) Translates() bool { return true }
+
 func (squared) Floor() float64 { return 0 }
 
 func (squared) MaxCurvature() float64 { return 1 }

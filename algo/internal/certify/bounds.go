@@ -2,8 +2,10 @@ package certify
 
 import (
 	"cmp"
+	"context"
 	"math"
 
+	"github.com/mudag-go/mudag/algo/internal/cholesky"
 	"github.com/mudag-go/mudag/algo/internal/newton"
 	"github.com/mudag-go/mudag/algo/internal/precondition"
 	"github.com/mudag-go/mudag/internal/simd"
@@ -96,14 +98,14 @@ func (c *Certifier) scalesFor(curvatures []float64) *precondition.Metric {
 	if curvatures == nil {
 		return c.scales
 	}
-	return newton.Scales(c.engine, c.Model, curvatures)
+	return precondition.Diagonal(newton.NewCurvature(c.Spec, c.engine, curvatures).Moments())
 }
 
 // newtonStep sets c.move to H⁻¹·slope, and returns H's factor and the
 // decrement slope·move. Without a factor that is +Inf.
-func (c *Certifier) newtonStep(curvatures []float64) (factor *precondition.Cholesky, decrement float64) {
+func (c *Certifier) newtonStep(curvatures []float64) (factor *cholesky.Factor, decrement float64) {
 	const floor = 1e-12
-	if factor = newton.Factor(c.engine, c.Model, curvatures, floor); factor == nil {
+	if factor = newton.NewCurvature(c.Spec, c.engine, curvatures).Factor(context.Background(), floor); factor == nil {
 		return nil, math.Inf(1)
 	}
 	copy(c.move, c.slope)

@@ -2,13 +2,13 @@
 package certify
 
 import (
-	"errors"
 	"math"
 
 	"github.com/mudag-go/mudag/algo/internal/checkpoint"
 	"github.com/mudag-go/mudag/algo/internal/engine"
 	"github.com/mudag-go/mudag/algo/internal/method"
 	"github.com/mudag-go/mudag/algo/internal/monitor"
+	"github.com/mudag-go/mudag/algo/internal/newton"
 	"github.com/mudag-go/mudag/algo/internal/precondition"
 	"github.com/mudag-go/mudag/algo/internal/problem"
 	"github.com/mudag-go/mudag/internal/simd"
@@ -29,6 +29,10 @@ type Certifier struct {
 	// hessianWork is +Inf where no Hessian can be formed.
 	hessianWork float64
 
+	// data and local serve a linear model without a ridge.
+	data  func(*engine.Engine) (*newton.Data, error)
+	local *newton.Local
+
 	// A failed test puts off the next, so that tests stay a small part of the run.
 	due, hessianDue int
 	// hessianRatio is the last Hessian bound over the descent at that time.
@@ -38,10 +42,12 @@ type Certifier struct {
 }
 
 // New returns a Certifier for a tolerance.
-func New(p *problem.Spec, e *engine.Engine, tuning *method.Tuning, scales *precondition.Metric, hessianWork, tolerance float64) *Certifier {
+func New(p *problem.Spec, e *engine.Engine, tuning *method.Tuning, scales *precondition.Metric, hessianWork, tolerance float64,
+	data func(*engine.Engine) (*newton.Data, error),
+) *Certifier {
 	v := e.NewVector
 	return &Certifier{
-		Spec: p, engine: e, tuning: tuning, tolerance: tolerance, scales: scales, hessianWork: hessianWork, hessianRatio: 1,
+		Spec: p, engine: e, tuning: tuning, tolerance: tolerance, scales: scales, hessianWork: hessianWork, hessianRatio: 1, data: data,
 		gradient: v(), other: v(), slope: v(), move: v(), landing: v(),
 	}
 }
@@ -52,7 +58,7 @@ func (c *Certifier) Try(step int, m *monitor.Monitor, least float64) bool {
 	if !(m.Disagreement <= c.tolerance) || step < c.due {
 		return false
 	}
-	expected := assumedCondition * m.Descent
+	expected := newton.AssumedCondition * m.Descent
 	if c.Mu > 0 {
 		expected = simd.Dot(m.Slope, m.Slope) / (2 * c.Mu)
 	}
@@ -82,8 +88,7 @@ func (c *Certifier) Insist(m *monitor.Monitor, least float64) bool {
 // AllowDearHessian is for a run's last resort, when a Hessian is worth more time
 // and memory than usual.
 func (c *Certifier) AllowDearHessian() {
-	const lastResortDim = 4096
-	if c.Model != nil && c.Dim <= lastResortDim {
+	if c.Model != nil && c.Dim <= newton.LastResortDim {
 		c.hessianWork = min(c.hessianWork, math.MaxFloat64)
 	}
 }
@@ -102,6 +107,11 @@ func (c *Certifier) Test(x []float64, least float64, withHessian bool) bool {
 		if bound < c.Bound && simd.IsFinite(bound) { // −Inf is an overflow, not a proof
 			c.Bound = max(bound, 0)
 		}
+	}
+	if c.Mu == 0 && c.SuitsNewton() && c.L1 > 0 {
+		c.Certified = true
+		consider(c.dualityGap(x, withHessian))
+		return c.Bound <= c.tolerance
 	}
 	c.engine.Gradient(c.gradient, x)
 	hasHessian := simd.IsFinite(c.hessianWork)
@@ -123,18 +133,47 @@ func (c *Certifier) Test(x []float64, least float64, withHessian bool) bool {
 	}
 	if c.Bound <= c.tolerance && !c.Certified {
 		c.Bound += c.gainWithoutCurvature(x)
+		if c.Model != nil && c.hasFaintColumn() {
+			c.Bound = math.Inf(1)
+		}
 	}
 	return c.Bound <= c.tolerance
 }
 
-// ErrSeparable is why a problem has no optimum.
-var ErrSeparable = errors.New("the classes are separable, so without a ridge there is no finite optimum; give a positive l2 weight")
+// hasFaintColumn finds one whose slope no estimate can see.
+func (c *Certifier) hasFaintColumn() bool {
+	data, err := c.data(c.engine)
+	return err != nil || data.Farthest().IsFaint()
+}
+
+// dualityGap takes its dual point from Newton's step at x, or else from the slopes there.
+func (c *Certifier) dualityGap(x []float64, withStep bool) float64 {
+	if c.local == nil {
+		data, err := c.data(c.engine)
+		if err != nil {
+			return math.Inf(1)
+		}
+		c.local = newton.NewLocal(data, c.engine)
+	}
+	l, inner := c.local, c.move
+	copy(inner, x)
+	if l.Inward(inner); !withStep {
+		return Duality(l, inner, false, c.tolerance).Bound
+	}
+	l.At(inner, true)
+	if aim := l.Aim(newton.Goal{Tolerance: c.tolerance / 2}); aim.IsCut {
+		return math.Inf(1)
+	}
+	gap := Duality(l, l.Target, true, c.tolerance)
+	// A wild step makes both of its terms huge.
+	return l.Value - (gap.Value - gap.Bound) + problem.ValueNoise*math.Abs(gap.Value)
+}
 
 // Separates reports whether every row's loss falls for ever along x, with nothing
 // to penalise going further.
 func (c *Certifier) Separates(x []float64) bool {
 	m := c.Model
-	if m == nil || c.Mu > 0 || c.Regularizer != nil || m.Family.Bend() == nil || c.tolerance < 0 {
+	if m == nil || !c.IsUnpenalised() || m.Family.Bend() == nil || c.tolerance < 0 {
 		return false
 	}
 	c.engine.CountPass(1)

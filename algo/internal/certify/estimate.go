@@ -4,18 +4,14 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mudag-go/mudag/algo/internal/precondition"
+	"github.com/mudag-go/mudag/algo/internal/cholesky"
+	"github.com/mudag-go/mudag/algo/internal/newton"
 	"github.com/mudag-go/mudag/algo/internal/problem"
 	"github.com/mudag-go/mudag/internal/simd"
 )
 
 // Without strong convexity h − h* can only be estimated. An estimate that would
 // end the run is first checked against the known ways of being far too low.
-
-// assumedCondition turns a descent into an estimate where nothing is known of
-// the least curvature. It is right unless the scaled problem's condition number
-// is larger still.
-const assumedCondition = 1e8
 
 // scaleFreeEstimate needs no Hessian.
 func (c *Certifier) scaleFreeEstimate(x []float64) float64 {
@@ -25,7 +21,7 @@ func (c *Certifier) scaleFreeEstimate(x []float64) float64 {
 		smoothness = c.tuning.Constants.L
 	}
 	metric.Solve(c.move, c.slope)
-	estimate := assumedCondition*simd.Dot(c.slope, c.move)/(2*smoothness) + slack
+	estimate := newton.AssumedCondition*simd.Dot(c.slope, c.move)/(2*smoothness) + slack
 	if estimate <= c.tolerance && metric.IsIdentity() && c.descendsAlongAnAxis(x) {
 		return math.Inf(1)
 	}
@@ -38,7 +34,7 @@ func (c *Certifier) liveCurvatures(x []float64) []float64 {
 	const safety = 16
 	curvatures := c.Model.Curvatures(x)
 	for row, curvature := range curvatures {
-		if curvature < safety*c.tolerance*float64(c.Model.Whole.Rows)/assumedCondition {
+		if curvature < safety*c.tolerance*float64(c.Model.Whole.Rows)/newton.AssumedCondition {
 			curvatures[row] = 0
 		}
 	}
@@ -52,8 +48,7 @@ func (c *Certifier) gainWithoutCurvature(x []float64) (gain float64) {
 	if !c.Group.Any(slices.Contains(curvatures, 0)) {
 		return 0
 	}
-	c.engine.CountPass(2 * len(x))
-	moments := c.Model.Moments(curvatures)
+	moments := newton.NewCurvature(c.Spec, c.engine, curvatures).Moments()
 	for j, curvature := range append(moments.Squares, moments.Weight)[:len(x)] {
 		if curvature == 0 {
 			gain += math.Abs(c.slope[j] * x[j])
@@ -141,7 +136,7 @@ func (c *Certifier) dropRunawayRows(x, curvatures []float64) (loss float64, drop
 // gainBelowFloor is what a line search would gain in the directions that are too
 // flat for the factor, as between columns that are all but equal. The rows resolve
 // a curvature that the Hessian, being their square, does not.
-func (c *Certifier) gainBelowFloor(x []float64, factor *precondition.Cholesky, curvatures []float64) float64 {
+func (c *Certifier) gainBelowFloor(x []float64, factor *cholesky.Factor, curvatures []float64) float64 {
 	// With so much of the floor kept, equal columns gain less than noise·h from rounding.
 	const keptFloor, noise = 1e-8, 1e-9
 	flat, floored := c.move, c.other

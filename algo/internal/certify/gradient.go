@@ -1,6 +1,7 @@
 package certify
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
@@ -10,6 +11,9 @@ import (
 	"github.com/mudag-go/mudag/algo/internal/problem"
 	"github.com/mudag-go/mudag/internal/lanczos"
 )
+
+// ErrGradient is wrapped by the errors of CheckGradient.
+var ErrGradient = errors.New("check that its gradient is right")
 
 // CheckGradient holds the gradient of a caller's own loss against its values: at x,
 // and nearby, since a ridge and the like have no slope at zero.
@@ -42,8 +46,7 @@ func CheckGradient(p *problem.Spec, e *engine.Engine, x []float64) error {
 		if to-from == 1 {
 			where, unit = fmt.Sprint("in coordinate ", from), d.way[from]
 		}
-		return fmt.Errorf("the loss's Value has slope %.4g %s, but its Gradient gives %.4g; check that its gradient is right",
-			byValue/unit, where, byGradient/unit)
+		return fmt.Errorf("the loss's Value has slope %.4g %s, but its Gradient gives %.4g; %w", byValue/unit, where, byGradient/unit, ErrGradient)
 	}
 	return nil
 }

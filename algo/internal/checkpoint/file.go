@@ -32,6 +32,8 @@ type Writer struct {
 
 // Create begins a checkpoint, which replaces the file at path only on Commit.
 func Create(path string, h Header) (*Writer, error) {
+	version := h.Version
+	h.Version = 0
 	header, err := json.Marshal(h)
 	if err != nil {
 		return nil, err
@@ -41,7 +43,7 @@ func Create(path string, h Header) (*Writer, error) {
 		return nil, err
 	}
 	w.out = bufio.NewWriterSize(io.MultiWriter(w.file, w.sum), bufferSize)
-	fmt.Fprintf(w.out, "%s%d\n%s\n", magic, Version, header)
+	fmt.Fprintf(w.out, "%s%d\n%s\n", magic, version, header)
 	return w, nil
 }
 
@@ -74,7 +76,9 @@ type Reader struct {
 	Header
 	file *os.File
 	in   *bufio.Reader
-	err  error
+	// start is where the floats begin.
+	start int64
+	err   error
 }
 
 var errDamaged = errors.New("the checkpoint is damaged or cut off")
@@ -99,7 +103,8 @@ func (r *Reader) readHeader() error {
 	if !isOurs {
 		return errors.New("the file is not a checkpoint of Mudag, or is damaged")
 	}
-	if version, err := strconv.Atoi(number); err != nil || version != Version {
+	version, err := strconv.Atoi(number)
+	if err != nil || version < GossipVersion || version > Version {
 		return fmt.Errorf("the checkpoint has version %.20q, and this Mudag reads up to version %d", number, Version)
 	}
 	size, err := r.verify()
@@ -107,9 +112,10 @@ func (r *Reader) readHeader() error {
 		return err
 	}
 	header, err := r.in.ReadBytes('\n')
-	if err != nil || json.Unmarshal(header, &r.Header) != nil || size != int64(len(first)+len(header))+r.Rows*r.Columns*floatSize {
+	if err != nil || json.Unmarshal(header, &r.Header) != nil || size != int64(len(first)+len(header))+r.Floats()*floatSize {
 		return errDamaged
 	}
+	r.Version, r.start = version, int64(len(first)+len(header))
 	return nil
 }
 
@@ -129,6 +135,17 @@ func (r *Reader) verify() (size int64, err error) {
 		return 0, errDamaged
 	}
 	return size, nil
+}
+
+// Floats counts all that follow the header.
+func (h Header) Floats() int64 { return h.Rows*h.Columns + h.StateFloats }
+
+// SeekFloat makes that one the next to be read. A nil Reader does nothing.
+func (r *Reader) SeekFloat(n int64) {
+	if r != nil && r.err == nil {
+		_, r.err = r.file.Seek(r.start+n*floatSize, io.SeekStart)
+		r.in.Reset(r.file)
+	}
 }
 
 // ReadRow fills row with the next one. Close reports a failure.

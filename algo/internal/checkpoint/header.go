@@ -9,19 +9,24 @@ import (
 
 const (
 	magic = "mudag-checkpoint "
-	// Version is the format that is written. Every earlier one must stay readable.
-	Version = 1
+	// GossipVersion is the format of a run that takes no Newton steps, and Version that of
+	// one that does, which is the latest. Every one must stay readable.
+	GossipVersion, Version = 1, 2
 )
 
 // Header is all of a checkpoint but its rows.
 type Header struct {
-	Facts []Fact `json:"facts"`
+	// Version is written on the line before.
+	Version int    `json:"version,omitzero"`
+	Facts   []Fact `json:"facts"`
 	// Values holds numbers as text, which unlike JSON's own may be infinite.
 	Values map[string]string `json:"values"`
 	Events []string          `json:"events"`
 	// So many Rows of Columns floats follow the header.
 	Rows    int64 `json:"rows"`
 	Columns int64 `json:"columns"`
+	// From version 2, the states come before those rows and are narrower: so many floats in all.
+	StateFloats int64 `json:"state_floats,omitzero"`
 }
 
 // Binder copies named variables to a header's values or back, so that one list
@@ -34,6 +39,12 @@ type Binder struct {
 	Err error
 	// Vectors are the points that follow the method's states, in the order of binding.
 	Vectors [][]float64
+}
+
+// Lacks reports whether a value that later releases added is missing from what is loaded.
+func (b *Binder) Lacks(name string) bool {
+	_, exists := b.Values[name]
+	return b.Loads && !exists
 }
 
 // Vector binds a point.

@@ -9,6 +9,7 @@ package engine
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -17,9 +18,7 @@ import (
 	"github.com/mudag-go/mudag/algo/internal/linear"
 	"github.com/mudag-go/mudag/algo/internal/precondition"
 	"github.com/mudag-go/mudag/algo/objective"
-	"github.com/mudag-go/mudag/internal/dense"
 	"github.com/mudag-go/mudag/internal/ranks"
-	"github.com/mudag-go/mudag/internal/simd"
 	"github.com/mudag-go/mudag/internal/team"
 	"github.com/mudag-go/mudag/kernels"
 	"github.com/mudag-go/mudag/sparse"
@@ -63,8 +62,9 @@ type Engine struct {
 	Dim           int
 	// Metric preconditions the gradients and the prox.
 	Metric *precondition.Metric
-	// Account is charged for every operation.
-	Account *Cost
+	// Account is charged for every operation, and with SumRounds for each exact sum.
+	Account   *Cost
+	SumRounds int
 
 	ctx   context.Context
 	fault error
@@ -72,6 +72,8 @@ type Engine struct {
 	team        *team.Team
 	workers     []worker
 	regularizer objective.Regularizer
+	// face, if not nil, stands for the smooth part and the regulariser.
+	face Face
 	// penalised is Dim without the intercept.
 	penalised int
 
@@ -81,6 +83,9 @@ type Engine struct {
 	rows          rowTask
 	// raw holds gradients before they are preconditioned or averaged.
 	raw *mat.Dense
+	// states lists all that Resize must reshape. They have room for so many columns.
+	states []*mat.Dense
+	room   int
 	// spare is a state that set-up has finished with.
 	spare           *mat.Dense
 	values, weights []float64
@@ -102,33 +107,31 @@ type worker struct {
 	model *linear.Model
 	mixer *sparse.Recurrence
 
-	row          []float64
-	block, group *mat.Dense
-	dst, sum     mat.Dense
-	views        [kernels.MaxTerms]mat.Dense
+	row, panel []float64
+	block      *mat.Dense
+	dst, sum   mat.Dense
+	views      [kernels.MaxTerms]mat.Dense
 }
 
-// New returns an engine with an identity metric and no mixer. It must be closed.
-func New(ctx context.Context, smooth objective.Smooth, regularizer objective.Regularizer, penalised int, layout Layout, threads int) *Engine {
-	agents, dim := smooth.Dims()
-	e := &Engine{
-		Layout: layout, Agents: agents, First: layout.Starts[layout.Group.Rank()],
-		Dim: dim, Metric: precondition.Identity(dim), Account: new(Cost),
-		team: team.New(threads), workers: make([]worker, threads), regularizer: regularizer, penalised: penalised, ctx: ctx,
-		blockWidth: blockWidth(agents, dim), queue: make([]columnOp, 0, maxQueue),
-		raw: dense.New(agents, dim), values: make([]float64, agents), weights: make([]float64, agents),
+// New returns an engine that can take exact sums. It must be closed.
+func New(ctx context.Context, layout Layout, threads int) *Engine {
+	first := layout.Starts[layout.Group.Rank()]
+	agents := layout.Starts[layout.Group.Rank()+1] - first
+	return &Engine{
+		Layout: layout, Agents: agents, First: first, Account: new(Cost), ctx: ctx,
+		team: team.New(threads), workers: make([]worker, threads), queue: make([]columnOp, 0, maxQueue),
+		values: make([]float64, agents), weights: slices.Repeat([]float64{1 / float64(layout.AllAgents())}, agents),
 	}
-	for i := range e.weights {
-		e.weights[i] = 1 / float64(e.AllAgents())
-	}
-	if e.Group != nil {
-		const mostVectorsSummed = 4
-		e.anchor, e.sums = e.NewVector(), make([]float64, 0, mostVectorsSummed*dim)
-	}
+}
+
+// Use gives the engine a problem to run rules on, with an identity metric and no mixer.
+func (e *Engine) Use(smooth objective.Smooth, regularizer objective.Regularizer, penalised int) {
+	_, dim := smooth.Dims()
+	e.Metric, e.regularizer, e.penalised = precondition.Identity(dim), regularizer, penalised
+	e.Resize(dim)
 	for i := range e.workers {
 		w := &e.workers[i]
-		w.smooth, w.pooled, w.row = smooth, smooth, e.NewVector()
-		w.block, w.group = dense.New(agents, e.blockWidth), dense.New(min(agents, groupHeight), dim)
+		w.smooth, w.pooled = smooth, smooth
 		if model, ok := smooth.(*linear.Model); ok {
 			w.model = model.Clone()
 			pooled := *w.model
@@ -136,7 +139,19 @@ func New(ctx context.Context, smooth objective.Smooth, regularizer objective.Reg
 			w.smooth, w.pooled = w.model, &pooled
 		}
 	}
-	return e
+}
+
+// A Face is a problem on a set of columns that may change between a rule's starts.
+type Face interface {
+	Gradient(dst []float64, thread, agent int, x []float64)
+	// Project moves x to where it is allowed.
+	Project(x []float64)
+}
+
+// UseFace is Use for a Face, of which the caller sets the Metric.
+func (e *Engine) UseFace(face Face, dim int) {
+	e.face = face
+	e.Resize(dim)
 }
 
 // Close ends the threads, of which a nil Engine has none, and gossip across ranks.
@@ -164,26 +179,6 @@ func (e *Engine) Err() error { return cmp.Or(e.Group.Err(), e.fault) }
 
 // Team returns the threads, for set-up work between operations.
 func (e *Engine) Team() *team.Team { return e.team }
-
-// NewState returns a state with any content. Operations take no other kind.
-func (e *Engine) NewState() (state *mat.Dense) {
-	if state, e.spare = e.spare, nil; state != nil {
-		return state
-	}
-	return dense.New(e.Agents, e.Dim)
-}
-
-// Owns reports whether state has the shape and the padding of NewState's.
-func (e *Engine) Owns(state *mat.Dense) bool {
-	if state == nil {
-		return false
-	}
-	raw := state.RawMatrix()
-	return raw.Rows == e.Agents && raw.Cols == e.Dim && raw.Stride == simd.Pad(e.Dim) && len(raw.Data) == e.Agents*raw.Stride
-}
-
-// NewVector returns a point of zeros, with room for the padding of a state's row.
-func (e *Engine) NewVector() []float64 { return simd.Floats(simd.Pad(e.Dim))[:e.Dim] }
 
 // SetMixer makes Mix apply p. The network must be the same in every call.
 func (e *Engine) SetMixer(network *gossip.Network, p gossip.Polynomial) error {
@@ -222,6 +217,7 @@ func (e *Engine) ShareRidge() {
 // spanning tree.
 func (e *Engine) CountAverage(floats int) {
 	e.Account.Averages++
+	e.Account.Rounds += int64(e.SumRounds)
 	e.Account.FloatsSent += 2 * int64(e.AllAgents()-1) * int64(floats)
 }
 

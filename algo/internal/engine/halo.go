@@ -18,6 +18,8 @@ import (
 // rank are summed while the messages travel, and those across ranks after.
 type halo struct {
 	exchange *ranks.Exchange
+	// routes counts rows, and not floats.
+	routes []ranks.Route
 	// sent lists own agents in the order of exchange.Out.
 	sent []int
 	// inner and outer are this rank's rows of W: over its own agents, and over
@@ -54,13 +56,12 @@ func newHalo(e *Engine, w *sparse.CSR) (*halo, error) {
 		}
 	}
 	// W is symmetric, so a rank sends exactly the rows that the other expects.
-	received, stride := slices.Sorted(maps.Keys(ghosts)), simd.Pad(e.Dim)
+	received := slices.Sorted(maps.Keys(ghosts))
 	h := &halo{iterates: [2]*mat.Dense{e.NewState(), e.NewState()}, product: e.NewState()}
-	var routes []ranks.Route
 	for _, rank := range slices.Sorted(maps.Keys(sends)) {
 		from, _ := slices.BinarySearch(received, int32(e.Starts[rank]))
 		to, _ := slices.BinarySearch(received, int32(e.Starts[rank+1]))
-		routes = append(routes, ranks.Route{Rank: rank, Out: len(sends[rank]) * stride, In: (to - from) * stride})
+		h.routes = append(h.routes, ranks.Route{Rank: rank, Out: len(sends[rank]), In: to - from})
 		h.sent = append(h.sent, sends[rank]...)
 	}
 	own := make([]int32, e.Agents)
@@ -75,9 +76,25 @@ func newHalo(e *Engine, w *sparse.CSR) (*halo, error) {
 	if h.outer, err = pickColumns(rows, received); err != nil {
 		return nil, err
 	}
-	h.exchange = e.Group.NewExchange(routes)
-	h.received.SetRawMatrix(blas64.General{Rows: len(received), Cols: e.Dim, Stride: stride, Data: h.exchange.In})
+	h.connect(e)
 	return h, nil
+}
+
+// connect makes the messages fit the engine's columns.
+func (h *halo) connect(e *Engine) {
+	stride := simd.Pad(e.Dim)
+	if h.received.RawMatrix().Stride != stride {
+		routes := slices.Clone(h.routes)
+		for i := range routes {
+			routes[i].Out, routes[i].In = routes[i].Out*stride, routes[i].In*stride
+		}
+		if h.exchange != nil {
+			h.exchange.Close()
+		}
+		h.exchange = e.Group.NewExchange(routes)
+	}
+	clear(h.exchange.Out) // its padding
+	h.received.SetRawMatrix(blas64.General{Rows: len(h.exchange.In) / stride, Cols: e.Dim, Stride: stride, Data: h.exchange.In})
 }
 
 func (e *Engine) rankOf(agent int) int {

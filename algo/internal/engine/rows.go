@@ -5,7 +5,6 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/mudag-go/mudag/blas"
 	"github.com/mudag-go/mudag/internal/dense"
 	"github.com/mudag-go/mudag/internal/simd"
 	"github.com/mudag-go/mudag/internal/team"
@@ -14,8 +13,8 @@ import (
 
 // The operations here treat each agent on its own, and run at once.
 
-// groupHeight agents share one dense product.
-const groupHeight = 25
+// groupHeight agents share one solve with a full metric.
+const groupHeight = 56
 
 // Rows longer than prefetchedDim are left to the hardware's prefetcher.
 const prefetchedDim = 512
@@ -54,7 +53,7 @@ func (e *Engine) addGradients(dst, x *mat.Dense, keep, scale float64) {
 func (e *Engine) evaluate(task rowTask) {
 	e.Account.Gradients++
 	e.run((*gradientJob)(e), e.Agents, task)
-	if e.Metric.Factors() != nil {
+	if e.Metric.Factor() != nil {
 		e.run((*factorJob)(e), (e.Agents+groupHeight-1)/groupHeight, task)
 	}
 }
@@ -97,16 +96,19 @@ func (e *gradientJob) Do(thread, agent int) {
 		simd.Active.Prefetch(t.x.RawRowView(agent+1), 0, 1, simd.Pad(e.Dim), false)
 		simd.Active.Prefetch(t.dst.RawRowView(agent+1), 0, 1, simd.Pad(e.Dim), true)
 	}
-	isFull := e.Metric.Factors() != nil
+	isFull := e.Metric.Factor() != nil
 	if isFull || e.watch != nil || t.curvature {
 		gradient = e.raw.RawRowView(agent)
 	} else if w.model != nil && e.Metric.IsIdentity() {
 		w.model.AddGradient(dst, agent, x, t.keep, t.scale)
 		return
 	}
-	if t.curvature {
+	switch {
+	case t.curvature:
 		w.model.Curvature(gradient, agent, x)
-	} else {
+	case e.face != nil:
+		e.face.Gradient(gradient, thread, agent, x)
+	default:
 		w.smooth.Gradient(gradient, agent, x)
 	}
 	if isFull {
@@ -119,7 +121,7 @@ func (e *gradientJob) Do(thread, agent int) {
 	simd.Combine(dst, 0, 1, len(dst), simd.Term{Scale: t.keep, Data: x}, simd.Term{Scale: t.scale, Data: gradient})
 }
 
-// factorJob multiplies raw gradients by a full preconditioner's factors.
+// factorJob multiplies raw gradients by a full metric's inverse.
 type factorJob Engine
 
 func (e *factorJob) Do(thread, group int) {
@@ -128,19 +130,14 @@ func (e *factorJob) Do(thread, group int) {
 	view := func(slot int, m *mat.Dense, first, cols int) *mat.Dense {
 		return dense.View(&w.views[slot], m, first, 0, rows, cols)
 	}
-	factors, source := e.Metric.Factors(), view(0, e.raw, first, e.Dim)
-	if len(factors) == 2 {
-		blas.Mul(view(1, w.group, 0, padded), source, factors[0])
-		source = view(1, w.group, 0, e.Dim)
-	}
+	e.Metric.Factor().SolveRows(view(1, t.dst, first, e.Dim), view(0, e.raw, first, e.Dim), w.panel)
 	dst := view(2, t.dst, first, padded)
-	blas.Mul(dst, source, factors[len(factors)-1])
 	kernels.Combine(dst, kernels.Term{Scale: t.keep, Matrix: view(3, t.x, first, padded)}, kernels.Term{Scale: t.scale, Matrix: dst})
 }
 
 // Prox applies the regulariser's prox to each row of x, if there is a regulariser.
 func (e *Engine) Prox(x *mat.Dense, step float64) {
-	if e.regularizer != nil {
+	if e.regularizer != nil || e.face != nil {
 		e.run((*proxJob)(e), e.Agents, rowTask{x: x, scale: step})
 	}
 }
@@ -148,6 +145,10 @@ func (e *Engine) Prox(x *mat.Dense, step float64) {
 type proxJob Engine
 
 func (e *proxJob) Do(thread, agent int) {
+	if e.face != nil {
+		e.face.Project(e.rows.x.RawRowView(agent))
+		return
+	}
 	e.Metric.Prox(e.regularizer, e.rows.x.RawRowView(agent), e.workers[thread].row, e.penalised, e.rows.scale)
 }
 

@@ -4,6 +4,9 @@
 package linear
 
 import (
+	"fmt"
+
+	"github.com/mudag-go/mudag/internal/design"
 	"github.com/mudag-go/mudag/internal/family"
 	"github.com/mudag-go/mudag/internal/ranks"
 	"github.com/mudag-go/mudag/internal/simd"
@@ -18,7 +21,14 @@ type Model struct {
 	Group *ranks.Group
 	Whole Whole
 
-	Batch   *kernels.Batch
+	// Batch is nil until Clone, since only gossip on all columns repays the packing.
+	Batch *kernels.Batch
+	pack  func() *kernels.Batch
+	// Design is the rows as exact sums take them.
+	Design *design.Matrix
+	// FeatureName may be nil.
+	FeatureName func(feature int) string
+
 	Rows    *sparse.CSR
 	Targets []float64
 	Starts  []int
@@ -37,6 +47,11 @@ type Model struct {
 type Whole struct {
 	Rows, Entries             int
 	LeastRidge, GreatestRidge float64
+	// PassWork and GramWork are those of the ranks' Designs.
+	PassWork, GramWork float64
+	// For a loss that translates, NullLoss is its mean with no features. TargetShift is the
+	// targets' mean if that is far from zero and an intercept can absorb it, and otherwise 0.
+	NullLoss, TargetShift float64
 }
 
 // Handle carries a Model inside a public type without adding to its API.
@@ -56,12 +71,31 @@ func Unwrap(h interface{ unwrap() *Model }) *Model { return h.unwrap() }
 // Clone returns a Model with its own scratch space.
 func (m *Model) Clone() *Model {
 	clone := *m
-	clone.Batch = m.Batch.Clone()
+	clone.Batch = m.pack().Clone()
 	return &clone
 }
 
 // Dims returns the number of agents and the length of a point.
-func (m *Model) Dims() (agents, dim int) { return m.Batch.Dims() }
+func (m *Model) Dims() (agents, dim int) {
+	if dim = m.Features; m.Intercept {
+		dim++
+	}
+	return len(m.Ridges), dim
+}
+
+// NameFeature is how a message calls a column.
+func (m *Model) NameFeature(feature int) string {
+	if m.FeatureName != nil {
+		return "feature " + m.FeatureName(feature)
+	}
+	return fmt.Sprintf("feature %d (counting from 1)", feature+1)
+}
+
+// IsFarFromZero reports whether sums of such values would lose many of their spread's digits.
+func IsFarFromZero(mean, variance float64) bool {
+	const ratio = 1e5
+	return mean*mean > ratio*variance && mean != 0
+}
 
 func (m *Model) ridge(agent int) float64 {
 	if m.SharedRidge {

@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
+	"github.com/mudag-go/mudag/internal/design"
 	"github.com/mudag-go/mudag/internal/family"
 	"github.com/mudag-go/mudag/internal/memory"
 	"github.com/mudag-go/mudag/internal/ranks"
@@ -16,20 +18,22 @@ import (
 
 // Options is objective.LinearOptions.
 type Options struct {
-	Loss      kernels.Loss
-	Agents    int
-	AgentRows []int
-	L2        float64
-	AgentL2   []float64
-	Intercept bool
-	Threads   int
+	Loss        kernels.Loss
+	Agents      int
+	AgentRows   []int
+	L2          float64
+	AgentL2     []float64
+	Intercept   bool
+	Threads     int
+	FeatureName func(feature int) string
 }
 
 // A part is what the other ranks learn of this one's rows.
 type part struct {
-	Shape         shape
-	Rows, Entries int
-	Ridges        []float64
+	Shape              shape
+	Rows, Entries      int
+	PassWork, GramWork float64
+	Ridges             []float64
 	// Classes holds the first few distinct labels.
 	Classes []float64
 }
@@ -42,13 +46,13 @@ type shape struct {
 	L2        float64
 }
 
-// New packs this rank's rows. Every rank of group calls it, and all fail if one does.
+// New takes this rank's rows. Every rank of group calls it, and all fail if one does.
 func New(a *sparse.CSR, labels []float64, opts Options, group *ranks.Group) (*Model, error) {
 	loss, err := family.Named(string(opts.Loss))
 	if err != nil {
 		return nil, group.Agree(err)
 	}
-	m := &Model{Group: group, Rows: a, Family: loss, Intercept: opts.Intercept}
+	m := &Model{Group: group, Rows: a, Family: loss, Intercept: opts.Intercept, FeatureName: opts.FeatureName}
 	own, err := m.describe(labels, opts)
 	if err != nil {
 		return nil, group.Agree(err)
@@ -57,18 +61,43 @@ func New(a *sparse.CSR, labels []float64, opts Options, group *ranks.Group) (*Mo
 	if err != nil {
 		return nil, err
 	}
-	if err = m.join(parts, labels); err == nil {
+	if err = group.Agree(m.join(parts, labels)); err != nil {
+		return nil, err
+	}
+	m.sumUpTargets()
+	m.pack = sync.OnceValue(func() *kernels.Batch {
 		agentRows := make([]int, len(m.Ridges))
 		for i := range agentRows {
 			agentRows[i] = m.Starts[i+1] - m.Starts[i]
 		}
-		m.Batch, err = kernels.NewBatch(a, m.Targets, agentRows,
-			kernels.BatchOptions{Loss: opts.Loss, Intercept: opts.Intercept, Threads: opts.Threads})
-	}
-	if err = group.Agree(err); err != nil {
-		return nil, err
-	}
+		batch, err := kernels.NewBatch(a, m.Targets, agentRows, kernels.BatchOptions{Loss: opts.Loss, Intercept: opts.Intercept, Threads: opts.Threads})
+		if err != nil {
+			panic(err) // describe and join have checked all that it does
+		}
+		return batch
+	})
 	return m, nil
+}
+
+func (m *Model) sumUpTargets() {
+	if !m.Family.Translates() {
+		return
+	}
+	meanOver := func(value func(target float64) float64) float64 {
+		var sum float64
+		for _, target := range m.Targets {
+			sum += value(target)
+		}
+		return m.Group.Sum(sum) / float64(m.Whole.Rows)
+	}
+	var centre float64
+	for pass := 0; pass < 2 && m.Intercept; pass++ { // the second mends the first one's rounding
+		centre += meanOver(func(target float64) float64 { return target - centre })
+	}
+	m.Whole.NullLoss = meanOver(func(target float64) float64 { return m.Family.Value(centre, target) })
+	if IsFarFromZero(centre, m.Whole.NullLoss) {
+		m.Whole.TargetShift = centre
+	}
 }
 
 // describe checks this rank's rows, and deals them to its agents.
@@ -84,16 +113,20 @@ func (m *Model) describe(labels []float64, opts Options) (own part, err error) {
 		return own, fmt.Errorf("row %d has label %v; labels must be finite", i, labels[i])
 	case own.Rows == 0 && m.Group == nil:
 		return own, errNoRows
+	case m.Features == 0 && !m.Intercept:
+		return own, fmt.Errorf("the %d rows have no features", own.Rows)
 	}
 	if m.Starts, err = opts.starts(own.Rows); err != nil {
 		return own, err
 	}
-	if err := memory.CheckState(len(m.Starts)-1, m.Features); err != nil {
+	if err := memory.CheckState(1, m.Features); err != nil {
 		return own, err
 	}
 	if m.Ridges, err = opts.ridges(len(m.Starts) - 1); err != nil {
 		return own, err
 	}
+	m.Design = design.New(m.Rows, m.Intercept)
+	own.PassWork, own.GramWork = m.Design.PassWork(), m.Design.GramWork()
 	own.Shape, own.Entries, own.Ridges = shape{m.Family.Name(), m.Features, m.Intercept, opts.L2}, m.Rows.NNZ(), m.Ridges
 	for i := 0; m.Family.Classes() > 0 && i < len(labels) && len(own.Classes) <= shownClasses; i++ {
 		if !slices.Contains(own.Classes, labels[i]) {
@@ -113,6 +146,7 @@ func (m *Model) join(parts []part, labels []float64) (err error) {
 			return fmt.Errorf("the ranks' settings differ: rank 0 has %+v, but rank %d has %+v", parts[0].Shape, rank, p.Shape)
 		}
 		m.Whole.Rows, m.Whole.Entries = m.Whole.Rows+p.Rows, m.Whole.Entries+p.Entries
+		m.Whole.PassWork, m.Whole.GramWork = m.Whole.PassWork+p.PassWork, m.Whole.GramWork+p.GramWork
 		ridges, classes = append(ridges, p.Ridges...), append(classes, p.Classes...)
 	}
 	if m.Whole.Rows == 0 {
@@ -127,11 +161,16 @@ func (m *Model) join(parts []part, labels []float64) (err error) {
 		return fmt.Errorf("the agents' mean l2 weight is %.6g; below zero the problem is not convex", m.MeanRidge)
 	}
 	m.Targets = simd.Floats(len(labels))
-	if copy(m.Targets, labels); m.Family.Classes() == 0 {
-		return nil
+	if copy(m.Targets, labels); m.Family.Classes() > 0 {
+		slices.Sort(classes)
+		return toSigns(m.Family.Name(), m.Targets, slices.Compact(classes))
 	}
-	slices.Sort(classes)
-	return toSigns(m.Family.Name(), m.Targets, slices.Compact(classes))
+	for row, target := range m.Targets {
+		if err := m.Family.CheckTarget(target); err != nil {
+			return fmt.Errorf("row %d has label %v; %w", row, target, err)
+		}
+	}
+	return nil
 }
 
 func (o Options) starts(rows int) ([]int, error) {

@@ -48,13 +48,18 @@ const (
 	Smoothness Needs = 1 << iota
 	StrongMean
 	StrongAgents
+	// Hessians asks for a linear model with no regulariser but l1, and no step size.
+	Hessians
 )
 
 // All lists the built-in methods.
 var All = []Kind{
 	mudagKind, proxMudagKind, agdKind, extraKind, nidsKind, p2d2Kind, digingKind, accDNGDKind,
-	dapgKind, apmcKind, opapcKind, accEXTRAKind, adaKind,
+	dapgKind, apmcKind, opapcKind, accEXTRAKind, adaKind, newtonKind,
 }
+
+// newtonKind has no rule: package descent takes all its steps.
+var newtonKind = Kind{Name: "newton", Needs: Hessians}
 
 // Named returns a built-in method, or the zero Kind.
 func Named(name string) (kind Kind) {
@@ -74,7 +79,7 @@ func Default(hasRegularizer bool) Kind {
 
 // Offer is what a run would give a method.
 type Offer struct {
-	HasRegularizer, HasMixer bool
+	HasRegularizer, HasMixer, HasStepSize, HasHessians bool
 	// Constants is nil until the problem has been measured.
 	Constants *objective.Constants
 }
@@ -84,6 +89,10 @@ func (k Kind) Check(o Offer) error {
 	switch c := o.Constants; {
 	case k.Needs&Smoothness != 0 && o.HasRegularizer:
 		return fmt.Errorf("%s cannot take a non-smooth term such as l1; use %s", k.Name, proxMudagKind.Name)
+	case k.Needs&Hessians != 0 && !o.HasHessians:
+		return fmt.Errorf("%s needs an *objective.Linear, with no regulariser but l1", k.Name)
+	case k.Needs&Hessians != 0 && (o.HasMixer || o.HasStepSize):
+		return fmt.Errorf("%s finds its own steps from exact sums, and takes no step size, mixer or rounds", k.Name)
 	case k.Mixing != nil && o.HasMixer:
 		return fmt.Errorf("%s fixes its own gossip, and takes no mixer or rounds", k.Name)
 	case c != nil && k.Needs&StrongMean != 0 && c.Mu == 0:
@@ -93,6 +102,9 @@ func (k Kind) Check(o Offer) error {
 	}
 	return nil
 }
+
+// Gossips is false for a method whose steps take exact sums alone.
+func (k Kind) Gossips() bool { return k.Mode != nil || k.Mixing != nil }
 
 // OneRound is the Mixing of a method that multiplies by W itself.
 func OneRound(float64) gossip.Polynomial { return gossip.Polynomial{Mixer: gossip.Plain, Rounds: 1} }

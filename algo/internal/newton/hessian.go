@@ -1,40 +1,158 @@
-// Package newton forms and factors a linear model's pooled Hessian.
 package newton
 
 import (
+	"context"
 	"math"
+	"slices"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/mudag-go/mudag/algo/internal/cholesky"
 	"github.com/mudag-go/mudag/algo/internal/engine"
-	"github.com/mudag-go/mudag/algo/internal/linear"
 	"github.com/mudag-go/mudag/algo/internal/precondition"
 	"github.com/mudag-go/mudag/algo/internal/problem"
+	"github.com/mudag-go/mudag/internal/design"
+	"github.com/mudag-go/mudag/internal/simd"
 )
 
-// MaxDim keeps a few d × d matrices to about 2 GB.
-const MaxDim = 8192
+// MaxDim keeps a few d × d matrices to about 2 GB. Up to LastResortDim, one is
+// formed whatever it costs before a run gives up.
+const MaxDim, LastResortDim = 8192, 4096
+
+// fits reports whether matrices of that order would not outweigh the data and the states.
+func fits(p *problem.Spec, order int) bool {
+	const alwaysSmall = 1 << 18
+	n := float64(order)
+	return order <= MaxDim && n*n <= max(alwaysSmall, float64(p.Model.Whole.Entries)/8+float64(p.AllAgents())*n/2)
+}
 
 // Work is the cost of forming and factoring a Hessian, in the units of
-// Spec.StepWork. It is +Inf where the matrices would outweigh the data and the
-// states. It is collective.
+// Spec.StepWork, or +Inf if it does not fit.
 func Work(p *problem.Spec) float64 {
-	const alwaysSmall = 1 << 18
-	dim := float64(p.Dim)
-	if p.Model == nil || dim > MaxDim || dim*dim > max(alwaysSmall, float64(p.Model.Whole.Entries)/8+float64(p.AllAgents())*dim/2) {
+	if p.Model == nil || !fits(p, p.Dim) {
 		return math.Inf(1)
 	}
-	work, _ := p.Model.HessianWork()
-	return p.Group.Sum(work) + dim*dim*dim/4
+	return p.Model.Whole.GramWork + math.Pow(float64(p.Dim), 3)/4
 }
 
-// Factor factors the Hessian where the rows have those curvatures. It returns nil
-// if that overflows.
-func Factor(e *engine.Engine, m *linear.Model, curvatures []float64, floor float64) *precondition.Cholesky {
-	e.CountPass(e.Dim * (e.Dim + 1) / 2)
-	return precondition.Factor(m.Hessian(curvatures, e.Team()), floor)
+// weighted is the rows of a, each with a weight. As a pass it sums AᵀDA.
+type weighted struct {
+	a       *design.Matrix
+	weights []float64
+	// ctx leaves the sum unfinished once it ends.
+	ctx context.Context
+	// v is what a product multiplies.
+	v []float64
 }
 
-// Scales returns the best diagonal metric where the rows have those curvatures.
-func Scales(e *engine.Engine, m *linear.Model, curvatures []float64) *precondition.Metric {
-	e.CountPass(2 * e.Dim)
-	return precondition.Diagonal(m.Moments(curvatures))
+func (h *weighted) visit(w *worker, sums []float64, from, to int) {
+	if _, order := h.a.Dims(); h.ctx.Err() == nil {
+		h.a.AddGram(square(&w.gram, sums, order), h.weights[from:to], from, to, &w.Scratch)
+	}
+}
+
+// A product sums AᵀDA·v.
+type product weighted
+
+func (h *product) visit(w *worker, sums []float64, from, to int) {
+	moves := w.moves[:to-from]
+	h.a.Mul(moves, h.v, from, to, &w.Scratch)
+	simd.Active.Multiply(moves, h.weights[from:to])
+	h.a.AddTransposed(sums, moves, from, to, &w.Scratch)
+}
+
+// moments sums the weights, and each column's weighted squares and values.
+type moments weighted
+
+func (h *moments) visit(w *worker, sums []float64, from, to int) {
+	_, cols := h.a.Dims()
+	weights := w.curvatures[:to-from]
+	if h.weights != nil {
+		weights = h.weights[from:to]
+	} else {
+		fill(weights, 1)
+	}
+	h.a.AddSquares(sums[:cols], weights, from, to, &w.Scratch)
+	h.a.AddTransposed(sums[cols:2*cols], weights, from, to, &w.Scratch)
+	sums[2*cols] += floats.Sum(weights)
+}
+
+func fill(v []float64, value float64) {
+	for i := range v {
+		v[i] = value
+	}
+}
+
+// Curvature is H = Σ cⱼ·aⱼaⱼᵀ/N + μI, the pooled Hessian where row j's loss has
+// curvature cⱼ. It serves the metrics and certificates of the gossip methods.
+type Curvature struct {
+	*problem.Spec
+	pool *pool
+	rows weighted
+	// unit turns the weights into cⱼ/N.
+	unit float64
+}
+
+// NewCurvature takes nil to mean the loss's greatest curvature for every row.
+func NewCurvature(p *problem.Spec, e *engine.Engine, curvatures []float64) *Curvature {
+	c := &Curvature{Spec: p, pool: newPool(e, len(p.Model.Targets)), rows: weighted{a: p.Model.Design, weights: curvatures}}
+	if c.unit = 1 / float64(p.Model.Whole.Rows); curvatures == nil {
+		c.unit *= p.Model.Family.MaxCurvature()
+	}
+	return c
+}
+
+// Moments returns what a diagonal metric is built from.
+func (c *Curvature) Moments() precondition.Moments {
+	sums := make([]float64, 2*c.Dim+1)
+	c.pool.sum((*moments)(&c.rows), sums, c.rows.a.PassWork())
+	c.pool.share(sums, nil)
+	m := precondition.Moments{
+		Squares: sums[:c.Penalised], Means: sums[c.Dim:][:c.Penalised], Weight: c.unit * sums[2*c.Dim],
+		Ridge: c.Mu, Intercept: c.Model.Intercept,
+	}
+	if simd.Scale(m.Squares, c.unit, m.Squares); m.Weight > 0 {
+		simd.Scale(m.Means, 1/sums[2*c.Dim], m.Means)
+	}
+	return m
+}
+
+// Product sets dst to H·v. It needs curvatures.
+func (c *Curvature) Product(dst, v []float64) {
+	c.rows.v = v
+	c.pool.multiply(&c.rows, dst, c.unit, c.Mu, c.Penalised)
+}
+
+// multiply sets dst to unit·AᵀDA·v, plus the ridge on v's first entries.
+func (p *pool) multiply(h *weighted, dst []float64, unit, ridge float64, penalised int) {
+	p.sum((*product)(h), dst, h.a.PassWork())
+	p.share(dst, nil)
+	simd.Scale(dst, unit, dst)
+	simd.AddScaled(dst[:penalised], ridge, h.v)
+}
+
+// Factor returns nil if H overflows or ctx ends. See cholesky.Factor for the least pivot.
+func (c *Curvature) Factor(ctx context.Context, leastPivot float64) *cholesky.Factor {
+	rows := c.rows
+	if rows.ctx = ctx; rows.weights == nil {
+		rows.weights = slices.Repeat([]float64{1}, c.pool.rows)
+	}
+	cells := simd.Floats(c.Dim * simd.Pad(c.Dim))
+	h := square(new(mat.Dense), cells, c.Dim)
+	c.pool.sum(&rows, cells, rows.a.GramWork())
+	c.pool.share(nil, h)
+	completeHessian(h, c.unit, c.Mu, c.Penalised)
+	factor := new(cholesky.Factor)
+	if c.Group.Any(!factor.Compute(ctx, h, nil, leastPivot)) {
+		return nil
+	}
+	return factor
+}
+
+func completeHessian(h *mat.Dense, unit, ridge float64, penalised int) {
+	simd.Scale(h.RawMatrix().Data, unit, h.RawMatrix().Data)
+	for j := range penalised {
+		h.RawRowView(j)[j] += ridge
+	}
 }

@@ -130,12 +130,7 @@ func (m meter) greatestOverAgents(n int, measure func(smooth objective.Smooth, i
 func (m meter) estimateConstants(x []float64) (objective.Constants, error) {
 	c := m.Known
 	if c.L == 0 {
-		const margin = 1.1
-		c.L = margin * lanczos.Largest(len(x), untilCancelled(m.engine.IsCancelled, m.differences(x, m.engine.Gradient)), stepAccuracy)
-		if c.L <= 0 {
-			c.L = 1 // flat here, so there is nothing to go by
-		}
-		c.L = max(c.L, c.Mu)
+		c.L = m.smoothnessAt(x)
 	}
 	if c.M == 0 {
 		lows := make([]float64, m.engine.Agents)
@@ -153,6 +148,15 @@ func (m meter) estimateConstants(x []float64) (objective.Constants, error) {
 		return c, errors.New("the gradient is not finite near the start, so its curvature cannot be estimated")
 	}
 	return c, nil
+}
+
+func (m meter) smoothnessAt(x []float64) float64 {
+	const margin = 1.1
+	smoothness := margin * lanczos.Largest(len(x), untilCancelled(m.engine.IsCancelled, m.differences(x, m.engine.Gradient)), stepAccuracy)
+	if smoothness <= 0 {
+		smoothness = 1 // flat here, so there is nothing to go by
+	}
+	return max(smoothness, m.Mu)
 }
 
 // roughExtremes brackets a spectrum to within a share of its width. It reports

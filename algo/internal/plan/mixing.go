@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"math"
 	"sort"
 
@@ -104,4 +105,12 @@ func centred(network *gossip.Network, mixer gossip.Mixer, rounds int, within int
 		p.Centre = max(-0.5, skew*swing/(1+skew*swing))
 	}
 	return p
+}
+
+// InHessian returns the constants in the metric of the Hessian itself. No agent's exceeds the sum of all.
+func InHessian(agents int) objective.Constants { return objective.Constants{L: 1, M: float64(agents)} }
+
+// MixingInHessian returns a mixer that serves in that metric, whatever the agents hold.
+func MixingInHessian(network *gossip.Network, kind method.Kind, mixer gossip.Mixer) gossip.Polynomial {
+	return fitMixer(network, cmp.Or(mixer, gossip.Fitted), tolerated(kind.Mode, InHessian(network.Agents()), 1, 1), 1)
 }

@@ -67,28 +67,23 @@ func (p *Planner) Choose(start []float64) (err error) {
 	return nil
 }
 
-// RestoreMixer remakes the mixer from a checkpoint's numbers.
-func (p *Planner) RestoreMixer() error {
-	if p.kind.Mixing == nil && p.kind.Mode == nil {
-		return nil
-	}
-	return p.setMixing(p.Mixing)
-}
-
-// RestoreMetric remakes the metric, which is too large for a checkpoint. The
+// Restore remakes the metric and the mixer, which are too large for a checkpoint. The
 // constants are not measured again.
-func (p *Planner) RestoreMetric() error {
+func (p *Planner) Restore() error {
 	if err := p.survey.Allows(p.Precondition); err != nil {
 		return err
 	}
 	if p.builtCaution > 0 && p.survey.Model != nil {
 		p.curvatures = p.envelopes(p.builtAt, p.builtCaution)
 	}
-	return p.useMetric()
+	if err := p.useMetric(); err != nil || !p.kind.Gossips() {
+		return err
+	}
+	return p.setMixing(p.Mixing)
 }
 
 func (p *Planner) useMetric() error {
-	metric := p.survey.metric(p.engine, p.Precondition, p.curvatures)
+	metric := p.survey.metric(p.engine.Context(), p.engine, p.Precondition, p.curvatures)
 	if metric == nil {
 		return errors.New("the features' products overflow; rescale them")
 	}
@@ -162,5 +157,8 @@ func (p *Planner) Bind(b *checkpoint.Binder) {
 	b.Float("refresh.caution", &p.caution)
 	b.Float("refresh.built_caution", &p.builtCaution)
 	b.Bool("refresh.troubled", &p.troubled)
+	if !b.Lacks("refresh.lengthened") {
+		b.Bool("refresh.lengthened", &p.isLengthened)
+	}
 	b.Vector(p.builtAt)
 }

@@ -46,14 +46,14 @@ func (p *Planner) choosePreconditioner() Preconditioner {
 	}
 	// The trace bounds L. Plain steps go as √(L/μ); fully preconditioned ones hardly vary.
 	const plainStepsPerRoot, fullSteps, hopeless = 5, 50, 1500
-	plainSteps := plainStepsPerRoot * math.Sqrt(1+floats.Sum(v.squares)/v.Mu)
+	plainSteps := plainStepsPerRoot * math.Sqrt(1+floats.Sum(v.moments.Squares)/v.Mu)
 	plainWillDo := plainSteps < hopeless && !v.Model.Intercept && v.Model.Whole.LeastRidge == v.Model.Whole.GreatestRidge
 	if plainWillDo && p.given.Rounds > 0 {
 		return None // preconditioning needs more rounds than a caller would expect
 	}
 	dim := float64(v.Dim)
-	fullWork := v.HessianWork + fullSteps*(v.StepWork()+float64(v.AllAgents())*dim*dim/40)
-	if v.Allows(Full) == nil && simd.IsFinite(fullWork) && (!plainWillDo || fullWork < plainSteps*v.StepWork()) {
+	fullWork := v.HessianWork + fullSteps*(v.StepWork(v.Dim)+float64(v.AllAgents())*dim*dim/40)
+	if v.Allows(Full) == nil && simd.IsFinite(fullWork) && (!plainWillDo || fullWork < plainSteps*v.StepWork(v.Dim)) {
 		return Full
 	}
 	if plainWillDo {

@@ -2,9 +2,12 @@ package plan
 
 import (
 	"cmp"
+	"context"
+	"fmt"
 	"math"
 	"slices"
 
+	"github.com/mudag-go/mudag/algo/internal/newton"
 	"github.com/mudag-go/mudag/algo/objective"
 	"github.com/mudag-go/mudag/internal/simd"
 )
@@ -22,6 +25,8 @@ type refresher struct {
 	// caution falls with each rebuild, unless the run was troubled since the last.
 	caution  float64
 	troubled bool
+	// isLengthened says that L was measured where the run had got to, and bounds nothing.
+	isLengthened bool
 }
 
 const (
@@ -34,14 +39,22 @@ const (
 // IsRefreshDue reports whether to call Refresh.
 func (p *Planner) IsRefreshDue(step int) bool {
 	v := p.survey
-	return step >= max(p.due, firstRefresh) && p.Precondition != None && v.Model.Family.Bend() != nil && p.isFree() && p.given.Stops &&
-		(p.Precondition != Full || float64(step)*v.StepWork() >= v.HessianWork)
+	switch {
+	case step < max(p.due, firstRefresh) || !p.isFree() || !p.given.Stops:
+		return false
+	case v.Model == nil:
+		return v.Known.L == 0
+	}
+	return v.Model.Family.Bend() != nil && (p.Precondition != Full || float64(step)*v.StepWork(v.Dim) >= v.HessianWork)
 }
 
-// Refresh rebuilds the preconditioner around the best point if that is worth it,
-// and then says so. The rule must start again from there.
+// Refresh rebuilds the preconditioner around the best point, or without one lengthens the
+// step, if that is worth it. It then says so. The rule must start again from there.
 func (p *Planner) Refresh(step int, best []float64) (event string) {
 	p.due = step + max(firstRefresh, step/2)
+	if p.Precondition == None {
+		return p.lengthen(best)
+	}
 	if p.troubled {
 		p.troubled = false
 	} else {
@@ -59,6 +72,26 @@ func (p *Planner) Refresh(step int, best []float64) (event string) {
 		return "rebuilt the preconditioner for the loss's present curvature"
 	}
 	return ""
+}
+
+// lengthen measures L again, as the loss may be far flatter than at the start or than its bound.
+func (p *Planner) lengthen(best []float64) (event string) {
+	m, before := meter{Spec: p.survey.Spec, engine: p.engine}, p.StepSize
+	if !(m.smoothnessAt(best) < 1/(worthRebuilding*before)) {
+		return ""
+	}
+	c, err := m.estimateConstants(best)
+	if err != nil {
+		return ""
+	}
+	c.Mu, c.LocalMu = p.Constants.Mu, min(c.LocalMu, p.Constants.LocalMu)
+	// The estimate has been too bold as often as the step was shortened.
+	if c.L *= math.Pow(worthRebuilding, float64(p.shortenings)); !(c.L < 1/(worthRebuilding*before)) {
+		return ""
+	}
+	p.Constants, p.isLengthened = c, true
+	p.engine.Fail(p.tune())
+	return fmt.Sprintf("the loss has flattened; lengthened the step from %.3g to %.3g", before, p.StepSize)
 }
 
 // RaiseCaution is the remedy for a run whose mean has left the margins for which
@@ -92,11 +125,8 @@ func (p *Planner) envelopes(x []float64, caution float64) []float64 {
 // rebuild takes the curvatures at the best point, with the present caution.
 func (p *Planner) rebuild(best, curvatures []float64) bool {
 	e, previous, smoothness := p.engine, p.engine.Metric, 1.0
-	if e.Metric = p.survey.metric(e, p.Precondition, curvatures); p.Precondition != Full {
-		smoothness = meter{engine: e}.largestInMetric(stepAccuracy, func(dst, v []float64) {
-			e.CountPass(len(v))
-			p.survey.Model.Product(dst, v, curvatures)
-		})
+	if e.Metric = p.survey.metric(context.Background(), e, p.Precondition, curvatures); p.Precondition != Full {
+		smoothness = meter{engine: e}.largestInMetric(stepAccuracy, newton.NewCurvature(p.survey.Spec, e, curvatures).Product)
 	}
 	if e.Metric == nil || !simd.IsFinite(1/slices.Min(e.Metric.Weights())+smoothness+1/smoothness) {
 		e.Metric = previous

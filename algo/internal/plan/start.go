@@ -22,7 +22,7 @@ func Threads(p *problem.Spec, given int) int {
 		return 1
 	}
 	available := p.Group.Threads(runtime.GOMAXPROCS(0))
-	return int(max(1, min(float64(available), p.StepWork()/float64(p.Group.Size())/workPerThread)))
+	return int(max(1, min(float64(available), p.StepWork(p.Dim)/float64(p.Group.Size())/workPerThread)))
 }
 
 // ErrStart is the error for a start that is of no use.
@@ -36,7 +36,11 @@ func Start(p *problem.Spec, e *engine.Engine, given []float64) (guard.Point, err
 		p.Regularizer.Prox(x[:p.Penalised], 1)
 	}
 	if given != nil && len(given) < len(x) {
-		fitIntercept(e, x)
+		gradient := e.NewVector()
+		FitIntercept(x, func() float64 {
+			e.Gradient(gradient, x)
+			return gradient[len(x)-1]
+		})
 	}
 	start := guard.Point{X: x, Value: e.Objective(x)}
 	if !simd.IsFinite(start.Value) {
@@ -45,15 +49,14 @@ func Start(p *problem.Spec, e *engine.Engine, given []float64) (guard.Point, err
 	return start, nil
 }
 
-// fitIntercept moves the last coordinate from 0 to about its best, without which
-// an earlier result's weights would be a poor start.
-func fitIntercept(e *engine.Engine, x []float64) {
+// FitIntercept moves the last coordinate from 0 to about its best, without which
+// an earlier result's weights would be a poor start. slope is h's in it, at x.
+func FitIntercept(x []float64, slope func() float64) {
 	const maxProbes, growth, reduction = 40, 8, 1e-6
-	gradient, intercept := e.NewVector(), &x[len(x)-1]
+	intercept := &x[len(x)-1]
 	slopeAt := func(b float64) float64 {
 		*intercept = b
-		e.Gradient(gradient, x)
-		return gradient[len(x)-1]
+		return slope()
 	}
 	near, nearSlope := 0.0, slopeAt(0)
 	far, enough := -math.Copysign(1, nearSlope), reduction*math.Abs(nearSlope)
@@ -63,13 +66,13 @@ func fitIntercept(e *engine.Engine, x []float64) {
 		if nearSlope*farSlope < 0 {
 			next = far - farSlope*(far-near)/(farSlope-nearSlope)
 		}
-		slope := slopeAt(next)
-		if nearSlope*farSlope < 0 && slope*farSlope > 0 {
+		nextSlope := slopeAt(next)
+		if nearSlope*farSlope < 0 && nextSlope*farSlope > 0 {
 			nearSlope /= 2 // the Illinois rule, so that both ends move
 		} else {
 			near, nearSlope = far, farSlope
 		}
-		far, farSlope = next, slope
+		far, farSlope = next, nextSlope
 	}
 	if !(math.Abs(farSlope) <= enough/reduction) {
 		*intercept = 0

@@ -3,6 +3,7 @@
 package plan
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -24,7 +25,8 @@ type Survey struct {
 	Scales      *precondition.Metric
 	HessianWork float64
 
-	squares   []float64
+	moments   precondition.Moments
+	data      *newton.Data
 	full      *precondition.Metric
 	constants map[measurement]objective.Constants
 }
@@ -49,17 +51,36 @@ func (v *Survey) Sketch(e *engine.Engine) error {
 	}
 	scales := precondition.Identity(v.Dim)
 	if v.Model != nil {
-		moments := v.Model.Moments(nil)
-		e.CountPass(2 * v.Dim)
-		if err := v.Group.Agree(v.checkScales(moments.Squares)); err != nil {
+		v.moments = newton.NewCurvature(v.Spec, e, nil).Moments()
+		if err := v.Group.Agree(v.checkScales(v.moments.Squares)); err != nil {
 			return err
 		}
-		if v.squares = moments.Squares; v.Allows(Diagonal) == nil {
-			scales = precondition.Diagonal(moments)
+		if v.Allows(Diagonal) == nil {
+			scales = precondition.Diagonal(v.moments)
 		}
 	}
 	v.Scales, v.HessianWork = scales, newton.Work(v.Spec)
 	return nil
+}
+
+// Data returns a linear model's rows as Newton steps take them. It follows Sketch, and is collective.
+func (v *Survey) Data(e *engine.Engine) (data *newton.Data, err error) {
+	if v.data == nil {
+		v.data, err = newton.NewData(v.Spec, e, v.moments)
+	}
+	return v.data, err
+}
+
+// Blame says what to do about a column that rounding spoils, if there is one. It is collective.
+func (v *Survey) Blame(e *engine.Engine) string {
+	if v.Model == nil {
+		return ""
+	}
+	data, err := v.Data(e)
+	if err != nil || data.Farthest().Spread == 0 {
+		return ""
+	}
+	return data.Blame(data.Farthest().Column)
 }
 
 // checkScales refuses features whose squares leave float64's range where that
@@ -67,16 +88,16 @@ func (v *Survey) Sketch(e *engine.Engine) error {
 func (v *Survey) checkScales(squares []float64) error {
 	const limit = 1e280
 	if j := slices.IndexFunc(squares, func(v float64) bool { return !(v < limit) }); j >= 0 {
-		return fmt.Errorf("feature %d (counting from 1) is too large: its square leaves the range of float64; rescale it", j+1)
+		return fmt.Errorf("%s is too large: its square leaves the range of float64; rescale it", v.Model.NameFeature(j))
 	}
-	if v.Mu > 1/limit {
+	if v.Mu > 1/limit || !slices.ContainsFunc(squares, func(v float64) bool { return v < 1/limit }) {
 		return nil
 	}
 	for row := range v.Model.Targets {
 		indices, values := v.Model.Rows.Row(row)
 		for k, j := range indices {
 			if squares[j] < 1/limit && values[k] != 0 {
-				return fmt.Errorf("feature %d (counting from 1) is too small, near %.0e, to fit without a ridge; rescale it or give an l2 weight", j+1, values[k])
+				return fmt.Errorf("%s is too small, near %.0e, to fit without a ridge; rescale it or give an l2 weight", v.Model.NameFeature(int(j)), values[k])
 			}
 		}
 	}
@@ -84,21 +105,21 @@ func (v *Survey) checkScales(squares []float64) error {
 }
 
 // metric returns a preconditioner where the rows have those curvatures, or nil if
-// the data's products overflow.
-func (v *Survey) metric(e *engine.Engine, kind Preconditioner, curvatures []float64) *precondition.Metric {
+// the data's products overflow or ctx ends.
+func (v *Survey) metric(ctx context.Context, e *engine.Engine, kind Preconditioner, curvatures []float64) *precondition.Metric {
 	switch {
 	case kind == None:
 		return precondition.Identity(v.Dim)
 	case kind == Diagonal && curvatures == nil:
 		return v.Scales
 	case kind == Diagonal:
-		return newton.Scales(e, v.Model, curvatures)
+		return precondition.Diagonal(newton.NewCurvature(v.Spec, e, curvatures).Moments())
 	case curvatures == nil && v.full != nil:
 		return v.full
 	}
 	// The floor bounds how far Full magnifies rounding in a flat direction.
 	const floor = 1e-9
-	factor := newton.Factor(e, v.Model, curvatures, floor)
+	factor := newton.NewCurvature(v.Spec, e, curvatures).Factor(ctx, floor)
 	if factor == nil {
 		return nil
 	}

@@ -5,8 +5,7 @@ package precondition
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
+	"github.com/mudag-go/mudag/algo/internal/cholesky"
 	"github.com/mudag-go/mudag/internal/simd"
 )
 
@@ -20,7 +19,7 @@ type ScaledRegularizer interface {
 	ScaledProx(x []float64, step float64, scales []float64)
 }
 
-// Metric is a positive definite B with a root T, T·Tᵀ = B⁻¹. It is immutable.
+// Metric is a positive definite B with a root T, T·Tᵀ = B⁻¹. It changes only with its factor.
 type Metric struct {
 	// weights is B's diagonal, taken after any centring on an intercept.
 	weights []float64
@@ -32,33 +31,36 @@ type Metric struct {
 	diagonal, inverse, root, means []float64
 	spike                          *spike
 
-	// A full B has lift = T and pull = Tᵀ. The product of factors is B⁻¹.
-	lift, pull *mat.Dense
-	factors    []*mat.Dense
+	// A full B is UᵀU, so that T = U⁻¹.
+	factor *cholesky.Factor
 }
 
 // Identity returns B = I.
 func Identity(dim int) *Metric { return &Metric{weights: slices.Repeat([]float64{1}, dim)} }
 
+// Full returns the metric of a factored matrix.
+func Full(factor *cholesky.Factor) *Metric { return &Metric{factor: factor} }
+
 // IsIdentity reports whether B = I.
-func (b *Metric) IsIdentity() bool { return b.inverse == nil && b.factors == nil }
+func (b *Metric) IsIdentity() bool { return b.inverse == nil && b.factor == nil }
 
 // Weights returns what a unit of each coordinate counts for, squared.
-func (b *Metric) Weights() []float64 { return b.weights }
+func (b *Metric) Weights() []float64 {
+	if b.factor != nil {
+		return b.factor.Diagonal
+	}
+	return b.weights
+}
 
-// Factors returns one or two matrices, with padded columns, whose product is a
-// full B⁻¹. It returns nil for other kinds.
-func (b *Metric) Factors() []*mat.Dense { return b.factors }
+// Factor returns nil unless B is full.
+func (b *Metric) Factor() *cholesky.Factor { return b.factor }
 
-// Solve sets dst to B⁻¹·g. For a full B it overwrites g; otherwise dst may be g.
+// Solve sets dst, which may be g, to B⁻¹·g.
 func (b *Metric) Solve(dst, g []float64) {
-	if b.factors != nil {
-		b.Pull(dst, g)
-		copy(g, dst)
-		b.Lift(dst, g)
+	if copy(dst, g); b.factor != nil {
+		b.factor.Solve(dst)
 		return
 	}
-	copy(dst, g)
 	b.centreGradient(dst, -1)
 	b.scale(dst, b.inverse)
 	b.centrePoint(dst, -1)
@@ -69,11 +71,10 @@ func (b *Metric) Solve(dst, g []float64) {
 
 // Lift sets dst to T·v. They must not overlap.
 func (b *Metric) Lift(dst, v []float64) {
-	if b.factors != nil {
-		triangularProduct(dst, b.lift, v, true)
+	if copy(dst, v); b.factor != nil {
+		b.factor.Lift(dst)
 		return
 	}
-	copy(dst, v)
 	b.spike.flatten(dst)
 	b.scale(dst, b.root)
 	b.centrePoint(dst, -1)
@@ -81,11 +82,10 @@ func (b *Metric) Lift(dst, v []float64) {
 
 // Pull sets dst to Tᵀ·g. They must not overlap.
 func (b *Metric) Pull(dst, g []float64) {
-	if b.factors != nil {
-		triangularProduct(dst, b.pull, g, false)
+	if copy(dst, g); b.factor != nil {
+		b.factor.Pull(dst)
 		return
 	}
-	copy(dst, g)
 	b.centreGradient(dst, -1)
 	b.scale(dst, b.root)
 	b.spike.flatten(dst)
@@ -135,16 +135,5 @@ func (b *Metric) centrePoint(x []float64, sign float64) {
 func (b *Metric) centreGradient(g []float64, sign float64) {
 	if n := len(b.means); n > 0 {
 		simd.AddScaled(g[:n], sign*g[n], b.means)
-	}
-}
-
-func triangularProduct(dst []float64, a *mat.Dense, x []float64, upper bool) {
-	for i := range dst {
-		// Whole lines are faster than the exact triangle, and add only zeros.
-		from, to := 0, min(len(x), simd.Pad(i+1))
-		if upper {
-			from, to = i&^(simd.Line-1), len(x)
-		}
-		dst[i] = simd.Dot(x[from:to], a.RawRowView(i)[from:])
 	}
 }

@@ -1,6 +1,7 @@
 package precondition_test
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -9,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/mudag-go/mudag/algo/internal/cholesky"
 	"github.com/mudag-go/mudag/algo/internal/precondition"
 	"github.com/mudag-go/mudag/algo/objective"
 	"github.com/mudag-go/mudag/internal/dense"
@@ -74,7 +76,9 @@ func gram(difference float64) *mat.Dense {
 }
 
 func fullKind(difference float64) kind {
-	return kind{precondition.Full(precondition.Factor(gram(difference), 1e-9)), gram(difference), dim}
+	factor := new(cholesky.Factor)
+	factor.Compute(context.Background(), gram(difference), nil, 1e-9)
+	return kind{precondition.Full(factor), gram(difference), dim}
 }
 
 func kinds() map[string]kind {
@@ -114,17 +118,10 @@ func TestMetricMatchesItsMatrix(t *testing.T) {
 			if b.IsIdentity() != (name == "identity") {
 				t.Errorf("IsIdentity is %v", b.IsIdentity())
 			}
-			if b.Factors() == nil {
+			if b.Factor() == nil {
 				b.Times(v)
 				checkClose(t, "Bv", v, g)
-				return
 			}
-			for _, factor := range b.Factors() {
-				var product mat.Dense
-				product.Mul(mat.NewDense(1, dim, g), factor)
-				g = product.RawRowView(0)[:dim]
-			}
-			checkClose(t, "g times the factors", g, v)
 		})
 	}
 }
@@ -138,7 +135,7 @@ func TestProxIsOptimalInTheMetric(t *testing.T) {
 		objective.GroupLasso{Weight: 2, Groups: [][]int{{0, 1, 2}, {4, 9}}},
 	} {
 		for name, k := range kinds() {
-			for trial := 0; trial < 50 && k.metric.Factors() == nil; trial++ {
+			for trial := 0; trial < 50 && k.metric.Factor() == nil; trial++ {
 				x, step := randomVector(rng), math.Exp(rng.NormFloat64())
 				z := slices.Clone(x)
 				k.metric.Prox(r, z, make([]float64, dim), k.penalised, step)
@@ -150,25 +147,5 @@ func TestProxIsOptimalInTheMetric(t *testing.T) {
 				}
 			}
 		}
-	}
-}
-
-func TestFactorAccountsForItsFloor(t *testing.T) {
-	for _, difference := range []float64{1, 0} {
-		h, g := gram(difference), randomVector(rand.New(rand.NewPCG(7, 8)))
-		factor, x := precondition.Factor(h, 1e-6), slices.Clone(g)
-		factor.Solve(x)
-		product := kind{matrix: h}.times(x)
-		factor.Residual(x)
-		if floored := floats.Norm(x, 2) > 0; floored != (difference == 0) {
-			t.Errorf("columns %v apart leave the residual %v", difference, x)
-		}
-		floats.Add(product, x)
-		checkClose(t, "Hx plus the residual", product, g)
-	}
-	h := gram(1)
-	h.Set(0, 3, math.NaN())
-	if precondition.Factor(h, 1e-6) != nil {
-		t.Error("factored a matrix that holds NaN")
 	}
 }

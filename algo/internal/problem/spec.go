@@ -13,7 +13,6 @@ import (
 	"github.com/mudag-go/mudag/algo/internal/engine"
 	"github.com/mudag-go/mudag/algo/internal/linear"
 	"github.com/mudag-go/mudag/algo/objective"
-	"github.com/mudag-go/mudag/internal/memory"
 	"github.com/mudag-go/mudag/internal/ranks"
 	"github.com/mudag-go/mudag/internal/simd"
 )
@@ -36,6 +35,8 @@ type Spec struct {
 	// Known holds the constants that need no measuring, and zeros for the others.
 	Known         objective.Constants
 	Loss, Penalty Traits
+	// L1 is γ if the regulariser is γ‖x‖₁, and otherwise 0.
+	L1 float64
 	// Scalable says that the regulariser, if any, has a prox in a diagonal metric.
 	Scalable bool
 
@@ -80,9 +81,6 @@ func (p *Spec) check() (agents int, err error) {
 	if agents < 1 || p.Dim < 1 {
 		return 0, fmt.Errorf("the objective has %d agents and %d coordinates; it needs at least one of each", agents, p.Dim)
 	}
-	if err := memory.CheckState(agents, p.Dim); err != nil {
-		return 0, err
-	}
 	p.Penalised = p.Dim
 	if smooth, ok := p.Smooth.(interface{ HasIntercept() bool }); ok && smooth.HasIntercept() {
 		p.Penalised--
@@ -117,9 +115,9 @@ func (p *Spec) CheckStart(start []float64) error {
 }
 
 // StepWork is about how many scattered updates would take the time of a gossip
-// step, over all ranks.
-func (p *Spec) StepWork() float64 {
-	state := float64(p.AllAgents()) * float64(p.Dim)
+// step on so many columns, over all ranks.
+func (p *Spec) StepWork(columns int) float64 {
+	state := float64(p.AllAgents()) * float64(columns)
 	if p.Model == nil {
 		return state * (1 + float64(p.Dim)/8)
 	}
@@ -128,3 +126,24 @@ func (p *Spec) StepWork() float64 {
 
 // IsBuiltIn reports whether the problem runs none of the caller's code.
 func (p *Spec) IsBuiltIn() bool { return p.Loss.Vouched && p.Penalty.Vouched }
+
+// IsUnpenalised reports whether there is neither a ridge nor a regulariser.
+func (p *Spec) IsUnpenalised() bool { return p.Mu == 0 && p.Regularizer == nil }
+
+// SuitsNewton reports whether it is a linear model, with no regulariser but l1.
+func (p *Spec) SuitsNewton() bool { return p.Model != nil && (p.Regularizer == nil || p.L1 > 0) }
+
+// Tolerance adapts the usual one to a loss that has the targets' units. It is no coarser
+// than that share of the null model's loss, and no finer than float64 can reach.
+func (p *Spec) Tolerance(usual float64) float64 {
+	const finestShare = 1e-12
+	if p.Model == nil || !p.Model.Family.Translates() {
+		return usual
+	}
+	whole := p.Model.Whole
+	lastDigit := p.Model.Family.Value(0x1p-52*whole.TargetShift, 0)
+	if whole.NullLoss == 0 {
+		return max(usual, lastDigit)
+	}
+	return max(min(usual, usual*whole.NullLoss), finestShare*whole.NullLoss, lastDigit)
+}

@@ -66,7 +66,7 @@ func (p *Spec) recognisePenalty() {
 	switch r := p.Regularizer.(type) {
 	case nil:
 	case objective.L1:
-		p.Penalty.name = fmt.Sprint("l1 ", float64(r))
+		p.Penalty.name, p.L1 = fmt.Sprint("l1 ", float64(r)), float64(r)
 	case objective.Box:
 		p.Penalty.name = fmt.Sprint("a box, ", checkpoint.NewDigest().Floats(r.Lower).Floats(r.Upper))
 	case objective.GroupLasso:

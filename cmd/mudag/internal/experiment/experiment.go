@@ -76,7 +76,7 @@ func (r Run) isDescending() bool {
 type Course struct {
 	Problem algo.Problem
 	Optimum float64
-	// Certified is false where the problem has no ridge to bound h* with.
+	// Certified is false where the problem has no ridge or l1 term to bound h* with.
 	Certified bool
 	Tolerance float64
 	// MaxGradients ends a run. For most methods it is the number of steps.

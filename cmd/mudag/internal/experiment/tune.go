@@ -28,6 +28,10 @@ func (c Course) Tuned(ctx context.Context, name string, settings algo.Settings) 
 	// The step is given even at its default, so that the guard cannot change it.
 	settings.StepSize = first.Plan.StepSize
 	best, err := c.Run(ctx, name, settings)
+	if best.Outcome == NotApplicable {
+		settings.StepSize = 0 // the method finds its own
+		return c.Run(ctx, name, settings)
+	}
 	bestLevel := 0
 	improves := func(level int) bool {
 		if err != nil {

@@ -93,6 +93,7 @@ var styles = map[algo.Method]style{
 	algo.APMC:      {color.RGBA{100, 40, 150, 255}, dotted, square.hollow()},
 	algo.OPAPC:     {color.RGBA{110, 140, 0, 255}, dashed, diamond.hollow()},
 	algo.AccEXTRA:  {color.RGBA{0, 80, 70, 255}, dotted, right},
+	algo.Newton:    {color.RGBA{0, 0, 0, 255}, solid, diamond},
 	algo.ADA:       {color.RGBA{230, 0, 110, 255}, dashed, star},
 }
 

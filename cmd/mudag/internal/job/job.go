@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"path/filepath"
+	"strconv"
 	"time"
 
 	"github.com/mudag-go/mudag/algo"
@@ -69,6 +70,7 @@ func (s *Spec) Load(c *cluster.Cluster, std console.Streams) (*Job, error) {
 	if linear.AgentRows = part.AgentRows; linear.AgentL2 != nil {
 		linear.AgentL2 = linear.AgentL2[part.FirstAgent:][:len(part.AgentRows)]
 	}
+	linear.FeatureName = func(feature int) string { return nameFeature(j.Data.Schema, feature) }
 	smooth, err := c.NewLinear(j.Data.X, j.Data.Y, linear)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", inputs, err)
@@ -80,6 +82,17 @@ func (s *Spec) Load(c *cluster.Cluster, std console.Streams) (*Job, error) {
 	j.Problem = algo.Problem{Smooth: smooth, Regularizer: objective.L1(s.L1), Network: network, Cluster: c}
 	j.Rows, j.Edges, j.L2, j.SetupTime = smooth.Rows(), graph.Edges(), smooth.L2(), time.Since(start)-j.LoadTime
 	return j, nil
+}
+
+// nameFeature goes by the file: a table's heading or place, or LIBSVM's index.
+func nameFeature(schema dataset.Schema, feature int) string {
+	switch {
+	case feature >= len(schema.Features):
+		return strconv.Itoa(feature + schema.IndexBase)
+	case schema.Features[feature].Name == "":
+		return "in " + spell.Column(schema.Features[feature])
+	}
+	return strconv.Quote(schema.Features[feature].Name)
 }
 
 // statedAgents returns the number on which --agents, the graph and the count of

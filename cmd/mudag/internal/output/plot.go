@@ -22,8 +22,8 @@ func (h *history) record(at algo.Progress) {
 
 // Draw writes the plot. It takes h* from a finer solve, since the run's own end
 // would make the curve plunge there. Every rank must call it, with or without a file.
-func (f *Files) Draw(ctx context.Context, j *job.Job, result *algo.Result, tolerance float64) error {
-	course := experiment.Course{Problem: j.Problem, Tolerance: cmp.Or(tolerance, algo.DefaultTolerance), Threads: j.Spec.Threads}
+func (f *Files) Draw(ctx context.Context, j *job.Job, result *algo.Result) error {
+	course := experiment.Course{Problem: j.Problem, Tolerance: cmp.Or(max(0, result.Plan.Tolerance), algo.DefaultTolerance), Threads: j.Spec.Threads}
 	switch err := course.FindOptimum(ctx); {
 	case err == nil:
 		course.Optimum = min(course.Optimum, result.Objective)

@@ -17,7 +17,9 @@ type Solve struct {
 	Status         algo.Status `json:"status"`
 	Reason         string      `json:"reason"`
 	Events         []string    `json:"events"`
+	Advice         string      `json:"advice,omitzero"`
 	Objective      Number      `json:"objective"`
+	Tolerance      Number      `json:"tolerance"`
 	Bound          Number      `json:"bound"`
 	Certified      bool        `json:"certified"`
 	ConsensusError Number      `json:"consensus_error"`
@@ -45,12 +47,15 @@ type Solve struct {
 	Precondition algo.Preconditioner `json:"precondition"`
 	Constants    Constants           `json:"constants"`
 
-	Steps      int   `json:"steps"`
-	Gradients  int   `json:"gradients"`
-	Rounds     int64 `json:"rounds"`
-	FloatsSent int64 `json:"floats_sent"`
-	Setup      Cost  `json:"setup"`
-	Stopping   Cost  `json:"stopping"`
+	Steps       int   `json:"steps"`
+	GossipSteps int   `json:"gossip_steps"`
+	ExactSteps  int   `json:"exact_steps"`
+	Gradients   int   `json:"gradients"`
+	Rounds      int64 `json:"rounds"`
+	Averages    int   `json:"averages"`
+	FloatsSent  int64 `json:"floats_sent"`
+	Setup       Cost  `json:"setup"`
+	Stopping    Cost  `json:"stopping"`
 
 	Tier    string  `json:"tier"`
 	Threads int     `json:"threads"`
@@ -101,6 +106,8 @@ func NewSolve(j *job.Job, result *algo.Result) Solve {
 		Status:         result.Status,
 		Reason:         result.Reason,
 		Events:         append([]string{}, result.Events...),
+		Advice:         result.Advice,
+		Tolerance:      Number(max(0, plan.Tolerance)),
 		Objective:      Number(result.Objective),
 		Bound:          Number(result.Bound),
 		Certified:      result.Certified,
@@ -122,12 +129,15 @@ func NewSolve(j *job.Job, result *algo.Result) Solve {
 		Precondition: plan.Precondition,
 		Constants:    Constants{Number(plan.Constants.L), Number(plan.Constants.M), Number(plan.Constants.Mu)},
 
-		Steps:      result.Steps,
-		Gradients:  result.Cost.Gradients,
-		Rounds:     result.Cost.Rounds,
-		FloatsSent: result.Cost.FloatsSent,
-		Setup:      Cost(result.SetupCost),
-		Stopping:   Cost(result.StoppingCost),
+		Steps:       result.Steps,
+		GossipSteps: result.Steps - result.ExactSteps,
+		ExactSteps:  result.ExactSteps,
+		Averages:    result.Cost.Averages,
+		Gradients:   result.Cost.Gradients,
+		Rounds:      result.Cost.Rounds,
+		FloatsSent:  result.Cost.FloatsSent,
+		Setup:       Cost(result.SetupCost),
+		Stopping:    Cost(result.StoppingCost),
 
 		Tier:    kernels.Tier(),
 		Threads: plan.Threads,
@@ -152,7 +162,7 @@ func NewUnstarted(spec *job.Spec, reason string, ranks int) Solve {
 	unknown := Number(math.NaN())
 	return Solve{
 		Status: algo.Cancelled, Reason: reason, Events: []string{},
-		Objective: unknown, Bound: unknown, ConsensusError: unknown, Intercept: unknown,
+		Objective: unknown, Tolerance: unknown, Bound: unknown, ConsensusError: unknown, Intercept: unknown,
 		Loss: spec.Loss, L2: unknown, L1: Number(spec.L1), Gap: unknown,
 		StepSize: unknown, Constants: Constants{unknown, unknown, unknown},
 		Tier: kernels.Tier(), Ranks: ranks,

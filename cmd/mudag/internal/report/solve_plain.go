@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/job"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/spell"
 )
@@ -22,7 +21,7 @@ func (r Solve) WritePlain(w io.Writer, spec *job.Spec) error {
 	t.add("problem", "%s", describeProblem(r, spec))
 	t.add("graph", "%s: %s, %s, %s weights, gap %.3g", spec.Graph, spell.Count(r.Agents, "agent"), spell.Count(r.Edges, "edge"), spec.Weights, r.Gap)
 	t.add("method", "%s, step size %.4g, preconditioner %s", r.Method, r.StepSize, r.Precondition)
-	if r.Method != algo.AGD {
+	if r.RoundsPerMix > 0 {
 		t.add("mixer", "%s, %s a mix", r.Mixer, spell.Count(r.RoundsPerMix, "round"))
 	}
 	for _, event := range r.Events {
@@ -32,10 +31,11 @@ func (r Solve) WritePlain(w io.Writer, spec *job.Spec) error {
 	if r.Reason != "" {
 		t.add("reason", "%s", r.Reason)
 	}
+	t.add("steps", "%d by gossip, %d from exact sums", r.GossipSteps, r.ExactSteps)
 	t.add("objective", "%.14g", r.Objective)
 	t.add("bound", "%s", describeBound(r))
 	t.add("consensus", "the agents are %.2g from their mean", r.ConsensusError)
-	t.add("cost", "%s", Cost{Gradients: r.Gradients, Rounds: r.Rounds, FloatsSent: r.FloatsSent})
+	t.add("cost", "%s", Cost{Gradients: r.Gradients, Rounds: r.Rounds, Averages: r.Averages, FloatsSent: r.FloatsSent})
 	t.add("  set-up", "%s", r.Setup)
 	t.add("  stopping", "%s", r.Stopping)
 	workers := spell.Count(r.Threads, "thread")
@@ -43,6 +43,9 @@ func (r Solve) WritePlain(w io.Writer, spec *job.Spec) error {
 		workers = spell.Count(r.Ranks, "rank") + " of " + workers
 	}
 	t.add("seconds", "load %.3f, set-up %.3f, solve %.3f (%s, %s)", r.Seconds.Load, r.Seconds.Setup, r.Seconds.Solve, r.Tier, workers)
+	if r.Advice != "" {
+		t.add("advice", "%s", r.Advice)
+	}
 	return t.write(w)
 }
 

@@ -1,0 +1,128 @@
+package newton
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/mudag-go/mudag/internal/simd"
+)
+
+// AssumedCondition turns a scaled gradient into an estimate where nothing is known of
+// the least curvature. It is right unless the scaled condition number is larger still.
+const AssumedCondition = 1e8
+
+// solveByProducts solves the subproblem without a Hessian, by conjugate gradients on one
+// face after another. It reports whether what is left is too little to spoil a certificate.
+func (l *Local) solveByProducts(goal Goal) bool {
+	const mostFaces, mostTries, shortening = 4, 12, 4
+	for range mostFaces {
+		isExact := l.conjugate(goal)
+		if l.L1 == 0 {
+			copy(l.step, l.trial)
+			simd.Scale(l.slope, -1, l.residual)
+			return isExact
+		}
+		before, length, isClipped := l.modelChange(l.step, l.slope), 1.0, false
+		for try := 0; ; try, length = try+1, length/shortening {
+			for j, sign := range l.signs {
+				if l.direction[j] = l.step[j] + length*l.trial[j]; (l.x[j]+l.direction[j])*sign < 0 {
+					l.direction[j], isClipped = -l.x[j], true
+				}
+			}
+			l.multiply(l.image, l.direction)
+			if simd.AddScaled(l.image, 1, l.g); l.modelChange(l.direction, l.image) < before {
+				break
+			}
+			if try == mostTries || !isClipped {
+				return isExact && !isClipped
+			}
+		}
+		copy(l.step, l.direction)
+		if copy(l.slope, l.image); !isClipped {
+			return isExact
+		}
+	}
+	return false
+}
+
+func (l *Local) multiply(dst, v []float64) {
+	l.rows.v = v
+	l.pool.multiply(&l.rows, dst, l.unit(), l.Mu, l.penalisedColumns())
+}
+
+// Scale is what conjugate gradients take for a column's curvature. The diagonal
+// itself is worse than none for text, where the ridge makes most columns alike; a
+// small share of it still evens out the units.
+func (l *Local) Scale(column int32) float64 {
+	const share = 0.01
+	if int(column) == l.Penalised {
+		return l.Model.Family.MaxCurvature() / 4
+	}
+	return cmp.Or(l.Mu+share*l.Model.Family.MaxCurvature()*l.Squares[column], 1)
+}
+
+// conjugate sets trial to a further step on the face that x + δ lies on or would enter.
+func (l *Local) conjugate(goal Goal) (isExact bool) {
+	const mostIterations, lookEvery = 300, 32
+	s := &l.subproblem
+	for j, column := range l.Columns {
+		s.signs[j], s.inverse[j] = 0, 1/l.Scale(column)
+		if l.L1 > 0 && j < l.penalisedColumns() {
+			if s.signs[j] = l.signOf(j); s.signs[j] == 0 && math.Abs(s.slope[j]) > l.L1 {
+				s.signs[j] = -math.Copysign(1, s.slope[j])
+			} else if s.signs[j] == 0 {
+				s.inverse[j] = 0
+			}
+		}
+		s.residual[j] = -s.slope[j] - l.L1*s.signs[j]
+	}
+	clear(s.trial)
+	clear(s.direction)
+	size, enough := math.Inf(1), 0.0
+	for iteration := range mostIterations {
+		before := size
+		copy(s.scaled, s.residual)
+		simd.Active.Multiply(s.scaled, s.inverse)
+		if size = simd.Dot(s.scaled, s.residual); iteration == 0 {
+			enough = goal.Reduction * size
+		}
+		left := l.leftOver(size)
+		// A few more iterations are cheaper than another step.
+		if isExact = left <= goal.Tolerance; (isExact && iteration > 0) || !(size > 0) || (size <= enough && left*goal.Reduction > goal.Tolerance) {
+			break
+		}
+		if l.isCut = (iteration+1)%lookEvery == 0 && l.engine.IsCancelled(); l.isCut {
+			break
+		}
+		simd.Combine(s.direction, 0, 1, len(s.direction), simd.Term{Scale: 1, Data: s.scaled}, simd.Term{Scale: size / before, Data: s.direction})
+		l.multiply(s.image, s.direction)
+		l.spending += l.Model.Whole.PassWork
+		length := size / simd.Dot(s.direction, s.image)
+		if !(length > 0 && simd.IsFinite(length)) {
+			break
+		}
+		simd.AddScaled(s.trial, length, s.direction)
+		simd.AddScaled(s.residual, -length, s.image)
+	}
+	return isExact
+}
+
+// leftOver is what the residual, of that scaled size, would add to a bound on h − h*.
+func (l *Local) leftOver(size float64) float64 {
+	if l.IsUnpenalised() {
+		return AssumedCondition * size
+	}
+	var squares, largest float64
+	if l.L1 == 0 {
+		return simd.Dot(l.residual[:l.penalisedColumns()], l.residual)/(2*l.Mu) + size*float64(l.Dim-l.Penalised)
+	}
+	for j, r := range l.residual {
+		if l.inverse[j] > 0 {
+			squares, largest = squares+r*r, max(largest, math.Abs(r))
+		}
+	}
+	if squares == 0 {
+		return 0
+	}
+	return min(squares/(2*l.Mu), 2*largest/l.L1*(l.Value-l.Loss.Floor))
+}

@@ -1,0 +1,167 @@
+package newton
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mudag-go/mudag/algo/internal/engine"
+	"github.com/mudag-go/mudag/algo/internal/linear"
+	"github.com/mudag-go/mudag/algo/internal/precondition"
+	"github.com/mudag-go/mudag/algo/internal/problem"
+	"github.com/mudag-go/mudag/internal/design"
+	"github.com/mudag-go/mudag/internal/ranks"
+	"github.com/mudag-go/mudag/internal/simd"
+	"github.com/mudag-go/mudag/sparse"
+)
+
+// Data is a linear model's rows, in coordinates that float64 can resolve. With an
+// intercept, columns and targets that lie far from zero are centred: the intercept
+// is then another number, and the problem is the same.
+type Data struct {
+	*problem.Spec
+	// Squares is the mean square of each column.
+	Squares []float64
+	// Offsets lists the columns that lie far from zero, beside their spread.
+	Offsets []Offset
+
+	a            *design.Matrix
+	minusTargets []float64
+}
+
+// Offset describes such a column, as of timestamps or long IDs.
+type Offset struct {
+	Column int
+	Mean   float64
+	// Spread is the width of its range, and shift what was taken from it.
+	Spread, shift float64
+}
+
+// NewData is collective. The moments are those at the loss's greatest curvature.
+func NewData(p *problem.Spec, e *engine.Engine, moments precondition.Moments) (*Data, error) {
+	m := p.Model
+	d := &Data{Spec: p, Squares: slices.Repeat([]float64{1}, p.Dim), a: m.Design, minusTargets: simd.Floats(simd.Pad(len(m.Targets)))}
+	for row, target := range m.Targets {
+		d.minusTargets[row] = m.Whole.TargetShift - target
+	}
+	simd.Scale(d.Squares[:p.Penalised], 1/moments.Weight, moments.Squares)
+	for j, mean := range moments.Means {
+		if linear.IsFarFromZero(mean, d.Squares[j]-mean*mean) {
+			d.Offsets = append(d.Offsets, Offset{Column: j, Mean: mean})
+		}
+	}
+	if d.Offsets != nil {
+		if err := d.centre(e); err != nil {
+			return nil, err
+		}
+	}
+	return d, nil
+}
+
+// An extent is what a rank finds of a column.
+type extent struct{ Low, High, Squares float64 }
+
+func (d *Data) centre(e *engine.Engine) error {
+	m, own := d.Model, slices.Repeat([]extent{{Low: math.MaxFloat64, High: -math.MaxFloat64}}, len(d.Offsets))
+	for row := range m.Targets {
+		for k, o := range d.Offsets {
+			v := m.Rows.At(row, o.Column)
+			own[k] = extent{min(own[k].Low, v), max(own[k].High, v), own[k].Squares + (v-o.Mean)*(v-o.Mean)/float64(m.Whole.Rows)}
+		}
+	}
+	e.CountPass(3 * len(own))
+	all, err := ranks.Gather(d.Group, "extents", own)
+	if err != nil {
+		return err
+	}
+	for k := range d.Offsets {
+		o, whole := &d.Offsets[k], all[0][k]
+		for _, other := range all[1:] {
+			whole = extent{min(whole.Low, other[k].Low), max(whole.High, other[k].High), whole.Squares + other[k].Squares}
+		}
+		if o.Spread = whole.High - whole.Low; m.Intercept {
+			// The mean is rounded, and may lie outside a narrow range.
+			o.shift, d.Squares[o.Column] = max(whole.Low, min(o.Mean, whole.High)), min(whole.Squares, o.Spread*o.Spread)
+		}
+	}
+	if !m.Intercept {
+		return nil
+	}
+	centred, err := d.shiftedRows()
+	if err = d.Group.Agree(err); err == nil {
+		d.a = design.New(centred, true)
+	}
+	return err
+}
+
+func (d *Data) shiftedRows() (*sparse.CSR, error) {
+	a := d.Model.Rows
+	rows, cols := a.Dims()
+	starts, indices, values := make([]int, rows+1), make([]int32, 0, a.NNZ()), make([]float64, 0, a.NNZ())
+	for row := range rows {
+		ownIndices, ownValues := a.Row(row)
+		for _, o := range d.Offsets {
+			k, isStored := slices.BinarySearch(ownIndices, int32(o.Column))
+			indices, values = append(append(indices, ownIndices[:k]...), int32(o.Column)), append(append(values, ownValues[:k]...), -o.shift)
+			if isStored {
+				values[len(values)-1] += ownValues[k]
+				k++
+			}
+			ownIndices, ownValues = ownIndices[k:], ownValues[k:]
+		}
+		indices, values = append(indices, ownIndices...), append(values, ownValues...)
+		starts[row+1] = len(values)
+	}
+	return sparse.NewCSR(rows, cols, starts, indices, values)
+}
+
+// Inward takes a point from the caller's coordinates to these, in place.
+func (d *Data) Inward(x []float64) { d.moveIntercept(x, 1) }
+
+// Outward is the reverse of Inward.
+func (d *Data) Outward(x []float64) { d.moveIntercept(x, -1) }
+
+func (d *Data) moveIntercept(x []float64, sign float64) {
+	if d.Model.Intercept {
+		shift := -d.Model.Whole.TargetShift
+		for _, o := range d.Offsets {
+			shift = math.FMA(o.shift, x[o.Column], shift)
+		}
+		x[d.Penalised] += sign * shift
+	}
+}
+
+// Rounding returns what h may lose at x because margins in the caller's coordinates
+// are differences of huge numbers, and the column that is most to blame, or −1.
+func (d *Data) Rounding(x []float64) (loss float64, column int) {
+	size := math.Abs(d.Model.Whole.TargetShift)
+	largest, column := size, -1
+	for _, o := range d.Offsets {
+		term := math.Abs(o.Mean * x[o.Column])
+		if size += term; term > largest {
+			largest, column = term, o.Column
+		}
+	}
+	size *= 0x1p-53
+	return d.Model.Family.MaxCurvature() * size * size / 2, column
+}
+
+// IsFaint reports whether the column's spread is lost in the rounding of its sums, unless it is centred.
+func (o Offset) IsFaint() bool {
+	const resolved = 1e-9
+	return o.Spread > 0 && o.Spread < resolved*math.Abs(o.Mean)
+}
+
+// Farthest returns the column that lies farthest from zero beside its spread. Its Spread is 0 if there is none.
+func (d *Data) Farthest() (farthest Offset) {
+	for _, o := range d.Offsets {
+		if o.Spread > 0 && math.Abs(o.Mean)*farthest.Spread >= math.Abs(farthest.Mean)*o.Spread {
+			farthest = o
+		}
+	}
+	return farthest
+}
+
+// Blame says what to do about such a column.
+func (d *Data) Blame(column int) string {
+	return d.Model.NameFeature(column) + " lies far from zero beside its spread, as timestamps and IDs do; subtract its mean, or leave it out"
+}

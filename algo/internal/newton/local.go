@@ -1,0 +1,242 @@
+package newton
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/mudag-go/mudag/algo/internal/checkpoint"
+	"github.com/mudag-go/mudag/algo/internal/cholesky"
+	"github.com/mudag-go/mudag/algo/internal/engine"
+	"github.com/mudag-go/mudag/internal/simd"
+)
+
+// Local is the problem around one point, X, in Data's coordinates. All that it holds
+// follows from X and its Recipe, so a checkpoint needs no more.
+type Local struct {
+	*Data
+	Recipe
+	X []float64
+	// Value is h at X, and Gradient that of its smooth part.
+	Value    float64
+	Gradient []float64
+	// Separates says that every row's loss falls for ever along X. It is set only
+	// where nothing is penalised.
+	Separates bool
+	// Target is X plus Newton's step, once Aim has found that.
+	Target []float64
+
+	engine *engine.Engine
+	pool   *pool
+	// sums holds the loss, a count, the gradient, and then the Hessian's cells.
+	sums    []float64
+	margins []float64
+	// dropped marks rows that the model leaves out. It is nil until one is.
+	dropped, marks []bool
+	// renews and withGram say what the evaluation under way finds beside the gradient.
+	renews, withGram bool
+
+	workingSet
+	// rows is the working set's columns, with the weights that stand for the curvatures.
+	rows    weighted
+	hessian mat.Dense
+	factor  cholesky.Factor
+	// isFactored says that factor is of the whole hessian, and isCut that ctx ended in long work.
+	isFactored, isCut bool
+	subproblem
+	spending float64
+	search   lineSearch
+	probe    probe
+}
+
+// Recipe is how the curvature was made.
+type Recipe struct {
+	// BuiltAt is the point whose curvature is in use.
+	BuiltAt []float64
+	// Caution, if not 0, puts the family's Envelope in the curvature's place.
+	Caution float64
+	// Spent is the work that conjugate gradients have taken, by which a Hessian earns its cost.
+	Spent float64
+	// Insists asks for a Hessian whatever it costs.
+	Insists bool
+}
+
+const (
+	sumLoss = iota
+	sumWrongSide
+	sumGradient
+)
+
+// NewLocal returns a Local that must yet be put At a point.
+func NewLocal(d *Data, e *engine.Engine) *Local {
+	rows, vector := len(d.Model.Targets), func() []float64 { return simd.Floats(d.Dim) }
+	l := &Local{
+		Data: d, Recipe: Recipe{BuiltAt: vector()}, X: vector(), Gradient: vector(), Target: vector(),
+		engine: e, pool: newPool(e, rows), margins: simd.Floats(simd.Pad(rows)),
+		rows: weighted{a: d.a, weights: simd.Floats(simd.Pad(rows))}, subproblem: newSubproblem(d.Dim),
+	}
+	l.workingSet.start(d)
+	l.sums = simd.Floats(l.headSize())
+	return l
+}
+
+func (l *Local) headSize() int { return simd.Pad(sumGradient + l.Dim) }
+
+// HasHessian reports whether steps come from a Hessian, and not from conjugate gradients.
+func (l *Local) HasHessian() bool {
+	// Active sets of l1 suit a factor far better than conjugate gradients.
+	const passesWorth, alwaysCheap, flopsPerWork, smallSet = 40, 1e6, 20, 1024
+	order := len(l.Columns)
+	if l.Insists && order <= LastResortDim {
+		return true
+	}
+	if !l.isWhole {
+		return order <= smallSet || fits(l.Spec, order)
+	}
+	return fits(l.Spec, order) && l.Model.Whole.GramWork+math.Pow(float64(order), 3)/3/flopsPerWork <= alwaysCheap+passesWorth*l.Model.Whole.PassWork+l.Spent
+}
+
+// CanReuse reports whether At would gain much from keeping the curvature.
+func (l *Local) CanReuse() bool { return l.isWhole && l.Caution == 0 && l.hessian.RawMatrix().Rows > 0 }
+
+// At moves to x, which may be X. The curvature is renewed if that is asked for, or cannot be kept.
+func (l *Local) At(x []float64, renew bool) {
+	copy(l.X, x)
+	l.renews = (renew && l.Model.Family.Bend() != nil) || !l.CanReuse() || slices.Equal(x, l.BuiltAt)
+	l.withGram = l.renews && l.isWhole && l.HasHessian()
+	sums, work := l.sums[:l.headSize()], l.a.PassWork()
+	var h *mat.Dense
+	if l.withGram {
+		h = l.makeRoomForHessian()
+		sums, work = l.sums, work+l.a.GramWork()
+		l.engine.Account.Gradients++
+	}
+	l.pool.sum((*evaluation)(l), sums, work)
+	l.pool.share(sums[:sumGradient+l.Dim], h)
+	l.Value, l.Separates = sums[sumLoss]*l.unit()+l.penalty(l.X), l.seeksSeparation() && sums[sumWrongSide] == 0
+	simd.Scale(l.Gradient, l.unit(), sums[sumGradient:])
+	simd.AddScaled(l.Gradient[:l.Penalised], l.Mu, l.X)
+	if !l.renews {
+		return
+	}
+	copy(l.BuiltAt, l.X)
+	if !l.isWhole {
+		l.chooseColumns()
+		if l.HasHessian() {
+			h = l.makeRoomForHessian()
+			l.pool.sum(&l.rows, h.RawMatrix().Data, l.rows.a.GramWork())
+			l.pool.share(nil, h)
+		}
+	}
+	if l.isFactored = false; h == nil {
+		l.hessian.SetRawMatrix(blas64.General{})
+		return
+	}
+	completeHessian(h, l.unit(), l.Mu, l.penalisedColumns())
+	l.noteCut()
+}
+
+// Restore remakes a Local whose X and Recipe have been loaded. It reports false if that was cut short.
+func (l *Local) Restore() bool {
+	copy(l.Target, l.X)
+	l.At(l.BuiltAt, true)
+	if !slices.Equal(l.Target, l.X) {
+		l.At(l.Target, false)
+	}
+	return !l.isCut
+}
+
+// IsCut reports whether the context has ended long work, after which there is no step.
+func (l *Local) IsCut() bool { return l.isCut }
+
+func (l *Local) unit() float64 { return 1 / float64(l.Model.Whole.Rows) }
+
+func (l *Local) penalty(x []float64) float64 {
+	x = x[:l.Penalised]
+	var sum float64
+	if l.Mu > 0 {
+		sum = l.Mu / 2 * simd.Dot(x, x)
+	}
+	if l.L1 > 0 {
+		sum += l.L1 * floats.Norm(x, 1)
+	}
+	return sum
+}
+
+func (l *Local) seeksSeparation() bool { return l.IsUnpenalised() && l.Model.Family.Bend() != nil }
+
+func (l *Local) makeRoomForHessian() *mat.Dense {
+	order, head := len(l.Columns), l.headSize()
+	l.sums = resized(l.sums, head+order*simd.Pad(order))
+	// Small work is not worth the exact sum that the ranks need to agree on its end.
+	if l.rows.ctx = context.Background(); l.isLong() {
+		l.rows.ctx = l.engine.Context()
+	}
+	return square(&l.hessian, l.sums[head:], order)
+}
+
+func (l *Local) isLong() bool {
+	const longOrder, longWork = 512, 1e8
+	return len(l.Columns) > longOrder || (l.isWhole && l.Model.Whole.GramWork > longWork)
+}
+
+func (l *Local) noteCut() { l.isCut = l.isCut || (l.isLong() && l.engine.IsCancelled()) }
+
+// An evaluation finds the margins, the loss and the gradient, and perhaps the curvature.
+type evaluation Local
+
+func (job *evaluation) visit(w *worker, sums []float64, from, to int) {
+	l, f, n := (*Local)(job), job.Model.Family, to-from
+	margins, minusTargets := l.margins[from:simd.Pad(to)], l.minusTargets[from:simd.Pad(to)]
+	l.a.Mul(margins[:n], l.X, from, to, &w.Scratch)
+	sums[sumLoss] += f.Sum(&w.Kernels, margins, minusTargets)
+	slopes := l.slopesOf(w, w.slopes, margins, from)
+	l.a.AddTransposed(sums[sumGradient:][:l.Dim], slopes[:n], from, to, &w.Scratch)
+	for i := 0; i < n && l.seeksSeparation() && sums[sumWrongSide] == 0; i++ {
+		if !(f.Bend().Escape(-minusTargets[i])*margins[i] > 0) {
+			sums[sumWrongSide] = 1
+		}
+	}
+	if !l.renews {
+		return
+	}
+	weights := l.rows.weights[from:simd.Pad(to)]
+	f.Curvatures(weights, slopes, minusTargets)
+	for i := 0; i < n && l.Caution > 0; i++ {
+		weights[i] = f.Bend().Envelope(margins[i], -minusTargets[i], l.Caution)
+	}
+	if l.clearDropped(weights, from); l.withGram {
+		l.rows.visit(w, sums[l.headSize():], from, to)
+	}
+}
+
+// slopesOf returns the slopes at a padded block of margins, in dst.
+func (l *Local) slopesOf(w *worker, dst, margins []float64, from int) []float64 {
+	dst = dst[:len(margins)]
+	copy(dst, margins)
+	l.Model.Family.Slopes(&w.Kernels, dst, l.minusTargets[from:][:len(margins)])
+	l.clearDropped(dst, from)
+	return dst
+}
+
+func (l *Local) clearDropped(block []float64, from int) {
+	for i := 0; l.dropped != nil && i < len(block); i++ {
+		if l.dropped[from+i] {
+			block[i] = 0
+		}
+	}
+}
+
+// Bind lists what a checkpoint holds.
+func (l *Local) Bind(b *checkpoint.Binder) {
+	b.Vector(l.X)
+	b.Vector(l.BuiltAt)
+	b.Float("newton.value", &l.Value)
+	b.Float("newton.caution", &l.Caution)
+	b.Float("newton.spent", &l.Spent)
+	b.Bool("newton.insists", &l.Insists)
+}

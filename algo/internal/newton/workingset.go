@@ -1,0 +1,113 @@
+package newton
+
+import (
+	"math"
+
+	"github.com/mudag-go/mudag/internal/design"
+)
+
+// A workingSet is the columns that a step may move. Only they need a Hessian.
+type workingSet struct {
+	// Columns rise, so any intercept is last.
+	Columns []int32
+	// isWhole says that they are always all columns, which then need no gradient to be
+	// chosen by. IsComplete says that no other column would move.
+	isWhole, IsComplete bool
+
+	selection design.Matrix
+	gains     []float64
+}
+
+// leastColumns is the size to which a working set is filled before it has to double.
+const leastColumns = 128
+
+func (s *workingSet) start(d *Data) {
+	// Choosing costs a pass and an exact sum, which a small Hessian cannot repay.
+	const smallOrder, passesWorth = 512, 16
+	s.isWhole = d.L1 == 0 || d.Dim <= leastColumns || (d.Dim <= smallOrder && d.Model.Whole.GramWork <= passesWorth*d.Model.Whole.PassWork)
+	s.Columns, s.IsComplete = make([]int32, d.Dim), true
+	for j := range s.Columns {
+		s.Columns[j] = int32(j)
+	}
+	if !s.isWhole {
+		s.gains = make([]float64, 0, d.Dim)
+	}
+}
+
+func (l *Local) penalisedColumns() int { return len(l.Columns) - (l.Dim - l.Penalised) }
+
+// gain ranks a column at zero by what it would win alone. One that is only near to
+// moving counts too, as the step may push it over.
+func (l *Local) gain(j int) float64 {
+	const near = 0.9
+	if excess := math.Abs(l.Gradient[j]) - near*l.L1; excess > 0 && l.X[j] == 0 && j < l.Penalised {
+		return excess / math.Sqrt(l.Squares[j]+l.Mu)
+	}
+	return 0
+}
+
+// chooseColumns takes the support, and the best of the others up to twice its size.
+func (l *Local) chooseColumns() {
+	support := 0
+	l.gains = l.gains[:0]
+	for j, v := range l.X {
+		if gain := l.gain(j); gain > 0 {
+			l.gains = append(l.gains, gain)
+		} else if v != 0 {
+			support++
+		}
+	}
+	room := max(support, leastColumns-support)
+	bar, ties := kthLargest(l.gains, room)
+	l.Columns, l.IsComplete = l.Columns[:0], true
+	for j, v := range l.X {
+		gain := l.gain(j)
+		if gain == bar && gain > 0 && ties > 0 {
+			gain, ties = math.Inf(1), ties-1
+		}
+		if v != 0 || j == l.Penalised || gain > bar || (j == l.Dim-1 && len(l.Columns) == 0) {
+			l.Columns = append(l.Columns, int32(j))
+		} else if math.Abs(l.Gradient[j]) > l.L1 {
+			l.IsComplete = false
+		}
+	}
+	l.a.Select(&l.selection, l.Columns)
+	l.rows.a = &l.selection
+}
+
+// kthLargest returns that value of v, and how many of the k largest equal it. It is 0
+// if v is no longer than k. It reorders v.
+func kthLargest(v []float64, k int) (value float64, ties int) {
+	if len(v) <= k {
+		return 0, 0
+	}
+	for {
+		pivot, above, below := v[len(v)/2], 0, len(v)
+		for i := 0; i < below; i++ {
+			if v[i] > pivot {
+				v[i], v[above] = v[above], v[i]
+				above++
+			} else if v[i] < pivot {
+				below--
+				v[i], v[below] = v[below], v[i]
+				i--
+			}
+		}
+		switch {
+		case k <= above:
+			v = v[:above]
+		case k <= below:
+			return pivot, k - above
+		default:
+			v, k = v[below:], k-below
+		}
+	}
+}
+
+// Room is how many columns a face may need before the working set grows.
+func (l *Local) Room() int {
+	if l.isWhole {
+		return l.Dim
+	}
+	return min(l.Dim, 2*leastColumns)
+}

@@ -1,0 +1,68 @@
+package algo
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/mudag-go/mudag/algo/internal/certify"
+	"github.com/mudag-go/mudag/algo/internal/checkpoint"
+	"github.com/mudag-go/mudag/algo/internal/method"
+	"github.com/mudag-go/mudag/algo/internal/plan"
+)
+
+// A falseStart is the error of a run that ended in its set-up. It has a Result all the same.
+type falseStart struct {
+	error
+	result *Result
+}
+
+func (f falseStart) Unwrap() error { return f.error }
+
+func (s *Solver) setUp(v *plan.Survey, kind method.Kind) (err error) {
+	with := setting{&s.journal, v, s.engine, kind, &s.given}
+	// A checkpoint goes on as the kind of run that wrote it.
+	build := func(version int) (err error) {
+		if with.takesNewtonSteps() && (version > checkpoint.GossipVersion || kind.New == nil) {
+			s.run, err = newNewtonRun(with)
+		} else {
+			s.run, err = newGossipRun(with)
+		}
+		return err
+	}
+	if s.given.Resume != "" {
+		err = s.resumeFrom(s.given.Resume, build)
+	} else if err = build(checkpoint.Version); err == nil {
+		err = s.run.begin()
+	}
+	switch {
+	case s.engine.Err() != nil:
+		return s.engine.Err()
+	case err != nil && s.run != nil && s.engine.IsCancelled():
+		// Cancelled work ends in an error of its own, which is only a symptom.
+		s.stop(Cancelled, "the run was cancelled in its set-up")
+	case errors.Is(err, certify.ErrGradient):
+		s.stop(Diverged, err.Error())
+	case err == nil && s.given.Resume == "" && s.given.Tolerance != NoTolerance:
+		s.engine.Account = &s.setupCost
+		if fault := certify.FindSeparator(s.problem, s.engine); fault != nil {
+			s.stop(Diverged, fault.Error())
+		}
+		return s.engine.Err()
+	default:
+		return err
+	}
+	start := s.run.best()
+	r := &Result{
+		Status: s.status, Reason: s.reason, Progress: s.progressAt(start), Bound: math.Inf(1), SetupCost: Cost(s.setupCost),
+		Plan: Plan{Method: Method(kind.Name), GradientsPerStep: 1, Threads: s.engine.Team().Size(), Tolerance: s.given.Tolerance},
+	}
+	r.setPoint(start.X, s.problem.Penalised)
+	return falseStart{s.err(), r}
+}
+
+func (r *Result) setPoint(x []float64, penalised int) {
+	if r.X = slices.Clone(x[:penalised]); penalised < len(x) {
+		r.Intercept = x[penalised]
+	}
+}
