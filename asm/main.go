@@ -11,6 +11,7 @@ import (
 	"log"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -32,7 +33,7 @@ type backEnd interface {
 
 func commonKernels(m machine) []kernel {
 	e := emitter{m}
-	return []kernel{
+	return append([]kernel{
 		{"Combine", "dst []float64, stride, rows, cols int, terms []Term", e.combine},
 		{"Prefetch", "x []float64, stride, rows, cols int, toWrite bool", e.prefetchRows},
 		{"Multiply", "x, by []float64", e.multiply},
@@ -44,7 +45,7 @@ func commonKernels(m machine) []kernel {
 		{"Sweep", "dots, a, x, y, b, scales []float64, plane int, streamB bool", e.sweep},
 		{"Product", "c []float64, cStride int, a []float64, aRowStep, aColStep int, b []float64, bStride, rows, cols, depth int, keep bool", e.product},
 		{"Round", "dst []float64, stride int, x []float64, xStride, width int, starts []int, indices []int32, weights, diagonal, own, previous []float64, a, b, c float64", e.round},
-	}
+	}, e.designKernels()...)
 }
 
 // layoutSignature returns a function type with the same argument frame, free of
@@ -59,7 +60,7 @@ func main() {
 
 	avx2, avx512, neon := newAMD64(4), newAMD64(8), newARM64()
 	for _, err := range []error{
-		writeTier(*dir, "AVX2", "amd64", avx2, append(commonKernels(avx2), avx2.slicedKernels()...)),
+		writeTier(*dir, "AVX2", "amd64", avx2, slices.Concat(commonKernels(avx2), avx2.slicedKernels(), avx2.rowKernels())),
 		writeTier(*dir, "AVX512", "amd64", avx512, append(commonKernels(avx512), avx512.bitKernel())),
 		writeTier(*dir, "NEON", "arm64", neon, commonKernels(neon)),
 	} {

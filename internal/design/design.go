@@ -1,38 +1,65 @@
 // Package design holds a linear model's data for solvers that read it only a
-// few dozen times, too few to pay for packing it.
+// few dozen times, too few to pay for packing it. So it reads the CSR as it lies.
 package design
 
 import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mudag-go/mudag/internal/csrview"
+	"github.com/mudag-go/mudag/internal/simd"
 	"github.com/mudag-go/mudag/sparse"
 )
 
 // Block is the number of rows in each range of a whole pass.
 const Block = 2048
 
-// Matrix is a design matrix. It is safe for concurrent use.
+// callWork bounds the multiplications in one call of a kernel that takes many rows.
+const callWork = 1 << 20
+
+// inOrder lists a block's rows as they come, and allOnes is its intercept.
+var inOrder, allOnes = func() (order [Block]int32, ones [Block]float64) {
+	for i := range order {
+		order[i], ones[i] = int32(i), 1
+	}
+	return order, ones
+}()
+
+// Matrix is a design matrix. It is safe for concurrent use. Its methods panic if
+// a range of rows is not within it, or a vector is too short.
 type Matrix struct {
 	rows, cols int
-	intercept  bool
+	stored     int // the columns without the intercept
 	starts     []int
-	indices    []int32
-	values     []float64
-	place      []int32
+	indices    []int32   // unused if isFull
+	values     []float64 // empty if every stored entry is 1, unless isFull
+
+	isFull  bool    // values is a row-major matrix
+	longest int     // the most entries in a row
+	pairs   float64 // the pairs of entries that share a row
+	// byLength lists each block's rows by rising length, so that the kernels'
+	// branches are predictable. It is empty where that would gain nothing.
+	byLength []int32
+
+	own selection
 }
 
 // Scratch is one goroutine's working memory. The zero value is ready to use.
-type Scratch struct{}
+type Scratch struct {
+	order          []int32
+	panel, columns []float64
+	scales         [panelRows]float64
+	corner         [simd.Line * simd.Line]float64
+}
 
-// New returns a, with a last column of ones if intercept is set.
+// New returns a, with a last column of ones if intercept is set. It shares a's storage.
 func New(a *sparse.CSR, intercept bool) *Matrix {
-	m := &Matrix{intercept: intercept}
-	m.rows, m.cols = a.Dims()
+	m := &Matrix{}
+	m.rows, m.stored = a.Dims()
 	m.starts, m.indices, m.values = csrview.Arrays(a)
-	if intercept {
+	if m.cols = m.stored; intercept {
 		m.cols++
 	}
+	m.survey()
 	return m
 }
 
@@ -40,126 +67,103 @@ func New(a *sparse.CSR, intercept bool) *Matrix {
 func (m *Matrix) Dims() (rows, cols int) { return m.rows, m.cols }
 
 // Entries returns the number of stored entries, the intercept's included.
-func (m *Matrix) Entries() int {
-	n := m.starts[m.rows] - m.starts[0]
-	if m.intercept {
-		n += m.rows
-	}
-	return n
-}
+func (m *Matrix) Entries() int { return m.storedEntries() + (m.cols-m.stored)*m.rows }
 
-func (m *Matrix) row(i int) ([]int32, []float64) {
-	return m.indices[m.starts[i]:m.starts[i+1]], m.values[m.starts[i]:m.starts[i+1]]
-}
+func (m *Matrix) storedEntries() int { return m.starts[m.rows] - m.starts[0] }
+func (m *Matrix) hasIntercept() bool { return m.cols > m.stored }
 
-// Mul sets z[i-from] = a_i·x.
-func (m *Matrix) Mul(z, x []float64, from, to int, _ *Scratch) {
-	for i := from; i < to; i++ {
-		var sum float64
-		if m.intercept {
-			sum = x[m.cols-1]
-		}
-		indices, values := m.row(i)
-		for k, j := range indices {
-			sum += values[k] * x[j]
-		}
-		z[i-from] = sum
-	}
-}
-
-// MulSquares sets z[i-from] = Σ_j a_ij²·x_j.
-func (m *Matrix) MulSquares(z, x []float64, from, to int, _ *Scratch) {
-	for i := from; i < to; i++ {
-		var sum float64
-		if m.intercept {
-			sum = x[m.cols-1]
-		}
-		indices, values := m.row(i)
-		for k, j := range indices {
-			sum += values[k] * values[k] * x[j]
-		}
-		z[i-from] = sum
-	}
-}
-
-// AddTransposed adds Σ w[i-from]·a_i to g.
-func (m *Matrix) AddTransposed(g, w []float64, from, to int, _ *Scratch) {
-	for i, weight := range w[:to-from] {
-		indices, values := m.row(from + i)
-		for k, j := range indices {
-			g[j] += weight * values[k]
-		}
-		if m.intercept {
-			g[m.cols-1] += weight
-		}
-	}
-}
-
-// AddSquares adds Σ w[i-from]·a_ij² to each g_j.
-func (m *Matrix) AddSquares(g, w []float64, from, to int, _ *Scratch) {
-	for i, weight := range w[:to-from] {
-		indices, values := m.row(from + i)
-		for k, j := range indices {
-			g[j] += weight * values[k] * values[k]
-		}
-		if m.intercept {
-			g[m.cols-1] += weight
-		}
-	}
-}
-
-// AddGram adds Σ w[i-from]·a_i·a_iᵀ to the upper triangle of h.
-func (m *Matrix) AddGram(h *mat.Dense, w []float64, from, to int, _ *Scratch) {
-	raw, last := h.RawMatrix(), m.cols-1
-	for i, weight := range w[:to-from] {
-		if weight == 0 {
-			continue
-		}
-		indices, values := m.row(from + i)
-		for k, j := range indices {
-			row, scale := raw.Data[int(j)*raw.Stride:], weight*values[k]
-			for l := k; l < len(indices); l++ {
-				row[indices[l]] += scale * values[l]
+// survey chooses how the matrix is read.
+func (m *Matrix) survey() {
+	var longest, changes, previous int
+	var pairs float64
+	for from := 0; from < m.rows; from += Block {
+		starts, squares := m.starts[from:min(from+Block, m.rows)+1], 0
+		for i, end := range starts[1:] {
+			n := end - starts[i]
+			if n != previous {
+				changes++
 			}
-			if m.intercept {
-				row[last] += scale
-			}
+			longest, previous, squares = max(longest, n), n, squares+n*(n+1)
 		}
-		if m.intercept {
-			raw.Data[last*raw.Stride+last] += weight
+		pairs += float64(squares) / 2
+	}
+	m.longest, m.pairs, m.byLength = longest, pairs, m.byLength[:0]
+	m.isFull = len(m.values) > 0 && int64(m.storedEntries()) == int64(m.rows)*int64(m.stored)
+	if !m.isFull && len(m.values) > 0 && m.areOnes(m.values[m.starts[0]:m.starts[m.rows]]) {
+		m.values = nil
+	}
+	// A change of length costs about as much as 32 entries, and sorting a row as 8.
+	if 4*changes > m.rows && 128*changes > m.storedEntries() {
+		m.sortRows()
+	}
+}
+
+func (m *Matrix) areOnes(values []float64) bool {
+	sum := &m.own.distance
+	for *sum = 0; len(values) >= simd.Line && *sum == 0; {
+		n := min(len(values), Block) &^ (simd.Line - 1)
+		simd.Active.FromOnes(sum, values[:n])
+		values = values[n:]
+	}
+	for _, v := range values {
+		if v != 1 {
+			return false
 		}
 	}
+	return *sum == 0
+}
+
+func (m *Matrix) sortRows() {
+	const classes = 256 // longer rows share the last
+	m.byLength = sized(m.byLength, m.rows)
+	for from := 0; from < m.rows; from += Block {
+		starts, order := m.starts[from:min(from+Block, m.rows)+1], m.byLength[from:]
+		var next [classes]int32
+		for i, end := range starts[1:] {
+			next[uint8(min(end-starts[i], classes-1))]++
+		}
+		var before int32
+		for class, count := range next {
+			next[class], before = before, before+count
+		}
+		for i, end := range starts[1:] {
+			place := &next[uint8(min(end-starts[i], classes-1))]
+			order[*place] = int32(i)
+			*place++
+		}
+	}
+}
+
+// nextBlock returns the end of the next rows to take, and their best order.
+func (m *Matrix) nextBlock(from, to int) (end int, order []int32) {
+	if from < 0 || to > m.rows {
+		panic(mat.ErrRowAccess)
+	}
+	end = min(to, from+Block)
+	if len(m.byLength) > 0 && from%Block == 0 && end == min(m.rows, from+Block) {
+		return end, m.byLength[from:end]
+	}
+	return end, inOrder[:end-from]
+}
+
+// rowsPerCall is how many rows one call of a kernel may take, at so much work for each.
+func rowsPerCall(work float64) int { return int(max(4, callWork/(work+1))) }
+
+// sized returns n numbers of any value, in the storage of s if they fit.
+func sized[T int | int32 | float64](s []T, n int) []T {
+	if n > cap(s) {
+		return make([]T, n)
+	}
+	return s[:n]
 }
 
 // PassWork estimates the nanoseconds of Mul and AddTransposed over all rows.
-func (m *Matrix) PassWork() float64 { return float64(m.Entries() + 2*m.rows) }
-
-// GramWork estimates the nanoseconds of AddGram over all rows.
-func (m *Matrix) GramWork() float64 {
-	var work float64
-	for i := range m.rows {
-		n := float64(m.starts[i+1] - m.starts[i] + 1)
-		work += 0.25 * n * (n + 4)
+func (m *Matrix) PassWork() float64 {
+	perEntry, perRow := 0.75, 2.5
+	if m.isFull {
+		perEntry, perRow = 0.35, 1.5
+	} else if len(m.values) == 0 {
+		perEntry = 0.55
 	}
-	return work
-}
-
-// Select makes dst the matrix of the given columns, which must rise.
-func (m *Matrix) Select(dst *Matrix, columns []int32) {
-	dst.rows, dst.cols = m.rows, len(columns)
-	dst.intercept = m.intercept && len(columns) > 0 && int(columns[len(columns)-1]) == m.cols-1
-	dst.place = append(dst.place[:0], make([]int32, m.cols)...)
-	for k, j := range columns {
-		dst.place[j] = int32(k + 1)
-	}
-	dst.starts, dst.indices, dst.values = append(dst.starts[:0], 0), dst.indices[:0], dst.values[:0]
-	for i := range m.rows {
-		indices, values := m.row(i)
-		for k, j := range indices {
-			if p := dst.place[j]; p > 0 {
-				dst.indices, dst.values = append(dst.indices, p-1), append(dst.values, values[k])
-			}
-		}
-		dst.starts = append(dst.starts, len(dst.indices))
-	}
+	return perEntry*float64(m.storedEntries()) + perRow*float64(m.rows)
 }

@@ -16,11 +16,21 @@ func (s *Set) useAVX2() {
 	s.Sweep = sweepAVX2
 	s.Product = productAVX2
 	s.Round = roundAVX2
+	s.DenseDots = denseDotsAVX2
+	s.DenseScatter = denseScatterAVX2
+	s.DenseToPanel = denseToPanelAVX2
+	s.RankUpdate = rankUpdateAVX2
+	s.FromOnes = fromOnesAVX2
 	s.SlicedProduct = slicedProductAVX2
 	s.SlicedSums = slicedSumsAVX2
 	s.SlicedScatter = slicedScatterAVX2
 	s.Gather = gatherAVX2
 	s.Scatter = scatterAVX2
+	s.RowDots = rowDotsAVX2
+	s.RowScatter = rowScatterAVX2
+	s.RowGram = rowGramAVX2
+	s.RowsToPanel = rowsToPanelAVX2
+	s.RowSelect = rowSelectAVX2
 }
 
 //go:noescape
@@ -57,6 +67,21 @@ func productAVX2(c []float64, cStride int, a []float64, aRowStep, aColStep int, 
 func roundAVX2(dst []float64, stride int, x []float64, xStride, width int, starts []int, indices []int32, weights, diagonal, own, previous []float64, a, b, c float64)
 
 //go:noescape
+func denseDotsAVX2(z, x, a []float64, square bool)
+
+//go:noescape
+func denseScatterAVX2(x, z, a []float64, square bool)
+
+//go:noescape
+func denseToPanelAVX2(panel, scales []float64, order []int32, a []float64, cols int)
+
+//go:noescape
+func rankUpdateAVX2(h []float64, stride int, panel []float64, strips, depth int)
+
+//go:noescape
+func fromOnesAVX2(sum *float64, x []float64)
+
+//go:noescape
 func slicedProductAVX2(dst, x []float64, lengths []int32, indices []uint16, values []float64)
 
 //go:noescape
@@ -70,3 +95,18 @@ func gatherAVX2(dst, x []float64, indices []int32)
 
 //go:noescape
 func scatterAVX2(dst, x []float64, indices []int32, scale float64)
+
+//go:noescape
+func rowDotsAVX2(z, x []float64, order []int32, starts []int, indices []int32, values []float64, base float64, square bool)
+
+//go:noescape
+func rowScatterAVX2(g, w []float64, order []int32, starts []int, indices []int32, values []float64, square bool)
+
+//go:noescape
+func rowGramAVX2(h []float64, stride int, w []float64, order []int32, starts []int, indices []int32, values []float64)
+
+//go:noescape
+func rowsToPanelAVX2(panel, scales []float64, order []int32, starts []int, indices []int32, values []float64)
+
+//go:noescape
+func rowSelectAVX2(ends []int, toIndices []int32, toValues []float64, places []int32, starts []int, indices []int32, values []float64)

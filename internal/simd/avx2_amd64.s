@@ -4016,6 +4016,1082 @@ done2:
 	VZEROUPPER
 	RET
 
+// func denseDotsAVX2(z []float64, x []float64, a []float64, square bool)
+// Requires: AVX, FMA3, MMX+
+TEXT ·denseDotsAVX2(SB), NOSPLIT, $0-73
+	MOVBQZX square+72(FP), BX
+	CMPQ    BX, $+1
+	JLT     else1
+	MOVQ    z_base+0(FP), BX
+	MOVQ    a_base+48(FP), CX
+	MOVQ    z_len+8(FP), DX
+	CMPQ    DX, $+4
+	JLT     done4
+
+loop3:
+	MOVQ   CX, SI
+	MOVQ   x_len+32(FP), AX
+	LEAQ   (CX)(AX*8), CX
+	MOVQ   CX, DI
+	MOVQ   x_len+32(FP), AX
+	LEAQ   (CX)(AX*8), CX
+	MOVQ   CX, R8
+	MOVQ   x_len+32(FP), AX
+	LEAQ   (CX)(AX*8), CX
+	MOVQ   CX, R9
+	MOVQ   x_len+32(FP), AX
+	LEAQ   (CX)(AX*8), CX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   x_base+24(FP), R10
+	MOVQ   CX, R11
+	MOVQ   x_len+32(FP), R12
+	CMPQ   R12, $+4
+	JLT    done6
+
+loop5:
+	VMOVUPD     (R10), Y4
+	VMOVUPD     (SI), Y5
+	VMULPD      Y5, Y5, Y5
+	VFMADD231PD Y5, Y4, Y0
+	VMOVUPD     (DI), Y5
+	VMULPD      Y5, Y5, Y5
+	VFMADD231PD Y5, Y4, Y1
+	VMOVUPD     (R8), Y5
+	VMULPD      Y5, Y5, Y5
+	VFMADD231PD Y5, Y4, Y2
+	VMOVUPD     (R9), Y5
+	VMULPD      Y5, Y5, Y5
+	VFMADD231PD Y5, Y4, Y3
+	PREFETCHT0  2048(R11)
+	PREFETCHT0  2112(R11)
+	ADDQ        $+128, R11
+	ADDQ        $+32, SI
+	ADDQ        $+32, DI
+	ADDQ        $+32, R8
+	ADDQ        $+32, R9
+	ADDQ        $+32, R10
+	ADDQ        $-4, R12
+	CMPQ        R12, $+4
+	JGE         loop5
+
+done6:
+tail7:
+	CMPQ        R12, $+1
+	JLT         done8
+	VMOVSD      (R10), X4
+	VMOVSD      (SI), X5
+	VMULPD      Y5, Y5, Y5
+	VFMADD231PD Y5, Y4, Y0
+	VMOVSD      (DI), X5
+	VMULPD      Y5, Y5, Y5
+	VFMADD231PD Y5, Y4, Y1
+	VMOVSD      (R8), X5
+	VMULPD      Y5, Y5, Y5
+	VFMADD231PD Y5, Y4, Y2
+	VMOVSD      (R9), X5
+	VMULPD      Y5, Y5, Y5
+	VFMADD231PD Y5, Y4, Y3
+	PREFETCHT0  2048(R11)
+	PREFETCHT0  2112(R11)
+	ADDQ        $+128, R11
+	ADDQ        $+8, SI
+	ADDQ        $+8, DI
+	ADDQ        $+8, R8
+	ADDQ        $+8, R9
+	ADDQ        $+8, R10
+	ADDQ        $-1, R12
+	JMP         tail7
+
+done8:
+	VHADDPD    Y1, Y0, Y0
+	VHADDPD    Y3, Y2, Y2
+	VPERM2F128 $0x21, Y2, Y0, Y15
+	VBLENDPD   $0x0c, Y2, Y0, Y0
+	VADDPD     Y15, Y0, Y0
+	VADDPD     (BX), Y0, Y0
+	VMOVUPD    Y0, (BX)
+	ADDQ       $+32, BX
+	ADDQ       $-4, DX
+	CMPQ       DX, $+4
+	JGE        loop3
+
+done4:
+	CMPQ DX, $+1
+	JLT  done10
+
+loop9:
+	MOVQ   CX, SI
+	MOVQ   x_len+32(FP), AX
+	LEAQ   (CX)(AX*8), CX
+	VXORPD X0, X0, X0
+	MOVQ   x_base+24(FP), DI
+	MOVQ   CX, R8
+	MOVQ   x_len+32(FP), R9
+	CMPQ   R9, $+4
+	JLT    done12
+
+loop11:
+	VMOVUPD     (DI), Y1
+	VMOVUPD     (SI), Y2
+	VMULPD      Y2, Y2, Y2
+	VFMADD231PD Y2, Y1, Y0
+	PREFETCHT0  2048(R8)
+	ADDQ        $+32, R8
+	ADDQ        $+32, SI
+	ADDQ        $+32, DI
+	ADDQ        $-4, R9
+	CMPQ        R9, $+4
+	JGE         loop11
+
+done12:
+tail13:
+	CMPQ        R9, $+1
+	JLT         done14
+	VMOVSD      (DI), X1
+	VMOVSD      (SI), X2
+	VMULPD      Y2, Y2, Y2
+	VFMADD231PD Y2, Y1, Y0
+	PREFETCHT0  2048(R8)
+	ADDQ        $+32, R8
+	ADDQ        $+8, SI
+	ADDQ        $+8, DI
+	ADDQ        $-1, R9
+	JMP         tail13
+
+done14:
+	VEXTRACTF128 $0x01, Y0, X15
+	VADDPD       X15, X0, X0
+	VHADDPD      X0, X0, X0
+	VADDSD       (BX), X0, X0
+	VMOVSD       X0, (BX)
+	ADDQ         $+8, BX
+	ADDQ         $-1, DX
+	CMPQ         DX, $+1
+	JGE          loop9
+
+done10:
+	JMP done2
+
+else1:
+	MOVQ z_base+0(FP), BX
+	MOVQ a_base+48(FP), CX
+	MOVQ z_len+8(FP), DX
+	CMPQ DX, $+4
+	JLT  done16
+
+loop15:
+	MOVQ   CX, SI
+	MOVQ   x_len+32(FP), AX
+	LEAQ   (CX)(AX*8), CX
+	MOVQ   CX, DI
+	MOVQ   x_len+32(FP), AX
+	LEAQ   (CX)(AX*8), CX
+	MOVQ   CX, R8
+	MOVQ   x_len+32(FP), AX
+	LEAQ   (CX)(AX*8), CX
+	MOVQ   CX, R9
+	MOVQ   x_len+32(FP), AX
+	LEAQ   (CX)(AX*8), CX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   x_base+24(FP), R10
+	MOVQ   CX, R11
+	MOVQ   x_len+32(FP), R12
+	CMPQ   R12, $+4
+	JLT    done18
+
+loop17:
+	VMOVUPD     (R10), Y4
+	VMOVUPD     (SI), Y5
+	VFMADD231PD Y5, Y4, Y0
+	VMOVUPD     (DI), Y5
+	VFMADD231PD Y5, Y4, Y1
+	VMOVUPD     (R8), Y5
+	VFMADD231PD Y5, Y4, Y2
+	VMOVUPD     (R9), Y5
+	VFMADD231PD Y5, Y4, Y3
+	PREFETCHT0  2048(R11)
+	PREFETCHT0  2112(R11)
+	ADDQ        $+128, R11
+	ADDQ        $+32, SI
+	ADDQ        $+32, DI
+	ADDQ        $+32, R8
+	ADDQ        $+32, R9
+	ADDQ        $+32, R10
+	ADDQ        $-4, R12
+	CMPQ        R12, $+4
+	JGE         loop17
+
+done18:
+tail19:
+	CMPQ        R12, $+1
+	JLT         done20
+	VMOVSD      (R10), X4
+	VMOVSD      (SI), X5
+	VFMADD231PD Y5, Y4, Y0
+	VMOVSD      (DI), X5
+	VFMADD231PD Y5, Y4, Y1
+	VMOVSD      (R8), X5
+	VFMADD231PD Y5, Y4, Y2
+	VMOVSD      (R9), X5
+	VFMADD231PD Y5, Y4, Y3
+	PREFETCHT0  2048(R11)
+	PREFETCHT0  2112(R11)
+	ADDQ        $+128, R11
+	ADDQ        $+8, SI
+	ADDQ        $+8, DI
+	ADDQ        $+8, R8
+	ADDQ        $+8, R9
+	ADDQ        $+8, R10
+	ADDQ        $-1, R12
+	JMP         tail19
+
+done20:
+	VHADDPD    Y1, Y0, Y0
+	VHADDPD    Y3, Y2, Y2
+	VPERM2F128 $0x21, Y2, Y0, Y15
+	VBLENDPD   $0x0c, Y2, Y0, Y0
+	VADDPD     Y15, Y0, Y0
+	VADDPD     (BX), Y0, Y0
+	VMOVUPD    Y0, (BX)
+	ADDQ       $+32, BX
+	ADDQ       $-4, DX
+	CMPQ       DX, $+4
+	JGE        loop15
+
+done16:
+	CMPQ DX, $+1
+	JLT  done22
+
+loop21:
+	MOVQ   CX, SI
+	MOVQ   x_len+32(FP), AX
+	LEAQ   (CX)(AX*8), CX
+	VXORPD X0, X0, X0
+	MOVQ   x_base+24(FP), DI
+	MOVQ   CX, R8
+	MOVQ   x_len+32(FP), R9
+	CMPQ   R9, $+4
+	JLT    done24
+
+loop23:
+	VMOVUPD     (DI), Y1
+	VMOVUPD     (SI), Y2
+	VFMADD231PD Y2, Y1, Y0
+	PREFETCHT0  2048(R8)
+	ADDQ        $+32, R8
+	ADDQ        $+32, SI
+	ADDQ        $+32, DI
+	ADDQ        $-4, R9
+	CMPQ        R9, $+4
+	JGE         loop23
+
+done24:
+tail25:
+	CMPQ        R9, $+1
+	JLT         done26
+	VMOVSD      (DI), X1
+	VMOVSD      (SI), X2
+	VFMADD231PD Y2, Y1, Y0
+	PREFETCHT0  2048(R8)
+	ADDQ        $+32, R8
+	ADDQ        $+8, SI
+	ADDQ        $+8, DI
+	ADDQ        $-1, R9
+	JMP         tail25
+
+done26:
+	VEXTRACTF128 $0x01, Y0, X15
+	VADDPD       X15, X0, X0
+	VHADDPD      X0, X0, X0
+	VADDSD       (BX), X0, X0
+	VMOVSD       X0, (BX)
+	ADDQ         $+8, BX
+	ADDQ         $-1, DX
+	CMPQ         DX, $+1
+	JGE          loop21
+
+done22:
+done2:
+	VZEROUPPER
+	RET
+
+// func denseScatterAVX2(x []float64, z []float64, a []float64, square bool)
+// Requires: AVX, FMA3, MMX+
+TEXT ·denseScatterAVX2(SB), NOSPLIT, $0-73
+	MOVBQZX square+72(FP), BX
+	CMPQ    BX, $+1
+	JLT     else1
+	MOVQ    z_base+24(FP), BX
+	MOVQ    a_base+48(FP), CX
+	MOVQ    z_len+32(FP), DX
+	CMPQ    DX, $+4
+	JLT     done4
+
+loop3:
+	MOVQ         CX, SI
+	MOVQ         x_len+8(FP), AX
+	LEAQ         (CX)(AX*8), CX
+	MOVQ         CX, DI
+	MOVQ         x_len+8(FP), AX
+	LEAQ         (CX)(AX*8), CX
+	MOVQ         CX, R8
+	MOVQ         x_len+8(FP), AX
+	LEAQ         (CX)(AX*8), CX
+	MOVQ         CX, R9
+	MOVQ         x_len+8(FP), AX
+	LEAQ         (CX)(AX*8), CX
+	VBROADCASTSD (BX), Y0
+	VBROADCASTSD 8(BX), Y1
+	VBROADCASTSD 16(BX), Y2
+	VBROADCASTSD 24(BX), Y3
+	MOVQ         x_base+0(FP), R10
+	MOVQ         CX, R11
+	MOVQ         x_len+8(FP), R12
+	CMPQ         R12, $+4
+	JLT          done6
+
+loop5:
+	VXORPD      X4, X4, X4
+	VMOVUPD     (SI), Y5
+	VMULPD      Y5, Y5, Y5
+	VFMADD231PD Y5, Y0, Y4
+	VMOVUPD     (DI), Y5
+	VMULPD      Y5, Y5, Y5
+	VFMADD231PD Y5, Y1, Y4
+	VMOVUPD     (R8), Y5
+	VMULPD      Y5, Y5, Y5
+	VFMADD231PD Y5, Y2, Y4
+	VMOVUPD     (R9), Y5
+	VMULPD      Y5, Y5, Y5
+	VFMADD231PD Y5, Y3, Y4
+	VADDPD      (R10), Y4, Y4
+	VMOVUPD     Y4, (R10)
+	PREFETCHT0  2048(R11)
+	PREFETCHT0  2112(R11)
+	ADDQ        $+128, R11
+	ADDQ        $+32, SI
+	ADDQ        $+32, DI
+	ADDQ        $+32, R8
+	ADDQ        $+32, R9
+	ADDQ        $+32, R10
+	ADDQ        $-4, R12
+	CMPQ        R12, $+4
+	JGE         loop5
+
+done6:
+tail7:
+	CMPQ        R12, $+1
+	JLT         done8
+	VXORPD      X4, X4, X4
+	VMOVSD      (SI), X5
+	VMULPD      Y5, Y5, Y5
+	VFMADD231PD Y5, Y0, Y4
+	VMOVSD      (DI), X5
+	VMULPD      Y5, Y5, Y5
+	VFMADD231PD Y5, Y1, Y4
+	VMOVSD      (R8), X5
+	VMULPD      Y5, Y5, Y5
+	VFMADD231PD Y5, Y2, Y4
+	VMOVSD      (R9), X5
+	VMULPD      Y5, Y5, Y5
+	VFMADD231PD Y5, Y3, Y4
+	VMOVSD      (R10), X15
+	VADDPD      Y15, Y4, Y4
+	VMOVSD      X4, (R10)
+	PREFETCHT0  2048(R11)
+	PREFETCHT0  2112(R11)
+	ADDQ        $+128, R11
+	ADDQ        $+8, SI
+	ADDQ        $+8, DI
+	ADDQ        $+8, R8
+	ADDQ        $+8, R9
+	ADDQ        $+8, R10
+	ADDQ        $-1, R12
+	JMP         tail7
+
+done8:
+	ADDQ $+32, BX
+	ADDQ $-4, DX
+	CMPQ DX, $+4
+	JGE  loop3
+
+done4:
+	CMPQ DX, $+1
+	JLT  done10
+
+loop9:
+	MOVQ         CX, SI
+	MOVQ         x_len+8(FP), AX
+	LEAQ         (CX)(AX*8), CX
+	VBROADCASTSD (BX), Y0
+	MOVQ         x_base+0(FP), DI
+	MOVQ         CX, R8
+	MOVQ         x_len+8(FP), R9
+	CMPQ         R9, $+4
+	JLT          done12
+
+loop11:
+	VXORPD      X1, X1, X1
+	VMOVUPD     (SI), Y2
+	VMULPD      Y2, Y2, Y2
+	VFMADD231PD Y2, Y0, Y1
+	VADDPD      (DI), Y1, Y1
+	VMOVUPD     Y1, (DI)
+	PREFETCHT0  2048(R8)
+	ADDQ        $+32, R8
+	ADDQ        $+32, SI
+	ADDQ        $+32, DI
+	ADDQ        $-4, R9
+	CMPQ        R9, $+4
+	JGE         loop11
+
+done12:
+tail13:
+	CMPQ        R9, $+1
+	JLT         done14
+	VXORPD      X1, X1, X1
+	VMOVSD      (SI), X2
+	VMULPD      Y2, Y2, Y2
+	VFMADD231PD Y2, Y0, Y1
+	VMOVSD      (DI), X15
+	VADDPD      Y15, Y1, Y1
+	VMOVSD      X1, (DI)
+	PREFETCHT0  2048(R8)
+	ADDQ        $+32, R8
+	ADDQ        $+8, SI
+	ADDQ        $+8, DI
+	ADDQ        $-1, R9
+	JMP         tail13
+
+done14:
+	ADDQ $+8, BX
+	ADDQ $-1, DX
+	CMPQ DX, $+1
+	JGE  loop9
+
+done10:
+	JMP done2
+
+else1:
+	MOVQ z_base+24(FP), BX
+	MOVQ a_base+48(FP), CX
+	MOVQ z_len+32(FP), DX
+	CMPQ DX, $+4
+	JLT  done16
+
+loop15:
+	MOVQ         CX, SI
+	MOVQ         x_len+8(FP), AX
+	LEAQ         (CX)(AX*8), CX
+	MOVQ         CX, DI
+	MOVQ         x_len+8(FP), AX
+	LEAQ         (CX)(AX*8), CX
+	MOVQ         CX, R8
+	MOVQ         x_len+8(FP), AX
+	LEAQ         (CX)(AX*8), CX
+	MOVQ         CX, R9
+	MOVQ         x_len+8(FP), AX
+	LEAQ         (CX)(AX*8), CX
+	VBROADCASTSD (BX), Y0
+	VBROADCASTSD 8(BX), Y1
+	VBROADCASTSD 16(BX), Y2
+	VBROADCASTSD 24(BX), Y3
+	MOVQ         x_base+0(FP), R10
+	MOVQ         CX, R11
+	MOVQ         x_len+8(FP), R12
+	CMPQ         R12, $+4
+	JLT          done18
+
+loop17:
+	VXORPD      X4, X4, X4
+	VMOVUPD     (SI), Y5
+	VFMADD231PD Y5, Y0, Y4
+	VMOVUPD     (DI), Y5
+	VFMADD231PD Y5, Y1, Y4
+	VMOVUPD     (R8), Y5
+	VFMADD231PD Y5, Y2, Y4
+	VMOVUPD     (R9), Y5
+	VFMADD231PD Y5, Y3, Y4
+	VADDPD      (R10), Y4, Y4
+	VMOVUPD     Y4, (R10)
+	PREFETCHT0  2048(R11)
+	PREFETCHT0  2112(R11)
+	ADDQ        $+128, R11
+	ADDQ        $+32, SI
+	ADDQ        $+32, DI
+	ADDQ        $+32, R8
+	ADDQ        $+32, R9
+	ADDQ        $+32, R10
+	ADDQ        $-4, R12
+	CMPQ        R12, $+4
+	JGE         loop17
+
+done18:
+tail19:
+	CMPQ        R12, $+1
+	JLT         done20
+	VXORPD      X4, X4, X4
+	VMOVSD      (SI), X5
+	VFMADD231PD Y5, Y0, Y4
+	VMOVSD      (DI), X5
+	VFMADD231PD Y5, Y1, Y4
+	VMOVSD      (R8), X5
+	VFMADD231PD Y5, Y2, Y4
+	VMOVSD      (R9), X5
+	VFMADD231PD Y5, Y3, Y4
+	VMOVSD      (R10), X15
+	VADDPD      Y15, Y4, Y4
+	VMOVSD      X4, (R10)
+	PREFETCHT0  2048(R11)
+	PREFETCHT0  2112(R11)
+	ADDQ        $+128, R11
+	ADDQ        $+8, SI
+	ADDQ        $+8, DI
+	ADDQ        $+8, R8
+	ADDQ        $+8, R9
+	ADDQ        $+8, R10
+	ADDQ        $-1, R12
+	JMP         tail19
+
+done20:
+	ADDQ $+32, BX
+	ADDQ $-4, DX
+	CMPQ DX, $+4
+	JGE  loop15
+
+done16:
+	CMPQ DX, $+1
+	JLT  done22
+
+loop21:
+	MOVQ         CX, SI
+	MOVQ         x_len+8(FP), AX
+	LEAQ         (CX)(AX*8), CX
+	VBROADCASTSD (BX), Y0
+	MOVQ         x_base+0(FP), DI
+	MOVQ         CX, R8
+	MOVQ         x_len+8(FP), R9
+	CMPQ         R9, $+4
+	JLT          done24
+
+loop23:
+	VXORPD      X1, X1, X1
+	VMOVUPD     (SI), Y2
+	VFMADD231PD Y2, Y0, Y1
+	VADDPD      (DI), Y1, Y1
+	VMOVUPD     Y1, (DI)
+	PREFETCHT0  2048(R8)
+	ADDQ        $+32, R8
+	ADDQ        $+32, SI
+	ADDQ        $+32, DI
+	ADDQ        $-4, R9
+	CMPQ        R9, $+4
+	JGE         loop23
+
+done24:
+tail25:
+	CMPQ        R9, $+1
+	JLT         done26
+	VXORPD      X1, X1, X1
+	VMOVSD      (SI), X2
+	VFMADD231PD Y2, Y0, Y1
+	VMOVSD      (DI), X15
+	VADDPD      Y15, Y1, Y1
+	VMOVSD      X1, (DI)
+	PREFETCHT0  2048(R8)
+	ADDQ        $+32, R8
+	ADDQ        $+8, SI
+	ADDQ        $+8, DI
+	ADDQ        $-1, R9
+	JMP         tail25
+
+done26:
+	ADDQ $+8, BX
+	ADDQ $-1, DX
+	CMPQ DX, $+1
+	JGE  loop21
+
+done22:
+done2:
+	VZEROUPPER
+	RET
+
+// func denseToPanelAVX2(panel []float64, scales []float64, order []int32, a []float64, cols int)
+// Requires: AVX, MMX+
+TEXT ·denseToPanelAVX2(SB), NOSPLIT, $0-104
+	MOVQ panel_base+0(FP), BX
+	MOVQ scales_base+24(FP), CX
+	MOVQ order_base+48(FP), DX
+	MOVQ order_len+56(FP), SI
+	CMPQ SI, $+1
+	JLT  done2
+
+loop1:
+	MOVQ         a_base+72(FP), R8
+	MOVQ         BX, R9
+	MOVQ         cols+96(FP), R10
+	MOVLQSX      (DX), DI
+	IMULQ        R10, DI
+	LEAQ         (R8)(DI*8), R8
+	VBROADCASTSD (CX), Y0
+	CMPQ         R10, $+8
+	JLT          done4
+
+loop3:
+	VMULPD     (R8), Y0, Y1
+	VMOVUPD    Y1, (R9)
+	VMULPD     32(R8), Y0, Y1
+	VMOVUPD    Y1, 32(R9)
+	PREFETCHT0 2048(R8)
+	ADDQ       $+64, R8
+	ADDQ       $+8256, R9
+	ADDQ       $-8, R10
+	CMPQ       R10, $+8
+	JGE        loop3
+
+done4:
+	CMPQ R10, $+4
+	JLT  done6
+
+loop5:
+	VMULPD  (R8), Y0, Y1
+	VMOVUPD Y1, (R9)
+	ADDQ    $+32, R8
+	ADDQ    $+32, R9
+	ADDQ    $-4, R10
+	CMPQ    R10, $+4
+	JGE     loop5
+
+done6:
+tail7:
+	CMPQ   R10, $+1
+	JLT    done8
+	VMOVSD (R8), X15
+	VMULPD Y15, Y0, Y1
+	VMOVSD X1, (R9)
+	ADDQ   $+8, R8
+	ADDQ   $+8, R9
+	ADDQ   $-1, R10
+	JMP    tail7
+
+done8:
+	ADDQ $+64, BX
+	ADDQ $+8, CX
+	ADDQ $+4, DX
+	ADDQ $-1, SI
+	CMPQ SI, $+1
+	JGE  loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func rankUpdateAVX2(h []float64, stride int, panel []float64, strips int, depth int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·rankUpdateAVX2(SB), NOSPLIT, $0-72
+	MOVQ h_base+0(FP), BX
+	MOVQ panel_base+32(FP), CX
+	MOVQ strips+56(FP), DX
+	CMPQ DX, $+1
+	JLT  done2
+
+loop1:
+	MOVQ   BX, SI
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   panel_base+32(FP), DI
+	MOVQ   CX, R8
+	MOVQ   SI, R9
+	LEAQ   (R9), AX
+
+	// PREFETCHW (AX)
+	BYTE $0x0f
+	BYTE $0x0d
+	BYTE $0x08
+	MOVQ stride+24(FP), AX
+	LEAQ (R9)(AX*8), R9
+	LEAQ (R9), AX
+
+	// PREFETCHW (AX)
+	BYTE $0x0f
+	BYTE $0x0d
+	BYTE $0x08
+	MOVQ stride+24(FP), AX
+	LEAQ (R9)(AX*8), R9
+	LEAQ (R9), AX
+
+	// PREFETCHW (AX)
+	BYTE $0x0f
+	BYTE $0x0d
+	BYTE $0x08
+	MOVQ stride+24(FP), AX
+	LEAQ (R9)(AX*8), R9
+	LEAQ (R9), AX
+
+	// PREFETCHW (AX)
+	BYTE $0x0f
+	BYTE $0x0d
+	BYTE $0x08
+	MOVQ stride+24(FP), AX
+	LEAQ (R9)(AX*8), R9
+	MOVQ depth+64(FP), R10
+	CMPQ R10, $+4
+	JLT  done4
+
+loop3:
+	VMOVUPD      (R8), Y8
+	VMOVUPD      32(R8), Y9
+	PREFETCHT0   8256(R8)
+	VBROADCASTSD (DI), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD 8(DI), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD 16(DI), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD 24(DI), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	VMOVUPD      64(R8), Y8
+	VMOVUPD      96(R8), Y9
+	PREFETCHT0   8320(R8)
+	VBROADCASTSD 64(DI), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD 72(DI), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD 80(DI), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD 88(DI), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	VMOVUPD      128(R8), Y8
+	VMOVUPD      160(R8), Y9
+	PREFETCHT0   8384(R8)
+	VBROADCASTSD 128(DI), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD 136(DI), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD 144(DI), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD 152(DI), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	VMOVUPD      192(R8), Y8
+	VMOVUPD      224(R8), Y9
+	PREFETCHT0   8448(R8)
+	VBROADCASTSD 192(DI), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD 200(DI), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD 208(DI), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD 216(DI), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         $+256, DI
+	ADDQ         $+256, R8
+	ADDQ         $-4, R10
+	CMPQ         R10, $+4
+	JGE          loop3
+
+done4:
+	CMPQ R10, $+1
+	JLT  done6
+
+loop5:
+	VMOVUPD      (R8), Y8
+	VMOVUPD      32(R8), Y9
+	PREFETCHT0   8256(R8)
+	VBROADCASTSD (DI), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD 8(DI), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD 16(DI), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD 24(DI), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         $+64, DI
+	ADDQ         $+64, R8
+	ADDQ         $-1, R10
+	CMPQ         R10, $+1
+	JGE          loop5
+
+done6:
+	VADDPD  (SI), Y0, Y0
+	VMOVUPD Y0, (SI)
+	VADDPD  32(SI), Y1, Y1
+	VMOVUPD Y1, 32(SI)
+	MOVQ    stride+24(FP), AX
+	LEAQ    (SI)(AX*8), SI
+	VADDPD  (SI), Y2, Y2
+	VMOVUPD Y2, (SI)
+	VADDPD  32(SI), Y3, Y3
+	VMOVUPD Y3, 32(SI)
+	MOVQ    stride+24(FP), AX
+	LEAQ    (SI)(AX*8), SI
+	VADDPD  (SI), Y4, Y4
+	VMOVUPD Y4, (SI)
+	VADDPD  32(SI), Y5, Y5
+	VMOVUPD Y5, 32(SI)
+	MOVQ    stride+24(FP), AX
+	LEAQ    (SI)(AX*8), SI
+	VADDPD  (SI), Y6, Y6
+	VMOVUPD Y6, (SI)
+	VADDPD  32(SI), Y7, Y7
+	VMOVUPD Y7, 32(SI)
+	MOVQ    stride+24(FP), AX
+	LEAQ    (SI)(AX*8), SI
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	MOVQ    panel_base+32(FP), DI
+	MOVQ    CX, R8
+	MOVQ    SI, R9
+	LEAQ    (R9), AX
+
+	// PREFETCHW (AX)
+	BYTE $0x0f
+	BYTE $0x0d
+	BYTE $0x08
+	MOVQ stride+24(FP), AX
+	LEAQ (R9)(AX*8), R9
+	LEAQ (R9), AX
+
+	// PREFETCHW (AX)
+	BYTE $0x0f
+	BYTE $0x0d
+	BYTE $0x08
+	MOVQ stride+24(FP), AX
+	LEAQ (R9)(AX*8), R9
+	LEAQ (R9), AX
+
+	// PREFETCHW (AX)
+	BYTE $0x0f
+	BYTE $0x0d
+	BYTE $0x08
+	MOVQ stride+24(FP), AX
+	LEAQ (R9)(AX*8), R9
+	LEAQ (R9), AX
+
+	// PREFETCHW (AX)
+	BYTE $0x0f
+	BYTE $0x0d
+	BYTE $0x08
+	MOVQ stride+24(FP), AX
+	LEAQ (R9)(AX*8), R9
+	MOVQ depth+64(FP), R10
+	CMPQ R10, $+4
+	JLT  done8
+
+loop7:
+	VMOVUPD      (R8), Y8
+	VMOVUPD      32(R8), Y9
+	VBROADCASTSD 32(DI), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD 40(DI), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD 48(DI), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD 56(DI), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	VMOVUPD      64(R8), Y8
+	VMOVUPD      96(R8), Y9
+	VBROADCASTSD 96(DI), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD 104(DI), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD 112(DI), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD 120(DI), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	VMOVUPD      128(R8), Y8
+	VMOVUPD      160(R8), Y9
+	VBROADCASTSD 160(DI), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD 168(DI), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD 176(DI), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD 184(DI), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	VMOVUPD      192(R8), Y8
+	VMOVUPD      224(R8), Y9
+	VBROADCASTSD 224(DI), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD 232(DI), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD 240(DI), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD 248(DI), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         $+256, DI
+	ADDQ         $+256, R8
+	ADDQ         $-4, R10
+	CMPQ         R10, $+4
+	JGE          loop7
+
+done8:
+	CMPQ R10, $+1
+	JLT  done10
+
+loop9:
+	VMOVUPD      (R8), Y8
+	VMOVUPD      32(R8), Y9
+	VBROADCASTSD 32(DI), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD 40(DI), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD 48(DI), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD 56(DI), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         $+64, DI
+	ADDQ         $+64, R8
+	ADDQ         $-1, R10
+	CMPQ         R10, $+1
+	JGE          loop9
+
+done10:
+	VADDPD  (SI), Y0, Y0
+	VMOVUPD Y0, (SI)
+	VADDPD  32(SI), Y1, Y1
+	VMOVUPD Y1, 32(SI)
+	MOVQ    stride+24(FP), AX
+	LEAQ    (SI)(AX*8), SI
+	VADDPD  (SI), Y2, Y2
+	VMOVUPD Y2, (SI)
+	VADDPD  32(SI), Y3, Y3
+	VMOVUPD Y3, 32(SI)
+	MOVQ    stride+24(FP), AX
+	LEAQ    (SI)(AX*8), SI
+	VADDPD  (SI), Y4, Y4
+	VMOVUPD Y4, (SI)
+	VADDPD  32(SI), Y5, Y5
+	VMOVUPD Y5, 32(SI)
+	MOVQ    stride+24(FP), AX
+	LEAQ    (SI)(AX*8), SI
+	VADDPD  (SI), Y6, Y6
+	VMOVUPD Y6, (SI)
+	VADDPD  32(SI), Y7, Y7
+	VMOVUPD Y7, 32(SI)
+	MOVQ    stride+24(FP), AX
+	LEAQ    (SI)(AX*8), SI
+	ADDQ    $+64, BX
+	ADDQ    $+8256, CX
+	ADDQ    $-1, DX
+	CMPQ    DX, $+1
+	JGE     loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func fromOnesAVX2(sum *float64, x []float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·fromOnesAVX2(SB), NOSPLIT, $0-32
+	MOVQ    x_base+8(FP), BX
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VMOVUPD float3ff0000000000000<>+0(SB), Y5
+	MOVQ    x_len+16(FP), CX
+	CMPQ    CX, $+16
+	JLT     done2
+
+loop1:
+	VSUBPD      (BX), Y5, Y4
+	VFMADD231PD Y4, Y4, Y0
+	VSUBPD      32(BX), Y5, Y4
+	VFMADD231PD Y4, Y4, Y1
+	VSUBPD      64(BX), Y5, Y4
+	VFMADD231PD Y4, Y4, Y2
+	VSUBPD      96(BX), Y5, Y4
+	VFMADD231PD Y4, Y4, Y3
+	PREFETCHT0  2048(BX)
+	ADDQ        $+128, BX
+	ADDQ        $-16, CX
+	CMPQ        CX, $+16
+	JGE         loop1
+
+done2:
+	CMPQ CX, $+4
+	JLT  done4
+
+loop3:
+	VSUBPD      (BX), Y5, Y4
+	VFMADD231PD Y4, Y4, Y0
+	PREFETCHT0  2048(BX)
+	ADDQ        $+32, BX
+	ADDQ        $-4, CX
+	CMPQ        CX, $+4
+	JGE         loop3
+
+done4:
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y0, Y0
+	MOVQ         sum+0(FP), DX
+	VEXTRACTF128 $0x01, Y0, X15
+	VADDPD       X15, X0, X0
+	VHADDPD      X0, X0, X0
+	VADDSD       (DX), X0, X0
+	VMOVSD       X0, (DX)
+	VZEROUPPER
+	RET
+
 // func slicedProductAVX2(dst []float64, x []float64, lengths []int32, indices []uint16, values []float64)
 // Requires: AVX, FMA3, MMX+
 TEXT ·slicedProductAVX2(SB), NOSPLIT, $0-120
@@ -4386,5 +5462,1306 @@ loop3:
 	JGE         loop3
 
 done4:
+	VZEROUPPER
+	RET
+
+// func rowDotsAVX2(z []float64, x []float64, order []int32, starts []int, indices []int32, values []float64, base float64, square bool)
+// Requires: AVX, FMA3
+TEXT ·rowDotsAVX2(SB), NOSPLIT, $0-153
+	MOVQ         values_len+128(FP), BX
+	CMPQ         BX, $+1
+	JLT          else1
+	MOVBQZX      square+152(FP), BX
+	CMPQ         BX, $+1
+	JLT          else3
+	MOVQ         z_base+0(FP), BX
+	MOVQ         x_base+24(FP), CX
+	VBROADCASTSD base+144(FP), Y0
+	MOVQ         indices_base+96(FP), DX
+	MOVQ         values_base+120(FP), SI
+	MOVQ         starts_base+72(FP), R8
+	MOVQ         order_base+48(FP), R9
+	MOVQ         order_len+56(FP), R11
+	CMPQ         R11, $+1
+	JLT          done6
+
+loop5:
+	MOVLQSX (R9), R10
+	ADDQ    $+4, R9
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	MOVQ    (R8)(R10*8), DI
+	MOVQ    8(R8)(R10*8), R13
+	SUBQ    DI, R13
+	CMPQ    R13, $+4
+	JLT     done8
+
+loop7:
+	MOVL        (DX)(DI*4), R12
+	VMOVSD      (CX)(R12*8), X3
+	MOVL        4(DX)(DI*4), R12
+	VMOVHPD     (CX)(R12*8), X3, X3
+	VMOVUPD     (SI)(DI*8), X4
+	VMULPD      X4, X4, X4
+	VFMADD231PD X4, X3, X1
+	MOVL        8(DX)(DI*4), R12
+	VMOVSD      (CX)(R12*8), X3
+	MOVL        12(DX)(DI*4), R12
+	VMOVHPD     (CX)(R12*8), X3, X3
+	VMOVUPD     16(SI)(DI*8), X4
+	VMULPD      X4, X4, X4
+	VFMADD231PD X4, X3, X2
+	ADDQ        $+4, DI
+	ADDQ        $-4, R13
+	CMPQ        R13, $+4
+	JGE         loop7
+
+done8:
+	TESTQ       $0x00000002, R13
+	JEQ         skip9
+	MOVL        (DX)(DI*4), R12
+	VMOVSD      (CX)(R12*8), X3
+	MOVL        4(DX)(DI*4), R12
+	VMOVHPD     (CX)(R12*8), X3, X3
+	VMOVUPD     (SI)(DI*8), X4
+	VMULPD      X4, X4, X4
+	VFMADD231PD X4, X3, X2
+	ADDQ        $+2, DI
+
+skip9:
+	TESTQ       $0x00000001, R13
+	JEQ         skip10
+	MOVL        (DX)(DI*4), R12
+	VMOVSD      (CX)(R12*8), X3
+	VMOVSD      (SI)(DI*8), X4
+	VMULPD      X4, X4, X4
+	VFMADD231PD X4, X3, X1
+	ADDQ        $+1, DI
+
+skip10:
+	VADDPD    X2, X1, X1
+	VUNPCKHPD X1, X1, X4
+	VADDSD    X0, X1, X1
+	VADDSD    X4, X1, X1
+	VMOVSD    X1, (BX)(R10*8)
+	ADDQ      $-1, R11
+	CMPQ      R11, $+1
+	JGE       loop5
+
+done6:
+	JMP done4
+
+else3:
+	MOVQ         z_base+0(FP), BX
+	MOVQ         x_base+24(FP), CX
+	VBROADCASTSD base+144(FP), Y0
+	MOVQ         indices_base+96(FP), DX
+	MOVQ         values_base+120(FP), SI
+	MOVQ         starts_base+72(FP), R8
+	MOVQ         order_base+48(FP), R9
+	MOVQ         order_len+56(FP), R11
+	CMPQ         R11, $+1
+	JLT          done12
+
+loop11:
+	MOVLQSX (R9), R10
+	ADDQ    $+4, R9
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	MOVQ    (R8)(R10*8), DI
+	MOVQ    8(R8)(R10*8), R13
+	SUBQ    DI, R13
+	CMPQ    R13, $+4
+	JLT     done14
+
+loop13:
+	MOVL        (DX)(DI*4), R12
+	VMOVSD      (CX)(R12*8), X3
+	MOVL        4(DX)(DI*4), R12
+	VMOVHPD     (CX)(R12*8), X3, X3
+	VMOVUPD     (SI)(DI*8), X4
+	VFMADD231PD X4, X3, X1
+	MOVL        8(DX)(DI*4), R12
+	VMOVSD      (CX)(R12*8), X3
+	MOVL        12(DX)(DI*4), R12
+	VMOVHPD     (CX)(R12*8), X3, X3
+	VMOVUPD     16(SI)(DI*8), X4
+	VFMADD231PD X4, X3, X2
+	ADDQ        $+4, DI
+	ADDQ        $-4, R13
+	CMPQ        R13, $+4
+	JGE         loop13
+
+done14:
+	TESTQ       $0x00000002, R13
+	JEQ         skip15
+	MOVL        (DX)(DI*4), R12
+	VMOVSD      (CX)(R12*8), X3
+	MOVL        4(DX)(DI*4), R12
+	VMOVHPD     (CX)(R12*8), X3, X3
+	VMOVUPD     (SI)(DI*8), X4
+	VFMADD231PD X4, X3, X2
+	ADDQ        $+2, DI
+
+skip15:
+	TESTQ       $0x00000001, R13
+	JEQ         skip16
+	MOVL        (DX)(DI*4), R12
+	VMOVSD      (CX)(R12*8), X3
+	VMOVSD      (SI)(DI*8), X4
+	VFMADD231PD X4, X3, X1
+	ADDQ        $+1, DI
+
+skip16:
+	VADDPD    X2, X1, X1
+	VUNPCKHPD X1, X1, X4
+	VADDSD    X0, X1, X1
+	VADDSD    X4, X1, X1
+	VMOVSD    X1, (BX)(R10*8)
+	ADDQ      $-1, R11
+	CMPQ      R11, $+1
+	JGE       loop11
+
+done12:
+done4:
+	JMP done2
+
+else1:
+	MOVQ         z_base+0(FP), BX
+	MOVQ         x_base+24(FP), CX
+	VBROADCASTSD base+144(FP), Y0
+	MOVQ         indices_base+96(FP), DX
+	MOVQ         values_base+120(FP), SI
+	MOVQ         starts_base+72(FP), R8
+	MOVQ         order_base+48(FP), R9
+	MOVQ         order_len+56(FP), R11
+	CMPQ         R11, $+1
+	JLT          done18
+
+loop17:
+	MOVLQSX (R9), R10
+	ADDQ    $+4, R9
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	MOVQ    (R8)(R10*8), DI
+	MOVQ    8(R8)(R10*8), R13
+	SUBQ    DI, R13
+	CMPQ    R13, $+4
+	JLT     done20
+
+loop19:
+	MOVL    (DX)(DI*4), R12
+	VMOVSD  (CX)(R12*8), X3
+	MOVL    4(DX)(DI*4), R12
+	VMOVHPD (CX)(R12*8), X3, X3
+	VADDPD  X3, X1, X1
+	MOVL    8(DX)(DI*4), R12
+	VMOVSD  (CX)(R12*8), X3
+	MOVL    12(DX)(DI*4), R12
+	VMOVHPD (CX)(R12*8), X3, X3
+	VADDPD  X3, X2, X2
+	ADDQ    $+4, DI
+	ADDQ    $-4, R13
+	CMPQ    R13, $+4
+	JGE     loop19
+
+done20:
+	TESTQ   $0x00000002, R13
+	JEQ     skip21
+	MOVL    (DX)(DI*4), R12
+	VMOVSD  (CX)(R12*8), X3
+	MOVL    4(DX)(DI*4), R12
+	VMOVHPD (CX)(R12*8), X3, X3
+	VADDPD  X3, X2, X2
+	ADDQ    $+2, DI
+
+skip21:
+	TESTQ  $0x00000001, R13
+	JEQ    skip22
+	MOVL   (DX)(DI*4), R12
+	VMOVSD (CX)(R12*8), X3
+	VADDPD X3, X1, X1
+	ADDQ   $+1, DI
+
+skip22:
+	VADDPD    X2, X1, X1
+	VUNPCKHPD X1, X1, X4
+	VADDSD    X0, X1, X1
+	VADDSD    X4, X1, X1
+	VMOVSD    X1, (BX)(R10*8)
+	ADDQ      $-1, R11
+	CMPQ      R11, $+1
+	JGE       loop17
+
+done18:
+done2:
+	VZEROUPPER
+	RET
+
+// func rowScatterAVX2(g []float64, w []float64, order []int32, starts []int, indices []int32, values []float64, square bool)
+// Requires: AVX, FMA3
+TEXT ·rowScatterAVX2(SB), NOSPLIT, $0-145
+	MOVQ    values_len+128(FP), BX
+	CMPQ    BX, $+1
+	JLT     else1
+	MOVBQZX square+144(FP), BX
+	CMPQ    BX, $+1
+	JLT     else3
+	MOVQ    g_base+0(FP), BX
+	MOVQ    w_base+24(FP), CX
+	MOVQ    indices_base+96(FP), DX
+	MOVQ    values_base+120(FP), SI
+	MOVQ    starts_base+72(FP), R8
+	MOVQ    order_base+48(FP), R9
+	MOVQ    order_len+56(FP), R11
+	CMPQ    R11, $+1
+	JLT     done6
+
+loop5:
+	MOVLQSX (R9), R10
+	ADDQ    $+4, R9
+	VMOVSD  (CX)(R10*8), X0
+	MOVQ    (R8)(R10*8), DI
+	MOVQ    8(R8)(R10*8), R12
+	SUBQ    DI, R12
+	CMPQ    R12, $+4
+	JLT     done8
+
+loop7:
+	MOVL        (DX)(DI*4), R13
+	MOVL        4(DX)(DI*4), R14
+	MOVL        8(DX)(DI*4), R15
+	MOVL        12(DX)(DI*4), R10
+	VMOVSD      (SI)(DI*8), X1
+	VMULSD      X1, X1, X1
+	VMOVSD      (BX)(R13*8), X15
+	VFMADD231SD X1, X0, X15
+	VMOVSD      X15, (BX)(R13*8)
+	VMOVSD      8(SI)(DI*8), X1
+	VMULSD      X1, X1, X1
+	VMOVSD      (BX)(R14*8), X15
+	VFMADD231SD X1, X0, X15
+	VMOVSD      X15, (BX)(R14*8)
+	VMOVSD      16(SI)(DI*8), X1
+	VMULSD      X1, X1, X1
+	VMOVSD      (BX)(R15*8), X15
+	VFMADD231SD X1, X0, X15
+	VMOVSD      X15, (BX)(R15*8)
+	VMOVSD      24(SI)(DI*8), X1
+	VMULSD      X1, X1, X1
+	VMOVSD      (BX)(R10*8), X15
+	VFMADD231SD X1, X0, X15
+	VMOVSD      X15, (BX)(R10*8)
+	ADDQ        $+4, DI
+	ADDQ        $-4, R12
+	CMPQ        R12, $+4
+	JGE         loop7
+
+done8:
+	TESTQ       $0x00000002, R12
+	JEQ         skip9
+	MOVL        (DX)(DI*4), R13
+	MOVL        4(DX)(DI*4), R14
+	VMOVSD      (SI)(DI*8), X1
+	VMULSD      X1, X1, X1
+	VMOVSD      (BX)(R13*8), X15
+	VFMADD231SD X1, X0, X15
+	VMOVSD      X15, (BX)(R13*8)
+	VMOVSD      8(SI)(DI*8), X1
+	VMULSD      X1, X1, X1
+	VMOVSD      (BX)(R14*8), X15
+	VFMADD231SD X1, X0, X15
+	VMOVSD      X15, (BX)(R14*8)
+	ADDQ        $+2, DI
+
+skip9:
+	TESTQ       $0x00000001, R12
+	JEQ         skip10
+	MOVL        (DX)(DI*4), R13
+	VMOVSD      (SI)(DI*8), X1
+	VMULSD      X1, X1, X1
+	VMOVSD      (BX)(R13*8), X15
+	VFMADD231SD X1, X0, X15
+	VMOVSD      X15, (BX)(R13*8)
+	ADDQ        $+1, DI
+
+skip10:
+	ADDQ $-1, R11
+	CMPQ R11, $+1
+	JGE  loop5
+
+done6:
+	JMP done4
+
+else3:
+	MOVQ g_base+0(FP), BX
+	MOVQ w_base+24(FP), CX
+	MOVQ indices_base+96(FP), DX
+	MOVQ values_base+120(FP), SI
+	MOVQ starts_base+72(FP), R8
+	MOVQ order_base+48(FP), R9
+	MOVQ order_len+56(FP), R11
+	CMPQ R11, $+1
+	JLT  done12
+
+loop11:
+	MOVLQSX (R9), R10
+	ADDQ    $+4, R9
+	VMOVSD  (CX)(R10*8), X0
+	MOVQ    (R8)(R10*8), DI
+	MOVQ    8(R8)(R10*8), R12
+	SUBQ    DI, R12
+	CMPQ    R12, $+4
+	JLT     done14
+
+loop13:
+	MOVL        (DX)(DI*4), R13
+	MOVL        4(DX)(DI*4), R14
+	MOVL        8(DX)(DI*4), R15
+	MOVL        12(DX)(DI*4), R10
+	VMOVSD      (BX)(R13*8), X15
+	VFMADD231SD (SI)(DI*8), X0, X15
+	VMOVSD      X15, (BX)(R13*8)
+	VMOVSD      (BX)(R14*8), X15
+	VFMADD231SD 8(SI)(DI*8), X0, X15
+	VMOVSD      X15, (BX)(R14*8)
+	VMOVSD      (BX)(R15*8), X15
+	VFMADD231SD 16(SI)(DI*8), X0, X15
+	VMOVSD      X15, (BX)(R15*8)
+	VMOVSD      (BX)(R10*8), X15
+	VFMADD231SD 24(SI)(DI*8), X0, X15
+	VMOVSD      X15, (BX)(R10*8)
+	ADDQ        $+4, DI
+	ADDQ        $-4, R12
+	CMPQ        R12, $+4
+	JGE         loop13
+
+done14:
+	TESTQ       $0x00000002, R12
+	JEQ         skip15
+	MOVL        (DX)(DI*4), R13
+	MOVL        4(DX)(DI*4), R14
+	VMOVSD      (BX)(R13*8), X15
+	VFMADD231SD (SI)(DI*8), X0, X15
+	VMOVSD      X15, (BX)(R13*8)
+	VMOVSD      (BX)(R14*8), X15
+	VFMADD231SD 8(SI)(DI*8), X0, X15
+	VMOVSD      X15, (BX)(R14*8)
+	ADDQ        $+2, DI
+
+skip15:
+	TESTQ       $0x00000001, R12
+	JEQ         skip16
+	MOVL        (DX)(DI*4), R13
+	VMOVSD      (BX)(R13*8), X15
+	VFMADD231SD (SI)(DI*8), X0, X15
+	VMOVSD      X15, (BX)(R13*8)
+	ADDQ        $+1, DI
+
+skip16:
+	ADDQ $-1, R11
+	CMPQ R11, $+1
+	JGE  loop11
+
+done12:
+done4:
+	JMP done2
+
+else1:
+	MOVQ g_base+0(FP), BX
+	MOVQ w_base+24(FP), CX
+	MOVQ indices_base+96(FP), DX
+	MOVQ values_base+120(FP), SI
+	MOVQ starts_base+72(FP), R8
+	MOVQ order_base+48(FP), R9
+	MOVQ order_len+56(FP), R11
+	CMPQ R11, $+1
+	JLT  done18
+
+loop17:
+	MOVLQSX (R9), R10
+	ADDQ    $+4, R9
+	VMOVSD  (CX)(R10*8), X0
+	MOVQ    (R8)(R10*8), DI
+	MOVQ    8(R8)(R10*8), R12
+	SUBQ    DI, R12
+	CMPQ    R12, $+4
+	JLT     done20
+
+loop19:
+	MOVL   (DX)(DI*4), R13
+	MOVL   4(DX)(DI*4), R14
+	MOVL   8(DX)(DI*4), R15
+	MOVL   12(DX)(DI*4), R10
+	VADDSD (BX)(R13*8), X0, X15
+	VMOVSD X15, (BX)(R13*8)
+	VADDSD (BX)(R14*8), X0, X15
+	VMOVSD X15, (BX)(R14*8)
+	VADDSD (BX)(R15*8), X0, X15
+	VMOVSD X15, (BX)(R15*8)
+	VADDSD (BX)(R10*8), X0, X15
+	VMOVSD X15, (BX)(R10*8)
+	ADDQ   $+4, DI
+	ADDQ   $-4, R12
+	CMPQ   R12, $+4
+	JGE    loop19
+
+done20:
+	TESTQ  $0x00000002, R12
+	JEQ    skip21
+	MOVL   (DX)(DI*4), R13
+	MOVL   4(DX)(DI*4), R14
+	VADDSD (BX)(R13*8), X0, X15
+	VMOVSD X15, (BX)(R13*8)
+	VADDSD (BX)(R14*8), X0, X15
+	VMOVSD X15, (BX)(R14*8)
+	ADDQ   $+2, DI
+
+skip21:
+	TESTQ  $0x00000001, R12
+	JEQ    skip22
+	MOVL   (DX)(DI*4), R13
+	VADDSD (BX)(R13*8), X0, X15
+	VMOVSD X15, (BX)(R13*8)
+	ADDQ   $+1, DI
+
+skip22:
+	ADDQ $-1, R11
+	CMPQ R11, $+1
+	JGE  loop17
+
+done18:
+done2:
+	VZEROUPPER
+	RET
+
+// func rowGramAVX2(h []float64, stride int, w []float64, order []int32, starts []int, indices []int32, values []float64)
+// Requires: AVX, FMA3
+TEXT ·rowGramAVX2(SB), NOSPLIT, $0-152
+	MOVQ values_len+136(FP), BX
+	CMPQ BX, $+1
+	JLT  else1
+	MOVQ order_len+64(FP), BX
+	MOVQ indices_base+104(FP), CX
+	CMPQ BX, $+1
+	JLT  done4
+
+loop3:
+	MOVQ    order_base+56(FP), AX
+	MOVLQSX -4(AX)(BX*4), SI
+	MOVQ    w_base+32(FP), AX
+	VMOVSD  (AX)(SI*8), X9
+	MOVQ    starts_base+80(FP), AX
+	MOVQ    (AX)(SI*8), DX
+	MOVQ    starts_base+80(FP), AX
+	MOVQ    8(AX)(SI*8), SI
+
+group5:
+	CMPQ        SI, DX
+	JEQ         done7
+	ADDQ        $-1, SI
+	MOVQ        values_base+128(FP), AX
+	VMOVSD      (AX)(SI*8), X0
+	VMULSD      X0, X9, X10
+	MOVL        (CX)(SI*4), AX
+	MOVL        AX, R8
+	IMULQ       stride+24(FP), AX
+	SHLQ        $0x03, AX
+	ADDQ        h_base+0(FP), AX
+	VMOVSD      (AX)(R8*8), X15
+	VFMADD231SD X0, X10, X15
+	VMOVSD      X15, (AX)(R8*8)
+	CMPQ        SI, DX
+	JEQ         done7
+	ADDQ        $-1, SI
+	MOVQ        values_base+128(FP), AX
+	VMOVSD      (AX)(SI*8), X1
+	VMULSD      X1, X9, X10
+	MOVL        (CX)(SI*4), AX
+	MOVL        AX, R9
+	IMULQ       stride+24(FP), AX
+	SHLQ        $0x03, AX
+	ADDQ        h_base+0(FP), AX
+	VMOVSD      (AX)(R8*8), X15
+	VFMADD231SD X0, X10, X15
+	VMOVSD      X15, (AX)(R8*8)
+	VMOVSD      (AX)(R9*8), X15
+	VFMADD231SD X1, X10, X15
+	VMOVSD      X15, (AX)(R9*8)
+	CMPQ        SI, DX
+	JEQ         done7
+	ADDQ        $-1, SI
+	MOVQ        values_base+128(FP), AX
+	VMOVSD      (AX)(SI*8), X2
+	VMULSD      X2, X9, X10
+	MOVL        (CX)(SI*4), AX
+	MOVL        AX, R10
+	IMULQ       stride+24(FP), AX
+	SHLQ        $0x03, AX
+	ADDQ        h_base+0(FP), AX
+	VMOVSD      (AX)(R8*8), X15
+	VFMADD231SD X0, X10, X15
+	VMOVSD      X15, (AX)(R8*8)
+	VMOVSD      (AX)(R9*8), X15
+	VFMADD231SD X1, X10, X15
+	VMOVSD      X15, (AX)(R9*8)
+	VMOVSD      (AX)(R10*8), X15
+	VFMADD231SD X2, X10, X15
+	VMOVSD      X15, (AX)(R10*8)
+	CMPQ        SI, DX
+	JEQ         done7
+	ADDQ        $-1, SI
+	MOVQ        values_base+128(FP), AX
+	VMOVSD      (AX)(SI*8), X3
+	VMULSD      X3, X9, X10
+	MOVL        (CX)(SI*4), AX
+	MOVL        AX, R11
+	IMULQ       stride+24(FP), AX
+	SHLQ        $0x03, AX
+	ADDQ        h_base+0(FP), AX
+	VMOVSD      (AX)(R8*8), X15
+	VFMADD231SD X0, X10, X15
+	VMOVSD      X15, (AX)(R8*8)
+	VMOVSD      (AX)(R9*8), X15
+	VFMADD231SD X1, X10, X15
+	VMOVSD      X15, (AX)(R9*8)
+	VMOVSD      (AX)(R10*8), X15
+	VFMADD231SD X2, X10, X15
+	VMOVSD      X15, (AX)(R10*8)
+	VMOVSD      (AX)(R11*8), X15
+	VFMADD231SD X3, X10, X15
+	VMOVSD      X15, (AX)(R11*8)
+	CMPQ        SI, DX
+	JEQ         done7
+	ADDQ        $-1, SI
+	MOVQ        values_base+128(FP), AX
+	VMOVSD      (AX)(SI*8), X4
+	VMULSD      X4, X9, X10
+	MOVL        (CX)(SI*4), AX
+	MOVL        AX, R12
+	IMULQ       stride+24(FP), AX
+	SHLQ        $0x03, AX
+	ADDQ        h_base+0(FP), AX
+	VMOVSD      (AX)(R8*8), X15
+	VFMADD231SD X0, X10, X15
+	VMOVSD      X15, (AX)(R8*8)
+	VMOVSD      (AX)(R9*8), X15
+	VFMADD231SD X1, X10, X15
+	VMOVSD      X15, (AX)(R9*8)
+	VMOVSD      (AX)(R10*8), X15
+	VFMADD231SD X2, X10, X15
+	VMOVSD      X15, (AX)(R10*8)
+	VMOVSD      (AX)(R11*8), X15
+	VFMADD231SD X3, X10, X15
+	VMOVSD      X15, (AX)(R11*8)
+	VMOVSD      (AX)(R12*8), X15
+	VFMADD231SD X4, X10, X15
+	VMOVSD      X15, (AX)(R12*8)
+	CMPQ        SI, DX
+	JEQ         done7
+	ADDQ        $-1, SI
+	MOVQ        values_base+128(FP), AX
+	VMOVSD      (AX)(SI*8), X5
+	VMULSD      X5, X9, X10
+	MOVL        (CX)(SI*4), AX
+	MOVL        AX, R13
+	IMULQ       stride+24(FP), AX
+	SHLQ        $0x03, AX
+	ADDQ        h_base+0(FP), AX
+	VMOVSD      (AX)(R8*8), X15
+	VFMADD231SD X0, X10, X15
+	VMOVSD      X15, (AX)(R8*8)
+	VMOVSD      (AX)(R9*8), X15
+	VFMADD231SD X1, X10, X15
+	VMOVSD      X15, (AX)(R9*8)
+	VMOVSD      (AX)(R10*8), X15
+	VFMADD231SD X2, X10, X15
+	VMOVSD      X15, (AX)(R10*8)
+	VMOVSD      (AX)(R11*8), X15
+	VFMADD231SD X3, X10, X15
+	VMOVSD      X15, (AX)(R11*8)
+	VMOVSD      (AX)(R12*8), X15
+	VFMADD231SD X4, X10, X15
+	VMOVSD      X15, (AX)(R12*8)
+	VMOVSD      (AX)(R13*8), X15
+	VFMADD231SD X5, X10, X15
+	VMOVSD      X15, (AX)(R13*8)
+	CMPQ        SI, DX
+	JEQ         done7
+	ADDQ        $-1, SI
+	MOVQ        values_base+128(FP), AX
+	VMOVSD      (AX)(SI*8), X6
+	VMULSD      X6, X9, X10
+	MOVL        (CX)(SI*4), AX
+	MOVL        AX, R14
+	IMULQ       stride+24(FP), AX
+	SHLQ        $0x03, AX
+	ADDQ        h_base+0(FP), AX
+	VMOVSD      (AX)(R8*8), X15
+	VFMADD231SD X0, X10, X15
+	VMOVSD      X15, (AX)(R8*8)
+	VMOVSD      (AX)(R9*8), X15
+	VFMADD231SD X1, X10, X15
+	VMOVSD      X15, (AX)(R9*8)
+	VMOVSD      (AX)(R10*8), X15
+	VFMADD231SD X2, X10, X15
+	VMOVSD      X15, (AX)(R10*8)
+	VMOVSD      (AX)(R11*8), X15
+	VFMADD231SD X3, X10, X15
+	VMOVSD      X15, (AX)(R11*8)
+	VMOVSD      (AX)(R12*8), X15
+	VFMADD231SD X4, X10, X15
+	VMOVSD      X15, (AX)(R12*8)
+	VMOVSD      (AX)(R13*8), X15
+	VFMADD231SD X5, X10, X15
+	VMOVSD      X15, (AX)(R13*8)
+	VMOVSD      (AX)(R14*8), X15
+	VFMADD231SD X6, X10, X15
+	VMOVSD      X15, (AX)(R14*8)
+	CMPQ        SI, DX
+	JEQ         done7
+	ADDQ        $-1, SI
+	MOVQ        values_base+128(FP), AX
+	VMOVSD      (AX)(SI*8), X7
+	VMULSD      X7, X9, X10
+	MOVL        (CX)(SI*4), AX
+	MOVL        AX, R15
+	IMULQ       stride+24(FP), AX
+	SHLQ        $0x03, AX
+	ADDQ        h_base+0(FP), AX
+	VMOVSD      (AX)(R8*8), X15
+	VFMADD231SD X0, X10, X15
+	VMOVSD      X15, (AX)(R8*8)
+	VMOVSD      (AX)(R9*8), X15
+	VFMADD231SD X1, X10, X15
+	VMOVSD      X15, (AX)(R9*8)
+	VMOVSD      (AX)(R10*8), X15
+	VFMADD231SD X2, X10, X15
+	VMOVSD      X15, (AX)(R10*8)
+	VMOVSD      (AX)(R11*8), X15
+	VFMADD231SD X3, X10, X15
+	VMOVSD      X15, (AX)(R11*8)
+	VMOVSD      (AX)(R12*8), X15
+	VFMADD231SD X4, X10, X15
+	VMOVSD      X15, (AX)(R12*8)
+	VMOVSD      (AX)(R13*8), X15
+	VFMADD231SD X5, X10, X15
+	VMOVSD      X15, (AX)(R13*8)
+	VMOVSD      (AX)(R14*8), X15
+	VFMADD231SD X6, X10, X15
+	VMOVSD      X15, (AX)(R14*8)
+	VMOVSD      (AX)(R15*8), X15
+	VFMADD231SD X7, X10, X15
+	VMOVSD      X15, (AX)(R15*8)
+	MOVQ        SI, DI
+
+before6:
+	CMPQ        DI, DX
+	JEQ         group5
+	ADDQ        $-1, DI
+	MOVQ        values_base+128(FP), AX
+	VMOVSD      (AX)(DI*8), X8
+	VMULSD      X8, X9, X10
+	MOVL        (CX)(DI*4), AX
+	IMULQ       stride+24(FP), AX
+	SHLQ        $0x03, AX
+	ADDQ        h_base+0(FP), AX
+	VMOVSD      (AX)(R8*8), X15
+	VFMADD231SD X0, X10, X15
+	VMOVSD      X15, (AX)(R8*8)
+	VMOVSD      (AX)(R9*8), X15
+	VFMADD231SD X1, X10, X15
+	VMOVSD      X15, (AX)(R9*8)
+	VMOVSD      (AX)(R10*8), X15
+	VFMADD231SD X2, X10, X15
+	VMOVSD      X15, (AX)(R10*8)
+	VMOVSD      (AX)(R11*8), X15
+	VFMADD231SD X3, X10, X15
+	VMOVSD      X15, (AX)(R11*8)
+	VMOVSD      (AX)(R12*8), X15
+	VFMADD231SD X4, X10, X15
+	VMOVSD      X15, (AX)(R12*8)
+	VMOVSD      (AX)(R13*8), X15
+	VFMADD231SD X5, X10, X15
+	VMOVSD      X15, (AX)(R13*8)
+	VMOVSD      (AX)(R14*8), X15
+	VFMADD231SD X6, X10, X15
+	VMOVSD      X15, (AX)(R14*8)
+	VMOVSD      (AX)(R15*8), X15
+	VFMADD231SD X7, X10, X15
+	VMOVSD      X15, (AX)(R15*8)
+	JMP         before6
+
+done7:
+	ADDQ $-1, BX
+	CMPQ BX, $+1
+	JGE  loop3
+
+done4:
+	JMP done2
+
+else1:
+	MOVQ order_len+64(FP), BX
+	MOVQ indices_base+104(FP), CX
+	CMPQ BX, $+1
+	JLT  done9
+
+loop8:
+	MOVQ    order_base+56(FP), AX
+	MOVLQSX -4(AX)(BX*4), SI
+	MOVQ    w_base+32(FP), AX
+	VMOVSD  (AX)(SI*8), X9
+	MOVQ    starts_base+80(FP), AX
+	MOVQ    (AX)(SI*8), DX
+	MOVQ    starts_base+80(FP), AX
+	MOVQ    8(AX)(SI*8), SI
+
+group10:
+	CMPQ   SI, DX
+	JEQ    done12
+	ADDQ   $-1, SI
+	MOVL   (CX)(SI*4), AX
+	MOVL   AX, R8
+	IMULQ  stride+24(FP), AX
+	SHLQ   $0x03, AX
+	ADDQ   h_base+0(FP), AX
+	VADDSD (AX)(R8*8), X9, X15
+	VMOVSD X15, (AX)(R8*8)
+	CMPQ   SI, DX
+	JEQ    done12
+	ADDQ   $-1, SI
+	MOVL   (CX)(SI*4), AX
+	MOVL   AX, R9
+	IMULQ  stride+24(FP), AX
+	SHLQ   $0x03, AX
+	ADDQ   h_base+0(FP), AX
+	VADDSD (AX)(R8*8), X9, X15
+	VMOVSD X15, (AX)(R8*8)
+	VADDSD (AX)(R9*8), X9, X15
+	VMOVSD X15, (AX)(R9*8)
+	CMPQ   SI, DX
+	JEQ    done12
+	ADDQ   $-1, SI
+	MOVL   (CX)(SI*4), AX
+	MOVL   AX, R10
+	IMULQ  stride+24(FP), AX
+	SHLQ   $0x03, AX
+	ADDQ   h_base+0(FP), AX
+	VADDSD (AX)(R8*8), X9, X15
+	VMOVSD X15, (AX)(R8*8)
+	VADDSD (AX)(R9*8), X9, X15
+	VMOVSD X15, (AX)(R9*8)
+	VADDSD (AX)(R10*8), X9, X15
+	VMOVSD X15, (AX)(R10*8)
+	CMPQ   SI, DX
+	JEQ    done12
+	ADDQ   $-1, SI
+	MOVL   (CX)(SI*4), AX
+	MOVL   AX, R11
+	IMULQ  stride+24(FP), AX
+	SHLQ   $0x03, AX
+	ADDQ   h_base+0(FP), AX
+	VADDSD (AX)(R8*8), X9, X15
+	VMOVSD X15, (AX)(R8*8)
+	VADDSD (AX)(R9*8), X9, X15
+	VMOVSD X15, (AX)(R9*8)
+	VADDSD (AX)(R10*8), X9, X15
+	VMOVSD X15, (AX)(R10*8)
+	VADDSD (AX)(R11*8), X9, X15
+	VMOVSD X15, (AX)(R11*8)
+	CMPQ   SI, DX
+	JEQ    done12
+	ADDQ   $-1, SI
+	MOVL   (CX)(SI*4), AX
+	MOVL   AX, R12
+	IMULQ  stride+24(FP), AX
+	SHLQ   $0x03, AX
+	ADDQ   h_base+0(FP), AX
+	VADDSD (AX)(R8*8), X9, X15
+	VMOVSD X15, (AX)(R8*8)
+	VADDSD (AX)(R9*8), X9, X15
+	VMOVSD X15, (AX)(R9*8)
+	VADDSD (AX)(R10*8), X9, X15
+	VMOVSD X15, (AX)(R10*8)
+	VADDSD (AX)(R11*8), X9, X15
+	VMOVSD X15, (AX)(R11*8)
+	VADDSD (AX)(R12*8), X9, X15
+	VMOVSD X15, (AX)(R12*8)
+	CMPQ   SI, DX
+	JEQ    done12
+	ADDQ   $-1, SI
+	MOVL   (CX)(SI*4), AX
+	MOVL   AX, R13
+	IMULQ  stride+24(FP), AX
+	SHLQ   $0x03, AX
+	ADDQ   h_base+0(FP), AX
+	VADDSD (AX)(R8*8), X9, X15
+	VMOVSD X15, (AX)(R8*8)
+	VADDSD (AX)(R9*8), X9, X15
+	VMOVSD X15, (AX)(R9*8)
+	VADDSD (AX)(R10*8), X9, X15
+	VMOVSD X15, (AX)(R10*8)
+	VADDSD (AX)(R11*8), X9, X15
+	VMOVSD X15, (AX)(R11*8)
+	VADDSD (AX)(R12*8), X9, X15
+	VMOVSD X15, (AX)(R12*8)
+	VADDSD (AX)(R13*8), X9, X15
+	VMOVSD X15, (AX)(R13*8)
+	CMPQ   SI, DX
+	JEQ    done12
+	ADDQ   $-1, SI
+	MOVL   (CX)(SI*4), AX
+	MOVL   AX, R14
+	IMULQ  stride+24(FP), AX
+	SHLQ   $0x03, AX
+	ADDQ   h_base+0(FP), AX
+	VADDSD (AX)(R8*8), X9, X15
+	VMOVSD X15, (AX)(R8*8)
+	VADDSD (AX)(R9*8), X9, X15
+	VMOVSD X15, (AX)(R9*8)
+	VADDSD (AX)(R10*8), X9, X15
+	VMOVSD X15, (AX)(R10*8)
+	VADDSD (AX)(R11*8), X9, X15
+	VMOVSD X15, (AX)(R11*8)
+	VADDSD (AX)(R12*8), X9, X15
+	VMOVSD X15, (AX)(R12*8)
+	VADDSD (AX)(R13*8), X9, X15
+	VMOVSD X15, (AX)(R13*8)
+	VADDSD (AX)(R14*8), X9, X15
+	VMOVSD X15, (AX)(R14*8)
+	CMPQ   SI, DX
+	JEQ    done12
+	ADDQ   $-1, SI
+	MOVL   (CX)(SI*4), AX
+	MOVL   AX, R15
+	IMULQ  stride+24(FP), AX
+	SHLQ   $0x03, AX
+	ADDQ   h_base+0(FP), AX
+	VADDSD (AX)(R8*8), X9, X15
+	VMOVSD X15, (AX)(R8*8)
+	VADDSD (AX)(R9*8), X9, X15
+	VMOVSD X15, (AX)(R9*8)
+	VADDSD (AX)(R10*8), X9, X15
+	VMOVSD X15, (AX)(R10*8)
+	VADDSD (AX)(R11*8), X9, X15
+	VMOVSD X15, (AX)(R11*8)
+	VADDSD (AX)(R12*8), X9, X15
+	VMOVSD X15, (AX)(R12*8)
+	VADDSD (AX)(R13*8), X9, X15
+	VMOVSD X15, (AX)(R13*8)
+	VADDSD (AX)(R14*8), X9, X15
+	VMOVSD X15, (AX)(R14*8)
+	VADDSD (AX)(R15*8), X9, X15
+	VMOVSD X15, (AX)(R15*8)
+	MOVQ   SI, DI
+
+before11:
+	CMPQ   DI, DX
+	JEQ    group10
+	ADDQ   $-1, DI
+	MOVL   (CX)(DI*4), AX
+	IMULQ  stride+24(FP), AX
+	SHLQ   $0x03, AX
+	ADDQ   h_base+0(FP), AX
+	VADDSD (AX)(R8*8), X9, X15
+	VMOVSD X15, (AX)(R8*8)
+	VADDSD (AX)(R9*8), X9, X15
+	VMOVSD X15, (AX)(R9*8)
+	VADDSD (AX)(R10*8), X9, X15
+	VMOVSD X15, (AX)(R10*8)
+	VADDSD (AX)(R11*8), X9, X15
+	VMOVSD X15, (AX)(R11*8)
+	VADDSD (AX)(R12*8), X9, X15
+	VMOVSD X15, (AX)(R12*8)
+	VADDSD (AX)(R13*8), X9, X15
+	VMOVSD X15, (AX)(R13*8)
+	VADDSD (AX)(R14*8), X9, X15
+	VMOVSD X15, (AX)(R14*8)
+	VADDSD (AX)(R15*8), X9, X15
+	VMOVSD X15, (AX)(R15*8)
+	JMP    before11
+
+done12:
+	ADDQ $-1, BX
+	CMPQ BX, $+1
+	JGE  loop8
+
+done9:
+done2:
+	VZEROUPPER
+	RET
+
+// func rowsToPanelAVX2(panel []float64, scales []float64, order []int32, starts []int, indices []int32, values []float64)
+// Requires: AVX
+TEXT ·rowsToPanelAVX2(SB), NOSPLIT, $0-144
+	MOVQ values_len+128(FP), BX
+	CMPQ BX, $+1
+	JLT  else1
+	MOVQ panel_base+0(FP), BX
+	MOVQ scales_base+24(FP), CX
+	MOVQ indices_base+96(FP), DX
+	MOVQ values_base+120(FP), SI
+	MOVQ starts_base+72(FP), R8
+	MOVQ order_base+48(FP), R9
+	MOVQ order_len+56(FP), R11
+	CMPQ R11, $+1
+	JLT  done4
+
+loop3:
+	MOVLQSX (R9), R10
+	ADDQ    $+4, R9
+	VMOVSD  (CX), X0
+	MOVQ    (R8)(R10*8), DI
+	MOVQ    8(R8)(R10*8), R13
+	SUBQ    DI, R13
+	CMPQ    R13, $+4
+	JLT     done6
+
+loop5:
+	MOVL   (DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMULSD (SI)(DI*8), X0, X1
+	VMOVSD X1, (BX)(R12*8)
+	MOVL   4(DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMULSD 8(SI)(DI*8), X0, X1
+	VMOVSD X1, (BX)(R12*8)
+	MOVL   8(DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMULSD 16(SI)(DI*8), X0, X1
+	VMOVSD X1, (BX)(R12*8)
+	MOVL   12(DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMULSD 24(SI)(DI*8), X0, X1
+	VMOVSD X1, (BX)(R12*8)
+	ADDQ   $+4, DI
+	ADDQ   $-4, R13
+	CMPQ   R13, $+4
+	JGE    loop5
+
+done6:
+	TESTQ  $0x00000002, R13
+	JEQ    skip7
+	MOVL   (DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMULSD (SI)(DI*8), X0, X1
+	VMOVSD X1, (BX)(R12*8)
+	MOVL   4(DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMULSD 8(SI)(DI*8), X0, X1
+	VMOVSD X1, (BX)(R12*8)
+	ADDQ   $+2, DI
+
+skip7:
+	TESTQ  $0x00000001, R13
+	JEQ    skip8
+	MOVL   (DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMULSD (SI)(DI*8), X0, X1
+	VMOVSD X1, (BX)(R12*8)
+	ADDQ   $+1, DI
+
+skip8:
+	ADDQ $+64, BX
+	ADDQ $+8, CX
+	ADDQ $-1, R11
+	CMPQ R11, $+1
+	JGE  loop3
+
+done4:
+	JMP done2
+
+else1:
+	MOVQ panel_base+0(FP), BX
+	MOVQ scales_base+24(FP), CX
+	MOVQ indices_base+96(FP), DX
+	MOVQ values_base+120(FP), SI
+	MOVQ starts_base+72(FP), R8
+	MOVQ order_base+48(FP), R9
+	MOVQ order_len+56(FP), R11
+	CMPQ R11, $+1
+	JLT  done10
+
+loop9:
+	MOVLQSX (R9), R10
+	ADDQ    $+4, R9
+	VMOVSD  (CX), X0
+	MOVQ    (R8)(R10*8), DI
+	MOVQ    8(R8)(R10*8), R13
+	SUBQ    DI, R13
+	CMPQ    R13, $+4
+	JLT     done12
+
+loop11:
+	MOVL   (DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMOVSD X0, (BX)(R12*8)
+	MOVL   4(DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMOVSD X0, (BX)(R12*8)
+	MOVL   8(DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMOVSD X0, (BX)(R12*8)
+	MOVL   12(DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMOVSD X0, (BX)(R12*8)
+	ADDQ   $+4, DI
+	ADDQ   $-4, R13
+	CMPQ   R13, $+4
+	JGE    loop11
+
+done12:
+	TESTQ  $0x00000002, R13
+	JEQ    skip13
+	MOVL   (DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMOVSD X0, (BX)(R12*8)
+	MOVL   4(DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMOVSD X0, (BX)(R12*8)
+	ADDQ   $+2, DI
+
+skip13:
+	TESTQ  $0x00000001, R13
+	JEQ    skip14
+	MOVL   (DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMOVSD X0, (BX)(R12*8)
+	ADDQ   $+1, DI
+
+skip14:
+	ADDQ $+64, BX
+	ADDQ $+8, CX
+	ADDQ $-1, R11
+	CMPQ R11, $+1
+	JGE  loop9
+
+done10:
+done2:
+	VZEROUPPER
+	RET
+
+// func rowSelectAVX2(ends []int, toIndices []int32, toValues []float64, places []int32, starts []int, indices []int32, values []float64)
+// Requires: AVX
+TEXT ·rowSelectAVX2(SB), NOSPLIT, $0-168
+	MOVQ values_len+152(FP), BX
+	CMPQ BX, $+1
+	JLT  else1
+	MOVQ indices_base+120(FP), BX
+	MOVQ values_base+144(FP), CX
+	MOVQ starts_base+96(FP), SI
+	MOVQ ends_base+0(FP), DI
+	MOVQ $+0, R8
+	MOVQ toIndices_base+24(FP), R10
+	MOVQ toValues_base+48(FP), R11
+	MOVQ places_base+72(FP), R12
+	MOVQ (DI), R9
+
+row3:
+	MOVQ starts_len+104(FP), AX
+	DECQ AX
+	CMPQ R8, AX
+	JGE  done4
+	MOVQ (SI)(R8*8), DX
+	MOVQ 8(SI)(R8*8), R13
+	SUBQ DX, R13
+	CMPQ R13, $+4
+	JLT  done6
+
+loop5:
+	MOVL   (BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD (CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+	MOVL   4(BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD 8(CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+	MOVL   8(BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD 16(CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+	MOVL   12(BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD 24(CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+	ADDQ   $+4, DX
+	ADDQ   $-4, R13
+	CMPQ   R13, $+4
+	JGE    loop5
+
+done6:
+	TESTQ  $0x00000002, R13
+	JEQ    skip7
+	MOVL   (BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD (CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+	MOVL   4(BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD 8(CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+	ADDQ   $+2, DX
+
+skip7:
+	TESTQ  $0x00000001, R13
+	JEQ    skip8
+	MOVL   (BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD (CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+	ADDQ   $+1, DX
+
+skip8:
+	ADDQ $+1, R8
+	MOVQ R9, (DI)(R8*8)
+	JMP  row3
+
+done4:
+	JMP done2
+
+else1:
+	MOVQ indices_base+120(FP), BX
+	MOVQ values_base+144(FP), CX
+	MOVQ starts_base+96(FP), SI
+	MOVQ ends_base+0(FP), DI
+	MOVQ $+0, R8
+	MOVQ toIndices_base+24(FP), R10
+	MOVQ toValues_base+48(FP), R11
+	MOVQ places_base+72(FP), R12
+	MOVQ (DI), R9
+
+row9:
+	MOVQ starts_len+104(FP), AX
+	DECQ AX
+	CMPQ R8, AX
+	JGE  done10
+	MOVQ (SI)(R8*8), DX
+	MOVQ 8(SI)(R8*8), R13
+	SUBQ DX, R13
+	CMPQ R13, $+4
+	JLT  done12
+
+loop11:
+	MOVL (BX)(DX*4), R14
+	MOVL (R12)(R14*4), R14
+	MOVL R14, (R10)(R9*4)
+	CMPL R14, $-1
+	ADCQ $+0, R9
+	MOVL 4(BX)(DX*4), R14
+	MOVL (R12)(R14*4), R14
+	MOVL R14, (R10)(R9*4)
+	CMPL R14, $-1
+	ADCQ $+0, R9
+	MOVL 8(BX)(DX*4), R14
+	MOVL (R12)(R14*4), R14
+	MOVL R14, (R10)(R9*4)
+	CMPL R14, $-1
+	ADCQ $+0, R9
+	MOVL 12(BX)(DX*4), R14
+	MOVL (R12)(R14*4), R14
+	MOVL R14, (R10)(R9*4)
+	CMPL R14, $-1
+	ADCQ $+0, R9
+	ADDQ $+4, DX
+	ADDQ $-4, R13
+	CMPQ R13, $+4
+	JGE  loop11
+
+done12:
+	TESTQ $0x00000002, R13
+	JEQ   skip13
+	MOVL  (BX)(DX*4), R14
+	MOVL  (R12)(R14*4), R14
+	MOVL  R14, (R10)(R9*4)
+	CMPL  R14, $-1
+	ADCQ  $+0, R9
+	MOVL  4(BX)(DX*4), R14
+	MOVL  (R12)(R14*4), R14
+	MOVL  R14, (R10)(R9*4)
+	CMPL  R14, $-1
+	ADCQ  $+0, R9
+	ADDQ  $+2, DX
+
+skip13:
+	TESTQ $0x00000001, R13
+	JEQ   skip14
+	MOVL  (BX)(DX*4), R14
+	MOVL  (R12)(R14*4), R14
+	MOVL  R14, (R10)(R9*4)
+	CMPL  R14, $-1
+	ADCQ  $+0, R9
+	ADDQ  $+1, DX
+
+skip14:
+	ADDQ $+1, R8
+	MOVQ R9, (DI)(R8*8)
+	JMP  row9
+
+done10:
+done2:
 	VZEROUPPER
 	RET

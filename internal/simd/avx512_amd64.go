@@ -16,6 +16,11 @@ func (s *Set) useAVX512() {
 	s.Sweep = sweepAVX512
 	s.Product = productAVX512
 	s.Round = roundAVX512
+	s.DenseDots = denseDotsAVX512
+	s.DenseScatter = denseScatterAVX512
+	s.DenseToPanel = denseToPanelAVX512
+	s.RankUpdate = rankUpdateAVX512
+	s.FromOnes = fromOnesAVX512
 	s.BitProduct = bitProductAVX512
 }
 
@@ -51,6 +56,21 @@ func productAVX512(c []float64, cStride int, a []float64, aRowStep, aColStep int
 
 //go:noescape
 func roundAVX512(dst []float64, stride int, x []float64, xStride, width int, starts []int, indices []int32, weights, diagonal, own, previous []float64, a, b, c float64)
+
+//go:noescape
+func denseDotsAVX512(z, x, a []float64, square bool)
+
+//go:noescape
+func denseScatterAVX512(x, z, a []float64, square bool)
+
+//go:noescape
+func denseToPanelAVX512(panel, scales []float64, order []int32, a []float64, cols int)
+
+//go:noescape
+func rankUpdateAVX512(h []float64, stride int, panel []float64, strips, depth int)
+
+//go:noescape
+func fromOnesAVX512(sum *float64, x []float64)
 
 //go:noescape
 func bitProductAVX512(dst, x, tables []float64, words []uint64)

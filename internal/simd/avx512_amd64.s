@@ -5046,6 +5046,983 @@ done2:
 	VZEROUPPER
 	RET
 
+// func denseDotsAVX512(z []float64, x []float64, a []float64, square bool)
+// Requires: AVX, AVX512F, BMI2, MMX+
+TEXT ·denseDotsAVX512(SB), NOSPLIT, $0-73
+	MOVBQZX square+72(FP), BX
+	CMPQ    BX, $+1
+	JLT     else1
+	MOVQ    z_base+0(FP), BX
+	MOVQ    a_base+48(FP), CX
+	MOVQ    z_len+8(FP), DX
+	CMPQ    DX, $+4
+	JLT     done4
+
+loop3:
+	MOVQ   CX, SI
+	MOVQ   x_len+32(FP), AX
+	LEAQ   (CX)(AX*8), CX
+	MOVQ   CX, DI
+	MOVQ   x_len+32(FP), AX
+	LEAQ   (CX)(AX*8), CX
+	MOVQ   CX, R8
+	MOVQ   x_len+32(FP), AX
+	LEAQ   (CX)(AX*8), CX
+	MOVQ   CX, R9
+	MOVQ   x_len+32(FP), AX
+	LEAQ   (CX)(AX*8), CX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   x_base+24(FP), R10
+	MOVQ   CX, R11
+	MOVQ   x_len+32(FP), R12
+	CMPQ   R12, $+8
+	JLT    done6
+
+loop5:
+	VMOVUPD     (R10), Z4
+	VMOVUPD     (SI), Z5
+	VMULPD      Z5, Z5, Z5
+	VFMADD231PD Z5, Z4, Z0
+	VMOVUPD     (DI), Z5
+	VMULPD      Z5, Z5, Z5
+	VFMADD231PD Z5, Z4, Z1
+	VMOVUPD     (R8), Z5
+	VMULPD      Z5, Z5, Z5
+	VFMADD231PD Z5, Z4, Z2
+	VMOVUPD     (R9), Z5
+	VMULPD      Z5, Z5, Z5
+	VFMADD231PD Z5, Z4, Z3
+	PREFETCHT0  2048(R11)
+	PREFETCHT0  2112(R11)
+	PREFETCHT0  2176(R11)
+	PREFETCHT0  2240(R11)
+	ADDQ        $+256, R11
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, R9
+	ADDQ        $+64, R10
+	ADDQ        $-8, R12
+	CMPQ        R12, $+8
+	JGE         loop5
+
+done6:
+	CMPQ        R12, $+1
+	JLT         done8
+	MOVQ        $-1, AX
+	BZHIQ       R12, AX, AX
+	KMOVW       AX, K1
+	VMOVUPD.Z   (R10), K1, Z4
+	VMOVUPD.Z   (SI), K1, Z5
+	VMULPD      Z5, Z5, Z5
+	VFMADD231PD Z5, Z4, Z0
+	VMOVUPD.Z   (DI), K1, Z5
+	VMULPD      Z5, Z5, Z5
+	VFMADD231PD Z5, Z4, Z1
+	VMOVUPD.Z   (R8), K1, Z5
+	VMULPD      Z5, Z5, Z5
+	VFMADD231PD Z5, Z4, Z2
+	VMOVUPD.Z   (R9), K1, Z5
+	VMULPD      Z5, Z5, Z5
+	VFMADD231PD Z5, Z4, Z3
+	PREFETCHT0  2048(R11)
+	PREFETCHT0  2112(R11)
+	PREFETCHT0  2176(R11)
+	PREFETCHT0  2240(R11)
+	ADDQ        $+256, R11
+
+done8:
+	VEXTRACTF64X4 $0x01, Z0, Y15
+	VADDPD        Y15, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y15
+	VADDPD        Y15, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y15
+	VADDPD        Y15, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y15
+	VADDPD        Y15, Y3, Y3
+	VHADDPD       Y1, Y0, Y0
+	VHADDPD       Y3, Y2, Y2
+	VPERM2F128    $0x21, Y2, Y0, Y15
+	VBLENDPD      $0x0c, Y2, Y0, Y0
+	VADDPD        Y15, Y0, Y0
+	VADDPD        (BX), Y0, Y0
+	VMOVUPD       Y0, (BX)
+	ADDQ          $+32, BX
+	ADDQ          $-4, DX
+	CMPQ          DX, $+4
+	JGE           loop3
+
+done4:
+	CMPQ DX, $+1
+	JLT  done10
+
+loop9:
+	MOVQ   CX, SI
+	MOVQ   x_len+32(FP), AX
+	LEAQ   (CX)(AX*8), CX
+	VXORPD X0, X0, X0
+	MOVQ   x_base+24(FP), DI
+	MOVQ   CX, R8
+	MOVQ   x_len+32(FP), R9
+	CMPQ   R9, $+8
+	JLT    done12
+
+loop11:
+	VMOVUPD     (DI), Z1
+	VMOVUPD     (SI), Z2
+	VMULPD      Z2, Z2, Z2
+	VFMADD231PD Z2, Z1, Z0
+	PREFETCHT0  2048(R8)
+	ADDQ        $+64, R8
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $-8, R9
+	CMPQ        R9, $+8
+	JGE         loop11
+
+done12:
+	CMPQ        R9, $+1
+	JLT         done14
+	MOVQ        $-1, AX
+	BZHIQ       R9, AX, AX
+	KMOVW       AX, K1
+	VMOVUPD.Z   (DI), K1, Z1
+	VMOVUPD.Z   (SI), K1, Z2
+	VMULPD      Z2, Z2, Z2
+	VFMADD231PD Z2, Z1, Z0
+	PREFETCHT0  2048(R8)
+	ADDQ        $+64, R8
+
+done14:
+	VEXTRACTF64X4 $0x01, Z0, Y15
+	VADDPD        Y15, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X15
+	VADDPD        X15, X0, X0
+	VHADDPD       X0, X0, X0
+	VADDSD        (BX), X0, X0
+	VMOVSD        X0, (BX)
+	ADDQ          $+8, BX
+	ADDQ          $-1, DX
+	CMPQ          DX, $+1
+	JGE           loop9
+
+done10:
+	JMP done2
+
+else1:
+	MOVQ z_base+0(FP), BX
+	MOVQ a_base+48(FP), CX
+	MOVQ z_len+8(FP), DX
+	CMPQ DX, $+4
+	JLT  done16
+
+loop15:
+	MOVQ   CX, SI
+	MOVQ   x_len+32(FP), AX
+	LEAQ   (CX)(AX*8), CX
+	MOVQ   CX, DI
+	MOVQ   x_len+32(FP), AX
+	LEAQ   (CX)(AX*8), CX
+	MOVQ   CX, R8
+	MOVQ   x_len+32(FP), AX
+	LEAQ   (CX)(AX*8), CX
+	MOVQ   CX, R9
+	MOVQ   x_len+32(FP), AX
+	LEAQ   (CX)(AX*8), CX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   x_base+24(FP), R10
+	MOVQ   CX, R11
+	MOVQ   x_len+32(FP), R12
+	CMPQ   R12, $+8
+	JLT    done18
+
+loop17:
+	VMOVUPD     (R10), Z4
+	VMOVUPD     (SI), Z5
+	VFMADD231PD Z5, Z4, Z0
+	VMOVUPD     (DI), Z5
+	VFMADD231PD Z5, Z4, Z1
+	VMOVUPD     (R8), Z5
+	VFMADD231PD Z5, Z4, Z2
+	VMOVUPD     (R9), Z5
+	VFMADD231PD Z5, Z4, Z3
+	PREFETCHT0  2048(R11)
+	PREFETCHT0  2112(R11)
+	PREFETCHT0  2176(R11)
+	PREFETCHT0  2240(R11)
+	ADDQ        $+256, R11
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, R9
+	ADDQ        $+64, R10
+	ADDQ        $-8, R12
+	CMPQ        R12, $+8
+	JGE         loop17
+
+done18:
+	CMPQ        R12, $+1
+	JLT         done20
+	MOVQ        $-1, AX
+	BZHIQ       R12, AX, AX
+	KMOVW       AX, K1
+	VMOVUPD.Z   (R10), K1, Z4
+	VMOVUPD.Z   (SI), K1, Z5
+	VFMADD231PD Z5, Z4, Z0
+	VMOVUPD.Z   (DI), K1, Z5
+	VFMADD231PD Z5, Z4, Z1
+	VMOVUPD.Z   (R8), K1, Z5
+	VFMADD231PD Z5, Z4, Z2
+	VMOVUPD.Z   (R9), K1, Z5
+	VFMADD231PD Z5, Z4, Z3
+	PREFETCHT0  2048(R11)
+	PREFETCHT0  2112(R11)
+	PREFETCHT0  2176(R11)
+	PREFETCHT0  2240(R11)
+	ADDQ        $+256, R11
+
+done20:
+	VEXTRACTF64X4 $0x01, Z0, Y15
+	VADDPD        Y15, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y15
+	VADDPD        Y15, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y15
+	VADDPD        Y15, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y15
+	VADDPD        Y15, Y3, Y3
+	VHADDPD       Y1, Y0, Y0
+	VHADDPD       Y3, Y2, Y2
+	VPERM2F128    $0x21, Y2, Y0, Y15
+	VBLENDPD      $0x0c, Y2, Y0, Y0
+	VADDPD        Y15, Y0, Y0
+	VADDPD        (BX), Y0, Y0
+	VMOVUPD       Y0, (BX)
+	ADDQ          $+32, BX
+	ADDQ          $-4, DX
+	CMPQ          DX, $+4
+	JGE           loop15
+
+done16:
+	CMPQ DX, $+1
+	JLT  done22
+
+loop21:
+	MOVQ   CX, SI
+	MOVQ   x_len+32(FP), AX
+	LEAQ   (CX)(AX*8), CX
+	VXORPD X0, X0, X0
+	MOVQ   x_base+24(FP), DI
+	MOVQ   CX, R8
+	MOVQ   x_len+32(FP), R9
+	CMPQ   R9, $+8
+	JLT    done24
+
+loop23:
+	VMOVUPD     (DI), Z1
+	VMOVUPD     (SI), Z2
+	VFMADD231PD Z2, Z1, Z0
+	PREFETCHT0  2048(R8)
+	ADDQ        $+64, R8
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $-8, R9
+	CMPQ        R9, $+8
+	JGE         loop23
+
+done24:
+	CMPQ        R9, $+1
+	JLT         done26
+	MOVQ        $-1, AX
+	BZHIQ       R9, AX, AX
+	KMOVW       AX, K1
+	VMOVUPD.Z   (DI), K1, Z1
+	VMOVUPD.Z   (SI), K1, Z2
+	VFMADD231PD Z2, Z1, Z0
+	PREFETCHT0  2048(R8)
+	ADDQ        $+64, R8
+
+done26:
+	VEXTRACTF64X4 $0x01, Z0, Y15
+	VADDPD        Y15, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X15
+	VADDPD        X15, X0, X0
+	VHADDPD       X0, X0, X0
+	VADDSD        (BX), X0, X0
+	VMOVSD        X0, (BX)
+	ADDQ          $+8, BX
+	ADDQ          $-1, DX
+	CMPQ          DX, $+1
+	JGE           loop21
+
+done22:
+done2:
+	VZEROUPPER
+	RET
+
+// func denseScatterAVX512(x []float64, z []float64, a []float64, square bool)
+// Requires: AVX, AVX512F, BMI2, MMX+
+TEXT ·denseScatterAVX512(SB), NOSPLIT, $0-73
+	MOVBQZX square+72(FP), BX
+	CMPQ    BX, $+1
+	JLT     else1
+	MOVQ    z_base+24(FP), BX
+	MOVQ    a_base+48(FP), CX
+	MOVQ    z_len+32(FP), DX
+	CMPQ    DX, $+4
+	JLT     done4
+
+loop3:
+	MOVQ         CX, SI
+	MOVQ         x_len+8(FP), AX
+	LEAQ         (CX)(AX*8), CX
+	MOVQ         CX, DI
+	MOVQ         x_len+8(FP), AX
+	LEAQ         (CX)(AX*8), CX
+	MOVQ         CX, R8
+	MOVQ         x_len+8(FP), AX
+	LEAQ         (CX)(AX*8), CX
+	MOVQ         CX, R9
+	MOVQ         x_len+8(FP), AX
+	LEAQ         (CX)(AX*8), CX
+	VBROADCASTSD (BX), Z0
+	VBROADCASTSD 8(BX), Z1
+	VBROADCASTSD 16(BX), Z2
+	VBROADCASTSD 24(BX), Z3
+	MOVQ         x_base+0(FP), R10
+	MOVQ         CX, R11
+	MOVQ         x_len+8(FP), R12
+	CMPQ         R12, $+8
+	JLT          done6
+
+loop5:
+	VXORPD      X4, X4, X4
+	VMOVUPD     (SI), Z5
+	VMULPD      Z5, Z5, Z5
+	VFMADD231PD Z5, Z0, Z4
+	VMOVUPD     (DI), Z5
+	VMULPD      Z5, Z5, Z5
+	VFMADD231PD Z5, Z1, Z4
+	VMOVUPD     (R8), Z5
+	VMULPD      Z5, Z5, Z5
+	VFMADD231PD Z5, Z2, Z4
+	VMOVUPD     (R9), Z5
+	VMULPD      Z5, Z5, Z5
+	VFMADD231PD Z5, Z3, Z4
+	VADDPD      (R10), Z4, Z4
+	VMOVUPD     Z4, (R10)
+	PREFETCHT0  2048(R11)
+	PREFETCHT0  2112(R11)
+	PREFETCHT0  2176(R11)
+	PREFETCHT0  2240(R11)
+	ADDQ        $+256, R11
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, R9
+	ADDQ        $+64, R10
+	ADDQ        $-8, R12
+	CMPQ        R12, $+8
+	JGE         loop5
+
+done6:
+	CMPQ        R12, $+1
+	JLT         done8
+	MOVQ        $-1, AX
+	BZHIQ       R12, AX, AX
+	KMOVW       AX, K1
+	VXORPD      X4, X4, X4
+	VMOVUPD.Z   (SI), K1, Z5
+	VMULPD      Z5, Z5, Z5
+	VFMADD231PD Z5, Z0, Z4
+	VMOVUPD.Z   (DI), K1, Z5
+	VMULPD      Z5, Z5, Z5
+	VFMADD231PD Z5, Z1, Z4
+	VMOVUPD.Z   (R8), K1, Z5
+	VMULPD      Z5, Z5, Z5
+	VFMADD231PD Z5, Z2, Z4
+	VMOVUPD.Z   (R9), K1, Z5
+	VMULPD      Z5, Z5, Z5
+	VFMADD231PD Z5, Z3, Z4
+	VMOVUPD.Z   (R10), K1, Z31
+	VADDPD      Z31, Z4, Z4
+	VMOVUPD     Z4, K1, (R10)
+	PREFETCHT0  2048(R11)
+	PREFETCHT0  2112(R11)
+	PREFETCHT0  2176(R11)
+	PREFETCHT0  2240(R11)
+	ADDQ        $+256, R11
+
+done8:
+	ADDQ $+32, BX
+	ADDQ $-4, DX
+	CMPQ DX, $+4
+	JGE  loop3
+
+done4:
+	CMPQ DX, $+1
+	JLT  done10
+
+loop9:
+	MOVQ         CX, SI
+	MOVQ         x_len+8(FP), AX
+	LEAQ         (CX)(AX*8), CX
+	VBROADCASTSD (BX), Z0
+	MOVQ         x_base+0(FP), DI
+	MOVQ         CX, R8
+	MOVQ         x_len+8(FP), R9
+	CMPQ         R9, $+8
+	JLT          done12
+
+loop11:
+	VXORPD      X1, X1, X1
+	VMOVUPD     (SI), Z2
+	VMULPD      Z2, Z2, Z2
+	VFMADD231PD Z2, Z0, Z1
+	VADDPD      (DI), Z1, Z1
+	VMOVUPD     Z1, (DI)
+	PREFETCHT0  2048(R8)
+	ADDQ        $+64, R8
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $-8, R9
+	CMPQ        R9, $+8
+	JGE         loop11
+
+done12:
+	CMPQ        R9, $+1
+	JLT         done14
+	MOVQ        $-1, AX
+	BZHIQ       R9, AX, AX
+	KMOVW       AX, K1
+	VXORPD      X1, X1, X1
+	VMOVUPD.Z   (SI), K1, Z2
+	VMULPD      Z2, Z2, Z2
+	VFMADD231PD Z2, Z0, Z1
+	VMOVUPD.Z   (DI), K1, Z31
+	VADDPD      Z31, Z1, Z1
+	VMOVUPD     Z1, K1, (DI)
+	PREFETCHT0  2048(R8)
+	ADDQ        $+64, R8
+
+done14:
+	ADDQ $+8, BX
+	ADDQ $-1, DX
+	CMPQ DX, $+1
+	JGE  loop9
+
+done10:
+	JMP done2
+
+else1:
+	MOVQ z_base+24(FP), BX
+	MOVQ a_base+48(FP), CX
+	MOVQ z_len+32(FP), DX
+	CMPQ DX, $+4
+	JLT  done16
+
+loop15:
+	MOVQ         CX, SI
+	MOVQ         x_len+8(FP), AX
+	LEAQ         (CX)(AX*8), CX
+	MOVQ         CX, DI
+	MOVQ         x_len+8(FP), AX
+	LEAQ         (CX)(AX*8), CX
+	MOVQ         CX, R8
+	MOVQ         x_len+8(FP), AX
+	LEAQ         (CX)(AX*8), CX
+	MOVQ         CX, R9
+	MOVQ         x_len+8(FP), AX
+	LEAQ         (CX)(AX*8), CX
+	VBROADCASTSD (BX), Z0
+	VBROADCASTSD 8(BX), Z1
+	VBROADCASTSD 16(BX), Z2
+	VBROADCASTSD 24(BX), Z3
+	MOVQ         x_base+0(FP), R10
+	MOVQ         CX, R11
+	MOVQ         x_len+8(FP), R12
+	CMPQ         R12, $+8
+	JLT          done18
+
+loop17:
+	VXORPD      X4, X4, X4
+	VMOVUPD     (SI), Z5
+	VFMADD231PD Z5, Z0, Z4
+	VMOVUPD     (DI), Z5
+	VFMADD231PD Z5, Z1, Z4
+	VMOVUPD     (R8), Z5
+	VFMADD231PD Z5, Z2, Z4
+	VMOVUPD     (R9), Z5
+	VFMADD231PD Z5, Z3, Z4
+	VADDPD      (R10), Z4, Z4
+	VMOVUPD     Z4, (R10)
+	PREFETCHT0  2048(R11)
+	PREFETCHT0  2112(R11)
+	PREFETCHT0  2176(R11)
+	PREFETCHT0  2240(R11)
+	ADDQ        $+256, R11
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, R9
+	ADDQ        $+64, R10
+	ADDQ        $-8, R12
+	CMPQ        R12, $+8
+	JGE         loop17
+
+done18:
+	CMPQ        R12, $+1
+	JLT         done20
+	MOVQ        $-1, AX
+	BZHIQ       R12, AX, AX
+	KMOVW       AX, K1
+	VXORPD      X4, X4, X4
+	VMOVUPD.Z   (SI), K1, Z5
+	VFMADD231PD Z5, Z0, Z4
+	VMOVUPD.Z   (DI), K1, Z5
+	VFMADD231PD Z5, Z1, Z4
+	VMOVUPD.Z   (R8), K1, Z5
+	VFMADD231PD Z5, Z2, Z4
+	VMOVUPD.Z   (R9), K1, Z5
+	VFMADD231PD Z5, Z3, Z4
+	VMOVUPD.Z   (R10), K1, Z31
+	VADDPD      Z31, Z4, Z4
+	VMOVUPD     Z4, K1, (R10)
+	PREFETCHT0  2048(R11)
+	PREFETCHT0  2112(R11)
+	PREFETCHT0  2176(R11)
+	PREFETCHT0  2240(R11)
+	ADDQ        $+256, R11
+
+done20:
+	ADDQ $+32, BX
+	ADDQ $-4, DX
+	CMPQ DX, $+4
+	JGE  loop15
+
+done16:
+	CMPQ DX, $+1
+	JLT  done22
+
+loop21:
+	MOVQ         CX, SI
+	MOVQ         x_len+8(FP), AX
+	LEAQ         (CX)(AX*8), CX
+	VBROADCASTSD (BX), Z0
+	MOVQ         x_base+0(FP), DI
+	MOVQ         CX, R8
+	MOVQ         x_len+8(FP), R9
+	CMPQ         R9, $+8
+	JLT          done24
+
+loop23:
+	VXORPD      X1, X1, X1
+	VMOVUPD     (SI), Z2
+	VFMADD231PD Z2, Z0, Z1
+	VADDPD      (DI), Z1, Z1
+	VMOVUPD     Z1, (DI)
+	PREFETCHT0  2048(R8)
+	ADDQ        $+64, R8
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $-8, R9
+	CMPQ        R9, $+8
+	JGE         loop23
+
+done24:
+	CMPQ        R9, $+1
+	JLT         done26
+	MOVQ        $-1, AX
+	BZHIQ       R9, AX, AX
+	KMOVW       AX, K1
+	VXORPD      X1, X1, X1
+	VMOVUPD.Z   (SI), K1, Z2
+	VFMADD231PD Z2, Z0, Z1
+	VMOVUPD.Z   (DI), K1, Z31
+	VADDPD      Z31, Z1, Z1
+	VMOVUPD     Z1, K1, (DI)
+	PREFETCHT0  2048(R8)
+	ADDQ        $+64, R8
+
+done26:
+	ADDQ $+8, BX
+	ADDQ $-1, DX
+	CMPQ DX, $+1
+	JGE  loop21
+
+done22:
+done2:
+	VZEROUPPER
+	RET
+
+// func denseToPanelAVX512(panel []float64, scales []float64, order []int32, a []float64, cols int)
+// Requires: AVX, AVX512F, BMI2, MMX+
+TEXT ·denseToPanelAVX512(SB), NOSPLIT, $0-104
+	MOVQ panel_base+0(FP), BX
+	MOVQ scales_base+24(FP), CX
+	MOVQ order_base+48(FP), DX
+	MOVQ order_len+56(FP), SI
+	CMPQ SI, $+1
+	JLT  done2
+
+loop1:
+	MOVQ         a_base+72(FP), R8
+	MOVQ         BX, R9
+	MOVQ         cols+96(FP), R10
+	MOVLQSX      (DX), DI
+	IMULQ        R10, DI
+	LEAQ         (R8)(DI*8), R8
+	VBROADCASTSD (CX), Z0
+	CMPQ         R10, $+8
+	JLT          done4
+
+loop3:
+	VMULPD     (R8), Z0, Z1
+	VMOVUPD    Z1, (R9)
+	PREFETCHT0 2048(R8)
+	ADDQ       $+64, R8
+	ADDQ       $+8256, R9
+	ADDQ       $-8, R10
+	CMPQ       R10, $+8
+	JGE        loop3
+
+done4:
+	CMPQ R10, $+8
+	JLT  done6
+
+loop5:
+	VMULPD  (R8), Z0, Z1
+	VMOVUPD Z1, (R9)
+	ADDQ    $+64, R8
+	ADDQ    $+64, R9
+	ADDQ    $-8, R10
+	CMPQ    R10, $+8
+	JGE     loop5
+
+done6:
+	CMPQ      R10, $+1
+	JLT       done8
+	MOVQ      $-1, AX
+	BZHIQ     R10, AX, AX
+	KMOVW     AX, K1
+	VMOVUPD.Z (R8), K1, Z31
+	VMULPD    Z31, Z0, Z1
+	VMOVUPD   Z1, K1, (R9)
+
+done8:
+	ADDQ $+64, BX
+	ADDQ $+8, CX
+	ADDQ $+4, DX
+	ADDQ $-1, SI
+	CMPQ SI, $+1
+	JGE  loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func rankUpdateAVX512(h []float64, stride int, panel []float64, strips int, depth int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·rankUpdateAVX512(SB), NOSPLIT, $0-72
+	MOVQ h_base+0(FP), BX
+	MOVQ panel_base+32(FP), CX
+	MOVQ strips+56(FP), DX
+	CMPQ DX, $+1
+	JLT  done2
+
+loop1:
+	MOVQ   BX, SI
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   panel_base+32(FP), DI
+	MOVQ   CX, R8
+	MOVQ   SI, R9
+	LEAQ   (R9), AX
+
+	// PREFETCHW (AX)
+	BYTE $0x0f
+	BYTE $0x0d
+	BYTE $0x08
+	MOVQ stride+24(FP), AX
+	LEAQ (R9)(AX*8), R9
+	LEAQ (R9), AX
+
+	// PREFETCHW (AX)
+	BYTE $0x0f
+	BYTE $0x0d
+	BYTE $0x08
+	MOVQ stride+24(FP), AX
+	LEAQ (R9)(AX*8), R9
+	LEAQ (R9), AX
+
+	// PREFETCHW (AX)
+	BYTE $0x0f
+	BYTE $0x0d
+	BYTE $0x08
+	MOVQ stride+24(FP), AX
+	LEAQ (R9)(AX*8), R9
+	LEAQ (R9), AX
+
+	// PREFETCHW (AX)
+	BYTE $0x0f
+	BYTE $0x0d
+	BYTE $0x08
+	MOVQ stride+24(FP), AX
+	LEAQ (R9)(AX*8), R9
+	LEAQ (R9), AX
+
+	// PREFETCHW (AX)
+	BYTE $0x0f
+	BYTE $0x0d
+	BYTE $0x08
+	MOVQ stride+24(FP), AX
+	LEAQ (R9)(AX*8), R9
+	LEAQ (R9), AX
+
+	// PREFETCHW (AX)
+	BYTE $0x0f
+	BYTE $0x0d
+	BYTE $0x08
+	MOVQ stride+24(FP), AX
+	LEAQ (R9)(AX*8), R9
+	LEAQ (R9), AX
+
+	// PREFETCHW (AX)
+	BYTE $0x0f
+	BYTE $0x0d
+	BYTE $0x08
+	MOVQ stride+24(FP), AX
+	LEAQ (R9)(AX*8), R9
+	LEAQ (R9), AX
+
+	// PREFETCHW (AX)
+	BYTE $0x0f
+	BYTE $0x0d
+	BYTE $0x08
+	MOVQ stride+24(FP), AX
+	LEAQ (R9)(AX*8), R9
+	MOVQ depth+64(FP), R10
+	CMPQ R10, $+4
+	JLT  done4
+
+loop3:
+	VMOVUPD      (R8), Z8
+	PREFETCHT0   8256(R8)
+	VBROADCASTSD (DI), Z9
+	VFMADD231PD  Z8, Z9, Z0
+	VBROADCASTSD 8(DI), Z9
+	VFMADD231PD  Z8, Z9, Z1
+	VBROADCASTSD 16(DI), Z9
+	VFMADD231PD  Z8, Z9, Z2
+	VBROADCASTSD 24(DI), Z9
+	VFMADD231PD  Z8, Z9, Z3
+	VBROADCASTSD 32(DI), Z9
+	VFMADD231PD  Z8, Z9, Z4
+	VBROADCASTSD 40(DI), Z9
+	VFMADD231PD  Z8, Z9, Z5
+	VBROADCASTSD 48(DI), Z9
+	VFMADD231PD  Z8, Z9, Z6
+	VBROADCASTSD 56(DI), Z9
+	VFMADD231PD  Z8, Z9, Z7
+	VMOVUPD      64(R8), Z8
+	PREFETCHT0   8320(R8)
+	VBROADCASTSD 64(DI), Z9
+	VFMADD231PD  Z8, Z9, Z0
+	VBROADCASTSD 72(DI), Z9
+	VFMADD231PD  Z8, Z9, Z1
+	VBROADCASTSD 80(DI), Z9
+	VFMADD231PD  Z8, Z9, Z2
+	VBROADCASTSD 88(DI), Z9
+	VFMADD231PD  Z8, Z9, Z3
+	VBROADCASTSD 96(DI), Z9
+	VFMADD231PD  Z8, Z9, Z4
+	VBROADCASTSD 104(DI), Z9
+	VFMADD231PD  Z8, Z9, Z5
+	VBROADCASTSD 112(DI), Z9
+	VFMADD231PD  Z8, Z9, Z6
+	VBROADCASTSD 120(DI), Z9
+	VFMADD231PD  Z8, Z9, Z7
+	VMOVUPD      128(R8), Z8
+	PREFETCHT0   8384(R8)
+	VBROADCASTSD 128(DI), Z9
+	VFMADD231PD  Z8, Z9, Z0
+	VBROADCASTSD 136(DI), Z9
+	VFMADD231PD  Z8, Z9, Z1
+	VBROADCASTSD 144(DI), Z9
+	VFMADD231PD  Z8, Z9, Z2
+	VBROADCASTSD 152(DI), Z9
+	VFMADD231PD  Z8, Z9, Z3
+	VBROADCASTSD 160(DI), Z9
+	VFMADD231PD  Z8, Z9, Z4
+	VBROADCASTSD 168(DI), Z9
+	VFMADD231PD  Z8, Z9, Z5
+	VBROADCASTSD 176(DI), Z9
+	VFMADD231PD  Z8, Z9, Z6
+	VBROADCASTSD 184(DI), Z9
+	VFMADD231PD  Z8, Z9, Z7
+	VMOVUPD      192(R8), Z8
+	PREFETCHT0   8448(R8)
+	VBROADCASTSD 192(DI), Z9
+	VFMADD231PD  Z8, Z9, Z0
+	VBROADCASTSD 200(DI), Z9
+	VFMADD231PD  Z8, Z9, Z1
+	VBROADCASTSD 208(DI), Z9
+	VFMADD231PD  Z8, Z9, Z2
+	VBROADCASTSD 216(DI), Z9
+	VFMADD231PD  Z8, Z9, Z3
+	VBROADCASTSD 224(DI), Z9
+	VFMADD231PD  Z8, Z9, Z4
+	VBROADCASTSD 232(DI), Z9
+	VFMADD231PD  Z8, Z9, Z5
+	VBROADCASTSD 240(DI), Z9
+	VFMADD231PD  Z8, Z9, Z6
+	VBROADCASTSD 248(DI), Z9
+	VFMADD231PD  Z8, Z9, Z7
+	ADDQ         $+256, DI
+	ADDQ         $+256, R8
+	ADDQ         $-4, R10
+	CMPQ         R10, $+4
+	JGE          loop3
+
+done4:
+	CMPQ R10, $+1
+	JLT  done6
+
+loop5:
+	VMOVUPD      (R8), Z8
+	PREFETCHT0   8256(R8)
+	VBROADCASTSD (DI), Z9
+	VFMADD231PD  Z8, Z9, Z0
+	VBROADCASTSD 8(DI), Z9
+	VFMADD231PD  Z8, Z9, Z1
+	VBROADCASTSD 16(DI), Z9
+	VFMADD231PD  Z8, Z9, Z2
+	VBROADCASTSD 24(DI), Z9
+	VFMADD231PD  Z8, Z9, Z3
+	VBROADCASTSD 32(DI), Z9
+	VFMADD231PD  Z8, Z9, Z4
+	VBROADCASTSD 40(DI), Z9
+	VFMADD231PD  Z8, Z9, Z5
+	VBROADCASTSD 48(DI), Z9
+	VFMADD231PD  Z8, Z9, Z6
+	VBROADCASTSD 56(DI), Z9
+	VFMADD231PD  Z8, Z9, Z7
+	ADDQ         $+64, DI
+	ADDQ         $+64, R8
+	ADDQ         $-1, R10
+	CMPQ         R10, $+1
+	JGE          loop5
+
+done6:
+	VADDPD  (SI), Z0, Z0
+	VMOVUPD Z0, (SI)
+	MOVQ    stride+24(FP), AX
+	LEAQ    (SI)(AX*8), SI
+	VADDPD  (SI), Z1, Z1
+	VMOVUPD Z1, (SI)
+	MOVQ    stride+24(FP), AX
+	LEAQ    (SI)(AX*8), SI
+	VADDPD  (SI), Z2, Z2
+	VMOVUPD Z2, (SI)
+	MOVQ    stride+24(FP), AX
+	LEAQ    (SI)(AX*8), SI
+	VADDPD  (SI), Z3, Z3
+	VMOVUPD Z3, (SI)
+	MOVQ    stride+24(FP), AX
+	LEAQ    (SI)(AX*8), SI
+	VADDPD  (SI), Z4, Z4
+	VMOVUPD Z4, (SI)
+	MOVQ    stride+24(FP), AX
+	LEAQ    (SI)(AX*8), SI
+	VADDPD  (SI), Z5, Z5
+	VMOVUPD Z5, (SI)
+	MOVQ    stride+24(FP), AX
+	LEAQ    (SI)(AX*8), SI
+	VADDPD  (SI), Z6, Z6
+	VMOVUPD Z6, (SI)
+	MOVQ    stride+24(FP), AX
+	LEAQ    (SI)(AX*8), SI
+	VADDPD  (SI), Z7, Z7
+	VMOVUPD Z7, (SI)
+	MOVQ    stride+24(FP), AX
+	LEAQ    (SI)(AX*8), SI
+	ADDQ    $+64, BX
+	ADDQ    $+8256, CX
+	ADDQ    $-1, DX
+	CMPQ    DX, $+1
+	JGE     loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func fromOnesAVX512(sum *float64, x []float64)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·fromOnesAVX512(SB), NOSPLIT, $0-32
+	MOVQ    x_base+8(FP), BX
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VMOVUPD float3ff0000000000000<>+0(SB), Z5
+	MOVQ    x_len+16(FP), CX
+	CMPQ    CX, $+32
+	JLT     done2
+
+loop1:
+	VSUBPD      (BX), Z5, Z4
+	VFMADD231PD Z4, Z4, Z0
+	VSUBPD      64(BX), Z5, Z4
+	VFMADD231PD Z4, Z4, Z1
+	VSUBPD      128(BX), Z5, Z4
+	VFMADD231PD Z4, Z4, Z2
+	VSUBPD      192(BX), Z5, Z4
+	VFMADD231PD Z4, Z4, Z3
+	PREFETCHT0  2048(BX)
+	ADDQ        $+256, BX
+	ADDQ        $-32, CX
+	CMPQ        CX, $+32
+	JGE         loop1
+
+done2:
+	CMPQ CX, $+8
+	JLT  done4
+
+loop3:
+	VSUBPD      (BX), Z5, Z4
+	VFMADD231PD Z4, Z4, Z0
+	PREFETCHT0  2048(BX)
+	ADDQ        $+64, BX
+	ADDQ        $-8, CX
+	CMPQ        CX, $+8
+	JGE         loop3
+
+done4:
+	VADDPD        Z1, Z0, Z0
+	VADDPD        Z2, Z0, Z0
+	VADDPD        Z3, Z0, Z0
+	MOVQ          sum+0(FP), DX
+	VEXTRACTF64X4 $0x01, Z0, Y15
+	VADDPD        Y15, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X15
+	VADDPD        X15, X0, X0
+	VHADDPD       X0, X0, X0
+	VADDSD        (DX), X0, X0
+	VMOVSD        X0, (DX)
+	VZEROUPPER
+	RET
+
 // func bitProductAVX512(dst []float64, x []float64, tables []float64, words []uint64)
 // Requires: AVX, AVX512F, MMX+
 TEXT ·bitProductAVX512(SB), NOSPLIT, $0-96

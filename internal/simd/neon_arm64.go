@@ -16,6 +16,11 @@ func (s *Set) useNEON() {
 	s.Sweep = sweepNEON
 	s.Product = productNEON
 	s.Round = roundNEON
+	s.DenseDots = denseDotsNEON
+	s.DenseScatter = denseScatterNEON
+	s.DenseToPanel = denseToPanelNEON
+	s.RankUpdate = rankUpdateNEON
+	s.FromOnes = fromOnesNEON
 }
 
 //go:noescape
@@ -50,3 +55,18 @@ func productNEON(c []float64, cStride int, a []float64, aRowStep, aColStep int, 
 
 //go:noescape
 func roundNEON(dst []float64, stride int, x []float64, xStride, width int, starts []int, indices []int32, weights, diagonal, own, previous []float64, a, b, c float64)
+
+//go:noescape
+func denseDotsNEON(z, x, a []float64, square bool)
+
+//go:noescape
+func denseScatterNEON(x, z, a []float64, square bool)
+
+//go:noescape
+func denseToPanelNEON(panel, scales []float64, order []int32, a []float64, cols int)
+
+//go:noescape
+func rankUpdateNEON(h []float64, stride int, panel []float64, strips, depth int)
+
+//go:noescape
+func fromOnesNEON(sum *float64, x []float64)

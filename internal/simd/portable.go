@@ -25,6 +25,16 @@ func portable() *Set {
 		Gather:         gather,
 		Scatter:        scatter,
 		BitProduct:     bitProduct,
+		RowDots:        rowDots,
+		RowScatter:     rowScatter,
+		RowGram:        rowGram,
+		RowsToPanel:    rowsToPanel,
+		RowSelect:      rowSelect,
+		DenseDots:      denseDots,
+		DenseScatter:   denseScatter,
+		DenseToPanel:   denseToPanel,
+		RankUpdate:     rankUpdate,
+		FromOnes:       fromOnes,
 	}
 }
 

@@ -20,6 +20,9 @@ const (
 	MaxLossRows = 1000
 	// TableFloats is the scratch that BitProduct needs for each entry of x.
 	TableFloats = 4
+	// StripRows is the most rows of a panel laid out as InPanel says. It is odd so
+	// that the strips fall in different sets of the cache.
+	StripRows = 129
 )
 
 // Term is one scaled row-major matrix in a sum. The assembly knows its layout.
@@ -90,7 +93,40 @@ type Set struct {
 	// BitProduct adds a·x to a padded dst, for a 0/1 matrix a stored as BitWord
 	// says. The length of x is a multiple of 4, and its entries are finite.
 	BitProduct func(dst, x, tables []float64, words []uint64)
+
+	// The Row kernels read the rows of a CSR that order lists. Without values,
+	// every stored entry is 1. With square, an entry stands for its square.
+
+	// RowDots sets z[i] = base + a_i·x.
+	RowDots func(z, x []float64, order []int32, starts []int, indices []int32, values []float64, base float64, square bool)
+	// RowScatter adds w[i]·a_i to g.
+	RowScatter func(g, w []float64, order []int32, starts []int, indices []int32, values []float64, square bool)
+	// RowGram adds w[i]·a_i·a_iᵀ to the upper triangle of h.
+	RowGram func(h []float64, stride int, w []float64, order []int32, starts []int, indices []int32, values []float64)
+	// RowsToPanel writes the stored entries of scales[r] × row order[r] to row r of a panel.
+	RowsToPanel func(panel, scales []float64, order []int32, starts []int, indices []int32, values []float64)
+	// RowSelect copies each entry of every row to column places[j], or drops it if
+	// that is -1. It writes from ends[0] on, and row i ends at ends[i+1]. It may
+	// spoil one entry after the last.
+	RowSelect func(ends []int, toIndices []int32, toValues []float64, places []int32, starts []int, indices []int32, values []float64)
+
+	// DenseDots adds a·x to z, for a row-major a without padding. With square, an
+	// entry of a stands for its square.
+	DenseDots func(z, x, a []float64, square bool)
+	// DenseScatter adds aᵀ·z to x, for a as in DenseDots.
+	DenseScatter func(x, z, a []float64, square bool)
+	// DenseToPanel is RowsToPanel for such an a.
+	DenseToPanel func(panel, scales []float64, order []int32, a []float64, cols int)
+	// RankUpdate adds the first Line rows of pᵀp to h, where p is a panel of depth
+	// rows and strips × Line columns.
+	RankUpdate func(h []float64, stride int, panel []float64, strips, depth int)
+	// FromOnes adds Σ (x[j]-1)² to sum, for a padded x.
+	FromOnes func(sum *float64, x []float64)
 }
+
+// InPanel returns where entry (i, j) of a panel lies. A panel is cut into strips
+// of Line columns, each of which is contiguous.
+func InPanel(i, j int) int { return j&^(Line-1)*StripRows + i*Line + j&(Line-1) }
 
 // BitWord returns which word holds entry (i, j) of a 0/1 matrix with cols
 // columns; the entry is bit j%64. A cache line covers Line rows.
