@@ -14,7 +14,9 @@ func (m *amd64) rowKernels() []kernel {
 		{"RowScatter", "g, w []float64, " + rows + ", square bool", m.eachForm(m.rowScatter, squared)},
 		{"RowGram", "h []float64, stride int, w []float64, " + rows, m.eachForm(m.rowGram, valued)},
 		{"RowsToPanel", "panel, scales []float64, " + rows, m.eachForm(m.rowsToPanel, valued)},
-		{"RowSelect", "ends []int, toIndices []int32, toValues []float64, places []int32, starts []int, indices []int32, values []float64", m.eachForm(m.rowSelect, valued)},
+		{"RowSelect", "ends []int, toIndices []int32, toValues []float64, places []int32, starts []int, indices []int32, values []float64, few bool", m.eachForm(func(f form) {
+			emitter{m}.ifAtLeast(argument("few"), 1, func() { m.rowSelect(f, true) }, func() { m.rowSelect(f, false) })
+		}, valued)},
 	}
 }
 
@@ -70,8 +72,13 @@ func (c cursor) along(starts, i gpr, step func(width int)) {
 	c.asm.MOVQ(element(starts, i, 0, floatSize), amd64GPRs[c.k])
 	c.asm.MOVQ(element(starts, i, 1, floatSize), amd64GPRs[n])
 	c.asm.SUBQ(amd64GPRs[c.k], amd64GPRs[n])
-	e.countDown(n, 4, func() { step(4); e.bump(4, c.k) })
-	for _, width := range []int{2, 1} {
+	e.countDown(n, 8, func() {
+		for range 2 {
+			c.scope(func() { step(4) })
+			e.bump(4, c.k)
+		}
+	})
+	for _, width := range []int{4, 2, 1} {
 		skip := c.newLabel("skip")
 		c.asm.TESTQ(operand.U32(width), amd64GPRs[n])
 		c.asm.JEQ(operand.LabelRef(skip))
@@ -255,8 +262,9 @@ func (m *amd64) rowsToPanel(f form) {
 	})
 }
 
-// rowSelect writes every entry, and moves on only past those that are kept.
-func (m *amd64) rowSelect(f form) {
+// rowSelect writes every entry, and moves on only past those that are kept. If
+// they are few, it first looks whether a step keeps any.
+func (m *amd64) rowSelect(f form, few bool) {
 	e := emitter{m}
 	c, starts, ends, i, kept := m.newCursor(), e.hold(argument("starts")), e.hold(argument("ends")), e.hold(immediate(0)), m.gpr()
 	toIndices, toValues, places := e.hold(argument("toIndices")), e.hold(argument("toValues")), e.hold(argument("places"))
@@ -269,7 +277,15 @@ func (m *amd64) rowSelect(f form) {
 	m.asm.JGE(operand.LabelRef(done))
 	c.along(starts, i, func(width int) {
 		j, v := m.gpr(), xmm(e.vec())
-		place := amd64GPRs[j].As32()
+		place, skip := amd64GPRs[j].As32(), m.newLabel("none")
+		if few {
+			m.asm.MOVQ(operand.I32(-1), reg.RAX)
+			for t := range width {
+				c.column(j, t)
+				m.asm.ANDL(element(places, j, 0, indexSize), reg.EAX)
+			}
+			m.asm.JS(operand.LabelRef(skip))
+		}
 		for t := range width {
 			c.column(j, t)
 			m.asm.MOVL(element(places, j, 0, indexSize), place)
@@ -281,6 +297,7 @@ func (m *amd64) rowSelect(f form) {
 			m.asm.CMPL(place, operand.I8(-1))
 			m.asm.ADCQ(operand.I8(0), amd64GPRs[kept])
 		}
+		e.label(skip)
 	})
 	e.bump(1, i)
 	m.asm.MOVQ(amd64GPRs[kept], element(ends, i, 0, floatSize))

@@ -13,6 +13,10 @@ import (
 // Block is the number of rows in each range of a whole pass.
 const Block = 2048
 
+// window is the number of rows that are sorted together. More would scatter
+// the reads, which costs as much as it saves.
+const window = 128
+
 // callWork bounds the multiplications in one call of a kernel that takes many rows.
 const callWork = 1 << 20
 
@@ -33,11 +37,13 @@ type Matrix struct {
 	indices    []int32   // unused if isFull
 	values     []float64 // empty if every stored entry is 1, unless isFull
 
-	isFull  bool    // values is a row-major matrix
-	longest int     // the most entries in a row
-	pairs   float64 // the pairs of entries that share a row
-	// byLength lists each block's rows by rising length, so that the kernels'
-	// branches are predictable. It is empty where that would gain nothing.
+	isFull   bool    // values is a row-major matrix
+	isUneven bool    // the length often changes from one row to the next
+	longest  int     // the most entries in a row
+	pairs    float64 // the pairs of entries that share a row
+	// byLength lists each window's rows, by their place in a block, in order of
+	// length, so that the kernels' branches are predictable. It is empty where that
+	// would gain nothing.
 	byLength []int32
 
 	own selection
@@ -92,8 +98,8 @@ func (m *Matrix) survey() {
 	if !m.isFull && len(m.values) > 0 && m.areOnes(m.values[m.starts[0]:m.starts[m.rows]]) {
 		m.values = nil
 	}
-	// A change of length costs about as much as 32 entries, and sorting a row as 8.
-	if 4*changes > m.rows && 128*changes > m.storedEntries() {
+	// Sorting pays if lengths change often and rows are short. Long rows are better streamed.
+	if m.isUneven = 4*changes > m.rows; m.isUneven && 32*changes > m.storedEntries() {
 		m.sortRows()
 	}
 }
@@ -114,10 +120,10 @@ func (m *Matrix) areOnes(values []float64) bool {
 }
 
 func (m *Matrix) sortRows() {
-	const classes = 256 // longer rows share the last
+	const classes = 128 // longer rows share the last
 	m.byLength = sized(m.byLength, m.rows)
-	for from := 0; from < m.rows; from += Block {
-		starts, order := m.starts[from:min(from+Block, m.rows)+1], m.byLength[from:]
+	for from := 0; from < m.rows; from += window {
+		starts, order := m.starts[from:min(from+window, m.rows)+1], m.byLength[from:]
 		var next [classes]int32
 		for i, end := range starts[1:] {
 			next[uint8(min(end-starts[i], classes-1))]++
@@ -128,22 +134,40 @@ func (m *Matrix) sortRows() {
 		}
 		for i, end := range starts[1:] {
 			place := &next[uint8(min(end-starts[i], classes-1))]
-			order[*place] = int32(i)
+			order[*place] = int32(from%Block + i)
 			*place++
 		}
 	}
 }
 
-// nextBlock returns the end of the next rows to take, and their best order.
-func (m *Matrix) nextBlock(from, to int) (end int, order []int32) {
+// nextBlock returns the end of the next rows to take, and their best order,
+// counted from the first of them.
+func (m *Matrix) nextBlock(from, to int, s *Scratch) (end int, order []int32) {
 	if from < 0 || to > m.rows {
 		panic(mat.ErrRowAccess)
 	}
-	end = min(to, from+Block)
-	if len(m.byLength) > 0 && from%Block == 0 && end == min(m.rows, from+Block) {
-		return end, m.byLength[from:end]
+	if len(m.byLength) == 0 {
+		end = min(to, from+Block)
+		return end, inOrder[:end-from]
 	}
-	return end, inOrder[:end-from]
+	offset := from % Block
+	end = min(to, from-offset+Block)
+	covering := m.byLength[from&^(window-1) : min((end+window-1)&^(window-1), m.rows)]
+	if offset == 0 && len(covering) == end-from {
+		return end, covering
+	}
+	order, n := s.rowList(), 0
+	for _, i := range covering {
+		if order[n] = i - int32(offset); uint(order[n]) < uint(end-from) {
+			n++
+		}
+	}
+	return end, order[:n]
+}
+
+func (s *Scratch) rowList() []int32 {
+	s.order = sized(s.order, Block+1)
+	return s.order
 }
 
 // rowsPerCall is how many rows one call of a kernel may take, at so much work for each.
@@ -159,11 +183,17 @@ func sized[T int | int32 | float64](s []T, n int) []T {
 
 // PassWork estimates the nanoseconds of Mul and AddTransposed over all rows.
 func (m *Matrix) PassWork() float64 {
-	perEntry, perRow := 0.75, 2.5
+	perEntry, perRow := 0.95, 4.0
 	if m.isFull {
-		perEntry, perRow = 0.35, 1.5
+		perEntry, perRow = 0.3, 1.5
 	} else if len(m.values) == 0 {
-		perEntry = 0.55
+		perEntry = 0.8
+	}
+	if m.isUneven {
+		perRow += 5
+	}
+	if m.cols > 4096 && !m.isFull { // x leaves the first cache
+		perEntry *= 1.6
 	}
 	return perEntry*float64(m.storedEntries()) + perRow*float64(m.rows)
 }

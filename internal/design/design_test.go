@@ -203,3 +203,42 @@ func TestRepeatsAllocateNothingAndAgree(t *testing.T) {
 		}
 	}
 }
+
+func TestOneValueAmongOnesIsKept(t *testing.T) {
+	const rows, cols = 701, 7
+	r := rand.New(rand.NewPCG(3, 0))
+	for _, odd := range []int{3, 400, rows + 2} {
+		m, plain := draw(t, r, func(_ *rand.Rand, i, j int) float64 {
+			if i == odd && j == cols-1 {
+				return 1 + 1e-9
+			}
+			return float64(j % 2)
+		}, rows, cols, false)
+		check(t, r, m, plain, 0, rows, &Scratch{})
+	}
+}
+
+func TestBadArgumentsPanicBeforeAKernelRuns(t *testing.T) {
+	m, _ := draw(t, rand.New(rand.NewPCG(4, 0)), kinds["binary"], 20, 9, true)
+	v, s := make([]float64, 30), &Scratch{}
+	for name, call := range map[string]func(){
+		"short x":         func() { m.Mul(v, v[:9], 0, 20, s) },
+		"short w":         func() { m.AddTransposed(v, v[:19], 0, 20, s) },
+		"rows beyond":     func() { m.Mul(v, v, 0, 21, s) },
+		"rows before":     func() { m.AddSquares(v, v, -1, 5, s) },
+		"small h":         func() { m.AddGram(dense.New(9, 9), v, 0, 20, s) },
+		"unpadded h":      func() { m.AddGram(mat.NewDense(10, 10, nil), v, 0, 20, s) },
+		"falling":         func() { m.Select(&Matrix{}, []int32{2, 1}) },
+		"column beyond":   func() { m.Select(&Matrix{}, []int32{10}) },
+		"into its source": func() { m.Select(m, nil) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			defer func() {
+				if recover() == nil {
+					t.Error("no panic")
+				}
+			}()
+			call()
+		})
+	}
+}

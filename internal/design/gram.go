@@ -36,7 +36,11 @@ func (m *Matrix) pairWork() float64 {
 	if len(m.values) > 0 {
 		perPair = 0.55
 	}
-	return 4*float64(m.rows) + perPair*m.pairs
+	perRow := 4.0
+	if m.isUneven {
+		perRow = 28
+	}
+	return perRow*float64(m.rows) + perPair*m.pairs
 }
 
 // AddGram adds Σ w[i-from]·a_i·a_iᵀ to the upper triangle of h, whose stride must
@@ -51,7 +55,7 @@ func (m *Matrix) AddGram(h *mat.Dense, w []float64, from, to int, s *Scratch) {
 		panic(mat.ErrShape)
 	}
 	for from < to {
-		end, order := m.nextBlock(from, to)
+		end, order := m.nextBlock(from, to, s)
 		if m.usesPanels() {
 			for rows := range slices.Chunk(s.weighted(inOrder[:end-from], w), panelRows) {
 				m.addPanel(raw, w, from, rows, s)
@@ -65,8 +69,7 @@ func (m *Matrix) AddGram(h *mat.Dense, w []float64, from, to int, s *Scratch) {
 
 // weighted returns those of the rows whose weight is not 0.
 func (s *Scratch) weighted(order []int32, w []float64) []int32 {
-	s.order = sized(s.order, Block)
-	kept, n := s.order, 0
+	kept, n := s.rowList(), 0
 	for _, i := range order {
 		kept[n] = i
 		if math.Float64bits(w[i])<<1 != 0 { // as an integer, it needs no branch

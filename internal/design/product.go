@@ -7,25 +7,25 @@ import (
 )
 
 // Mul sets z[i-from] = a_i·x for the rows from to to-1.
-func (m *Matrix) Mul(z, x []float64, from, to int, _ *Scratch) { m.mul(z, x, from, to, false) }
+func (m *Matrix) Mul(z, x []float64, from, to int, s *Scratch) { m.mul(z, x, from, to, false, s) }
 
 // MulSquares sets z[i-from] = Σ_j a_ij²·x_j.
-func (m *Matrix) MulSquares(z, x []float64, from, to int, _ *Scratch) { m.mul(z, x, from, to, true) }
+func (m *Matrix) MulSquares(z, x []float64, from, to int, s *Scratch) { m.mul(z, x, from, to, true, s) }
 
 // AddTransposed adds Σ w[i-from]·a_i to g.
-func (m *Matrix) AddTransposed(g, w []float64, from, to int, _ *Scratch) {
-	m.scatter(g, w, from, to, false)
+func (m *Matrix) AddTransposed(g, w []float64, from, to int, s *Scratch) {
+	m.scatter(g, w, from, to, false, s)
 }
 
 // AddSquares adds Σ w[i-from]·a_ij² to each g_j.
-func (m *Matrix) AddSquares(g, w []float64, from, to int, _ *Scratch) {
-	m.scatter(g, w, from, to, true)
+func (m *Matrix) AddSquares(g, w []float64, from, to int, s *Scratch) {
+	m.scatter(g, w, from, to, true, s)
 }
 
 // first returns the first n entries of x. It panics if there are fewer, whatever x's capacity.
 func first(x []float64, n int) []float64 { return slices.Clip(x)[:n] }
 
-func (m *Matrix) mul(z, x []float64, from, to int, square bool) {
+func (m *Matrix) mul(z, x []float64, from, to int, square bool, s *Scratch) {
 	z, x = first(z, to-from), first(x, m.cols)
 	var base float64
 	if m.hasIntercept() {
@@ -33,7 +33,7 @@ func (m *Matrix) mul(z, x []float64, from, to int, square bool) {
 	}
 	step := rowsPerCall(float64(m.longest))
 	for from < to {
-		end, order := m.nextBlock(from, to)
+		end, order := m.nextBlock(from, to, s)
 		for i := 0; i < len(order); i += step {
 			stop := min(i+step, len(order))
 			if m.isFull {
@@ -47,11 +47,11 @@ func (m *Matrix) mul(z, x []float64, from, to int, square bool) {
 	}
 }
 
-func (m *Matrix) scatter(g, w []float64, from, to int, square bool) {
+func (m *Matrix) scatter(g, w []float64, from, to int, square bool, s *Scratch) {
 	g, w = first(g, m.cols), first(w, to-from)
 	step := rowsPerCall(float64(m.longest))
 	for from < to {
-		end, order := m.nextBlock(from, to)
+		end, order := m.nextBlock(from, to, s)
 		for i := 0; i < len(order); i += step {
 			stop := min(i+step, len(order))
 			if m.isFull {

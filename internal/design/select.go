@@ -77,7 +77,7 @@ func (own *selection) filter(m *Matrix, columns []int32) {
 		if own.indices = withRoom(own.indices, kept, kept+coming, ample); len(m.values) > 0 {
 			own.values = withRoom(own.values, kept, kept+coming, ample)
 		}
-		simd.Active.RowSelect(own.starts[from:], own.indices, own.values, own.places, starts, m.indices, m.values)
+		simd.Active.RowSelect(own.starts[from:], own.indices, own.values, own.places, starts, m.indices, m.values, share < 0.02)
 	}
 	for _, j := range columns {
 		own.places[j] = -1

@@ -109,4 +109,4 @@ func rowGramAVX2(h []float64, stride int, w []float64, order []int32, starts []i
 func rowsToPanelAVX2(panel, scales []float64, order []int32, starts []int, indices []int32, values []float64)
 
 //go:noescape
-func rowSelectAVX2(ends []int, toIndices []int32, toValues []float64, places []int32, starts []int, indices []int32, values []float64)
+func rowSelectAVX2(ends []int, toIndices []int32, toValues []float64, places []int32, starts []int, indices []int32, values []float64, few bool)

@@ -5493,7 +5493,7 @@ loop5:
 	MOVQ    (R8)(R10*8), DI
 	MOVQ    8(R8)(R10*8), R13
 	SUBQ    DI, R13
-	CMPQ    R13, $+4
+	CMPQ    R13, $+8
 	JLT     done8
 
 loop7:
@@ -5512,13 +5512,47 @@ loop7:
 	VMULPD      X4, X4, X4
 	VFMADD231PD X4, X3, X2
 	ADDQ        $+4, DI
-	ADDQ        $-4, R13
-	CMPQ        R13, $+4
+	MOVL        (DX)(DI*4), R12
+	VMOVSD      (CX)(R12*8), X3
+	MOVL        4(DX)(DI*4), R12
+	VMOVHPD     (CX)(R12*8), X3, X3
+	VMOVUPD     (SI)(DI*8), X4
+	VMULPD      X4, X4, X4
+	VFMADD231PD X4, X3, X1
+	MOVL        8(DX)(DI*4), R12
+	VMOVSD      (CX)(R12*8), X3
+	MOVL        12(DX)(DI*4), R12
+	VMOVHPD     (CX)(R12*8), X3, X3
+	VMOVUPD     16(SI)(DI*8), X4
+	VMULPD      X4, X4, X4
+	VFMADD231PD X4, X3, X2
+	ADDQ        $+4, DI
+	ADDQ        $-8, R13
+	CMPQ        R13, $+8
 	JGE         loop7
 
 done8:
-	TESTQ       $0x00000002, R13
+	TESTQ       $0x00000004, R13
 	JEQ         skip9
+	MOVL        (DX)(DI*4), R12
+	VMOVSD      (CX)(R12*8), X3
+	MOVL        4(DX)(DI*4), R12
+	VMOVHPD     (CX)(R12*8), X3, X3
+	VMOVUPD     (SI)(DI*8), X4
+	VMULPD      X4, X4, X4
+	VFMADD231PD X4, X3, X1
+	MOVL        8(DX)(DI*4), R12
+	VMOVSD      (CX)(R12*8), X3
+	MOVL        12(DX)(DI*4), R12
+	VMOVHPD     (CX)(R12*8), X3, X3
+	VMOVUPD     16(SI)(DI*8), X4
+	VMULPD      X4, X4, X4
+	VFMADD231PD X4, X3, X2
+	ADDQ        $+4, DI
+
+skip9:
+	TESTQ       $0x00000002, R13
+	JEQ         skip10
 	MOVL        (DX)(DI*4), R12
 	VMOVSD      (CX)(R12*8), X3
 	MOVL        4(DX)(DI*4), R12
@@ -5528,9 +5562,9 @@ done8:
 	VFMADD231PD X4, X3, X2
 	ADDQ        $+2, DI
 
-skip9:
+skip10:
 	TESTQ       $0x00000001, R13
-	JEQ         skip10
+	JEQ         skip11
 	MOVL        (DX)(DI*4), R12
 	VMOVSD      (CX)(R12*8), X3
 	VMOVSD      (SI)(DI*8), X4
@@ -5538,7 +5572,7 @@ skip9:
 	VFMADD231PD X4, X3, X1
 	ADDQ        $+1, DI
 
-skip10:
+skip11:
 	VADDPD    X2, X1, X1
 	VUNPCKHPD X1, X1, X4
 	VADDSD    X0, X1, X1
@@ -5561,9 +5595,9 @@ else3:
 	MOVQ         order_base+48(FP), R9
 	MOVQ         order_len+56(FP), R11
 	CMPQ         R11, $+1
-	JLT          done12
+	JLT          done13
 
-loop11:
+loop12:
 	MOVLQSX (R9), R10
 	ADDQ    $+4, R9
 	VXORPD  X1, X1, X1
@@ -5571,10 +5605,10 @@ loop11:
 	MOVQ    (R8)(R10*8), DI
 	MOVQ    8(R8)(R10*8), R13
 	SUBQ    DI, R13
-	CMPQ    R13, $+4
-	JLT     done14
+	CMPQ    R13, $+8
+	JLT     done15
 
-loop13:
+loop14:
 	MOVL        (DX)(DI*4), R12
 	VMOVSD      (CX)(R12*8), X3
 	MOVL        4(DX)(DI*4), R12
@@ -5588,13 +5622,43 @@ loop13:
 	VMOVUPD     16(SI)(DI*8), X4
 	VFMADD231PD X4, X3, X2
 	ADDQ        $+4, DI
-	ADDQ        $-4, R13
-	CMPQ        R13, $+4
-	JGE         loop13
+	MOVL        (DX)(DI*4), R12
+	VMOVSD      (CX)(R12*8), X3
+	MOVL        4(DX)(DI*4), R12
+	VMOVHPD     (CX)(R12*8), X3, X3
+	VMOVUPD     (SI)(DI*8), X4
+	VFMADD231PD X4, X3, X1
+	MOVL        8(DX)(DI*4), R12
+	VMOVSD      (CX)(R12*8), X3
+	MOVL        12(DX)(DI*4), R12
+	VMOVHPD     (CX)(R12*8), X3, X3
+	VMOVUPD     16(SI)(DI*8), X4
+	VFMADD231PD X4, X3, X2
+	ADDQ        $+4, DI
+	ADDQ        $-8, R13
+	CMPQ        R13, $+8
+	JGE         loop14
 
-done14:
+done15:
+	TESTQ       $0x00000004, R13
+	JEQ         skip16
+	MOVL        (DX)(DI*4), R12
+	VMOVSD      (CX)(R12*8), X3
+	MOVL        4(DX)(DI*4), R12
+	VMOVHPD     (CX)(R12*8), X3, X3
+	VMOVUPD     (SI)(DI*8), X4
+	VFMADD231PD X4, X3, X1
+	MOVL        8(DX)(DI*4), R12
+	VMOVSD      (CX)(R12*8), X3
+	MOVL        12(DX)(DI*4), R12
+	VMOVHPD     (CX)(R12*8), X3, X3
+	VMOVUPD     16(SI)(DI*8), X4
+	VFMADD231PD X4, X3, X2
+	ADDQ        $+4, DI
+
+skip16:
 	TESTQ       $0x00000002, R13
-	JEQ         skip15
+	JEQ         skip17
 	MOVL        (DX)(DI*4), R12
 	VMOVSD      (CX)(R12*8), X3
 	MOVL        4(DX)(DI*4), R12
@@ -5603,16 +5667,16 @@ done14:
 	VFMADD231PD X4, X3, X2
 	ADDQ        $+2, DI
 
-skip15:
+skip17:
 	TESTQ       $0x00000001, R13
-	JEQ         skip16
+	JEQ         skip18
 	MOVL        (DX)(DI*4), R12
 	VMOVSD      (CX)(R12*8), X3
 	VMOVSD      (SI)(DI*8), X4
 	VFMADD231PD X4, X3, X1
 	ADDQ        $+1, DI
 
-skip16:
+skip18:
 	VADDPD    X2, X1, X1
 	VUNPCKHPD X1, X1, X4
 	VADDSD    X0, X1, X1
@@ -5620,9 +5684,9 @@ skip16:
 	VMOVSD    X1, (BX)(R10*8)
 	ADDQ      $-1, R11
 	CMPQ      R11, $+1
-	JGE       loop11
+	JGE       loop12
 
-done12:
+done13:
 done4:
 	JMP done2
 
@@ -5636,9 +5700,9 @@ else1:
 	MOVQ         order_base+48(FP), R9
 	MOVQ         order_len+56(FP), R11
 	CMPQ         R11, $+1
-	JLT          done18
+	JLT          done20
 
-loop17:
+loop19:
 	MOVLQSX (R9), R10
 	ADDQ    $+4, R9
 	VXORPD  X1, X1, X1
@@ -5646,10 +5710,10 @@ loop17:
 	MOVQ    (R8)(R10*8), DI
 	MOVQ    8(R8)(R10*8), R13
 	SUBQ    DI, R13
-	CMPQ    R13, $+4
-	JLT     done20
+	CMPQ    R13, $+8
+	JLT     done22
 
-loop19:
+loop21:
 	MOVL    (DX)(DI*4), R12
 	VMOVSD  (CX)(R12*8), X3
 	MOVL    4(DX)(DI*4), R12
@@ -5661,13 +5725,39 @@ loop19:
 	VMOVHPD (CX)(R12*8), X3, X3
 	VADDPD  X3, X2, X2
 	ADDQ    $+4, DI
-	ADDQ    $-4, R13
-	CMPQ    R13, $+4
-	JGE     loop19
+	MOVL    (DX)(DI*4), R12
+	VMOVSD  (CX)(R12*8), X3
+	MOVL    4(DX)(DI*4), R12
+	VMOVHPD (CX)(R12*8), X3, X3
+	VADDPD  X3, X1, X1
+	MOVL    8(DX)(DI*4), R12
+	VMOVSD  (CX)(R12*8), X3
+	MOVL    12(DX)(DI*4), R12
+	VMOVHPD (CX)(R12*8), X3, X3
+	VADDPD  X3, X2, X2
+	ADDQ    $+4, DI
+	ADDQ    $-8, R13
+	CMPQ    R13, $+8
+	JGE     loop21
 
-done20:
+done22:
+	TESTQ   $0x00000004, R13
+	JEQ     skip23
+	MOVL    (DX)(DI*4), R12
+	VMOVSD  (CX)(R12*8), X3
+	MOVL    4(DX)(DI*4), R12
+	VMOVHPD (CX)(R12*8), X3, X3
+	VADDPD  X3, X1, X1
+	MOVL    8(DX)(DI*4), R12
+	VMOVSD  (CX)(R12*8), X3
+	MOVL    12(DX)(DI*4), R12
+	VMOVHPD (CX)(R12*8), X3, X3
+	VADDPD  X3, X2, X2
+	ADDQ    $+4, DI
+
+skip23:
 	TESTQ   $0x00000002, R13
-	JEQ     skip21
+	JEQ     skip24
 	MOVL    (DX)(DI*4), R12
 	VMOVSD  (CX)(R12*8), X3
 	MOVL    4(DX)(DI*4), R12
@@ -5675,15 +5765,15 @@ done20:
 	VADDPD  X3, X2, X2
 	ADDQ    $+2, DI
 
-skip21:
+skip24:
 	TESTQ  $0x00000001, R13
-	JEQ    skip22
+	JEQ    skip25
 	MOVL   (DX)(DI*4), R12
 	VMOVSD (CX)(R12*8), X3
 	VADDPD X3, X1, X1
 	ADDQ   $+1, DI
 
-skip22:
+skip25:
 	VADDPD    X2, X1, X1
 	VUNPCKHPD X1, X1, X4
 	VADDSD    X0, X1, X1
@@ -5691,9 +5781,9 @@ skip22:
 	VMOVSD    X1, (BX)(R10*8)
 	ADDQ      $-1, R11
 	CMPQ      R11, $+1
-	JGE       loop17
+	JGE       loop19
 
-done18:
+done20:
 done2:
 	VZEROUPPER
 	RET
@@ -5724,7 +5814,7 @@ loop5:
 	MOVQ    (R8)(R10*8), DI
 	MOVQ    8(R8)(R10*8), R12
 	SUBQ    DI, R12
-	CMPQ    R12, $+4
+	CMPQ    R12, $+8
 	JLT     done8
 
 loop7:
@@ -5753,13 +5843,67 @@ loop7:
 	VFMADD231SD X1, X0, X15
 	VMOVSD      X15, (BX)(R10*8)
 	ADDQ        $+4, DI
-	ADDQ        $-4, R12
-	CMPQ        R12, $+4
+	MOVL        (DX)(DI*4), R13
+	MOVL        4(DX)(DI*4), R14
+	MOVL        8(DX)(DI*4), R15
+	MOVL        12(DX)(DI*4), R10
+	VMOVSD      (SI)(DI*8), X1
+	VMULSD      X1, X1, X1
+	VMOVSD      (BX)(R13*8), X15
+	VFMADD231SD X1, X0, X15
+	VMOVSD      X15, (BX)(R13*8)
+	VMOVSD      8(SI)(DI*8), X1
+	VMULSD      X1, X1, X1
+	VMOVSD      (BX)(R14*8), X15
+	VFMADD231SD X1, X0, X15
+	VMOVSD      X15, (BX)(R14*8)
+	VMOVSD      16(SI)(DI*8), X1
+	VMULSD      X1, X1, X1
+	VMOVSD      (BX)(R15*8), X15
+	VFMADD231SD X1, X0, X15
+	VMOVSD      X15, (BX)(R15*8)
+	VMOVSD      24(SI)(DI*8), X1
+	VMULSD      X1, X1, X1
+	VMOVSD      (BX)(R10*8), X15
+	VFMADD231SD X1, X0, X15
+	VMOVSD      X15, (BX)(R10*8)
+	ADDQ        $+4, DI
+	ADDQ        $-8, R12
+	CMPQ        R12, $+8
 	JGE         loop7
 
 done8:
-	TESTQ       $0x00000002, R12
+	TESTQ       $0x00000004, R12
 	JEQ         skip9
+	MOVL        (DX)(DI*4), R13
+	MOVL        4(DX)(DI*4), R14
+	MOVL        8(DX)(DI*4), R15
+	MOVL        12(DX)(DI*4), R10
+	VMOVSD      (SI)(DI*8), X1
+	VMULSD      X1, X1, X1
+	VMOVSD      (BX)(R13*8), X15
+	VFMADD231SD X1, X0, X15
+	VMOVSD      X15, (BX)(R13*8)
+	VMOVSD      8(SI)(DI*8), X1
+	VMULSD      X1, X1, X1
+	VMOVSD      (BX)(R14*8), X15
+	VFMADD231SD X1, X0, X15
+	VMOVSD      X15, (BX)(R14*8)
+	VMOVSD      16(SI)(DI*8), X1
+	VMULSD      X1, X1, X1
+	VMOVSD      (BX)(R15*8), X15
+	VFMADD231SD X1, X0, X15
+	VMOVSD      X15, (BX)(R15*8)
+	VMOVSD      24(SI)(DI*8), X1
+	VMULSD      X1, X1, X1
+	VMOVSD      (BX)(R10*8), X15
+	VFMADD231SD X1, X0, X15
+	VMOVSD      X15, (BX)(R10*8)
+	ADDQ        $+4, DI
+
+skip9:
+	TESTQ       $0x00000002, R12
+	JEQ         skip10
 	MOVL        (DX)(DI*4), R13
 	MOVL        4(DX)(DI*4), R14
 	VMOVSD      (SI)(DI*8), X1
@@ -5774,9 +5918,9 @@ done8:
 	VMOVSD      X15, (BX)(R14*8)
 	ADDQ        $+2, DI
 
-skip9:
+skip10:
 	TESTQ       $0x00000001, R12
-	JEQ         skip10
+	JEQ         skip11
 	MOVL        (DX)(DI*4), R13
 	VMOVSD      (SI)(DI*8), X1
 	VMULSD      X1, X1, X1
@@ -5785,7 +5929,7 @@ skip9:
 	VMOVSD      X15, (BX)(R13*8)
 	ADDQ        $+1, DI
 
-skip10:
+skip11:
 	ADDQ $-1, R11
 	CMPQ R11, $+1
 	JGE  loop5
@@ -5802,19 +5946,19 @@ else3:
 	MOVQ order_base+48(FP), R9
 	MOVQ order_len+56(FP), R11
 	CMPQ R11, $+1
-	JLT  done12
+	JLT  done13
 
-loop11:
+loop12:
 	MOVLQSX (R9), R10
 	ADDQ    $+4, R9
 	VMOVSD  (CX)(R10*8), X0
 	MOVQ    (R8)(R10*8), DI
 	MOVQ    8(R8)(R10*8), R12
 	SUBQ    DI, R12
-	CMPQ    R12, $+4
-	JLT     done14
+	CMPQ    R12, $+8
+	JLT     done15
 
-loop13:
+loop14:
 	MOVL        (DX)(DI*4), R13
 	MOVL        4(DX)(DI*4), R14
 	MOVL        8(DX)(DI*4), R15
@@ -5832,13 +5976,51 @@ loop13:
 	VFMADD231SD 24(SI)(DI*8), X0, X15
 	VMOVSD      X15, (BX)(R10*8)
 	ADDQ        $+4, DI
-	ADDQ        $-4, R12
-	CMPQ        R12, $+4
-	JGE         loop13
+	MOVL        (DX)(DI*4), R13
+	MOVL        4(DX)(DI*4), R14
+	MOVL        8(DX)(DI*4), R15
+	MOVL        12(DX)(DI*4), R10
+	VMOVSD      (BX)(R13*8), X15
+	VFMADD231SD (SI)(DI*8), X0, X15
+	VMOVSD      X15, (BX)(R13*8)
+	VMOVSD      (BX)(R14*8), X15
+	VFMADD231SD 8(SI)(DI*8), X0, X15
+	VMOVSD      X15, (BX)(R14*8)
+	VMOVSD      (BX)(R15*8), X15
+	VFMADD231SD 16(SI)(DI*8), X0, X15
+	VMOVSD      X15, (BX)(R15*8)
+	VMOVSD      (BX)(R10*8), X15
+	VFMADD231SD 24(SI)(DI*8), X0, X15
+	VMOVSD      X15, (BX)(R10*8)
+	ADDQ        $+4, DI
+	ADDQ        $-8, R12
+	CMPQ        R12, $+8
+	JGE         loop14
 
-done14:
+done15:
+	TESTQ       $0x00000004, R12
+	JEQ         skip16
+	MOVL        (DX)(DI*4), R13
+	MOVL        4(DX)(DI*4), R14
+	MOVL        8(DX)(DI*4), R15
+	MOVL        12(DX)(DI*4), R10
+	VMOVSD      (BX)(R13*8), X15
+	VFMADD231SD (SI)(DI*8), X0, X15
+	VMOVSD      X15, (BX)(R13*8)
+	VMOVSD      (BX)(R14*8), X15
+	VFMADD231SD 8(SI)(DI*8), X0, X15
+	VMOVSD      X15, (BX)(R14*8)
+	VMOVSD      (BX)(R15*8), X15
+	VFMADD231SD 16(SI)(DI*8), X0, X15
+	VMOVSD      X15, (BX)(R15*8)
+	VMOVSD      (BX)(R10*8), X15
+	VFMADD231SD 24(SI)(DI*8), X0, X15
+	VMOVSD      X15, (BX)(R10*8)
+	ADDQ        $+4, DI
+
+skip16:
 	TESTQ       $0x00000002, R12
-	JEQ         skip15
+	JEQ         skip17
 	MOVL        (DX)(DI*4), R13
 	MOVL        4(DX)(DI*4), R14
 	VMOVSD      (BX)(R13*8), X15
@@ -5849,21 +6031,21 @@ done14:
 	VMOVSD      X15, (BX)(R14*8)
 	ADDQ        $+2, DI
 
-skip15:
+skip17:
 	TESTQ       $0x00000001, R12
-	JEQ         skip16
+	JEQ         skip18
 	MOVL        (DX)(DI*4), R13
 	VMOVSD      (BX)(R13*8), X15
 	VFMADD231SD (SI)(DI*8), X0, X15
 	VMOVSD      X15, (BX)(R13*8)
 	ADDQ        $+1, DI
 
-skip16:
+skip18:
 	ADDQ $-1, R11
 	CMPQ R11, $+1
-	JGE  loop11
+	JGE  loop12
 
-done12:
+done13:
 done4:
 	JMP done2
 
@@ -5876,19 +6058,19 @@ else1:
 	MOVQ order_base+48(FP), R9
 	MOVQ order_len+56(FP), R11
 	CMPQ R11, $+1
-	JLT  done18
+	JLT  done20
 
-loop17:
+loop19:
 	MOVLQSX (R9), R10
 	ADDQ    $+4, R9
 	VMOVSD  (CX)(R10*8), X0
 	MOVQ    (R8)(R10*8), DI
 	MOVQ    8(R8)(R10*8), R12
 	SUBQ    DI, R12
-	CMPQ    R12, $+4
-	JLT     done20
+	CMPQ    R12, $+8
+	JLT     done22
 
-loop19:
+loop21:
 	MOVL   (DX)(DI*4), R13
 	MOVL   4(DX)(DI*4), R14
 	MOVL   8(DX)(DI*4), R15
@@ -5902,13 +6084,43 @@ loop19:
 	VADDSD (BX)(R10*8), X0, X15
 	VMOVSD X15, (BX)(R10*8)
 	ADDQ   $+4, DI
-	ADDQ   $-4, R12
-	CMPQ   R12, $+4
-	JGE    loop19
+	MOVL   (DX)(DI*4), R13
+	MOVL   4(DX)(DI*4), R14
+	MOVL   8(DX)(DI*4), R15
+	MOVL   12(DX)(DI*4), R10
+	VADDSD (BX)(R13*8), X0, X15
+	VMOVSD X15, (BX)(R13*8)
+	VADDSD (BX)(R14*8), X0, X15
+	VMOVSD X15, (BX)(R14*8)
+	VADDSD (BX)(R15*8), X0, X15
+	VMOVSD X15, (BX)(R15*8)
+	VADDSD (BX)(R10*8), X0, X15
+	VMOVSD X15, (BX)(R10*8)
+	ADDQ   $+4, DI
+	ADDQ   $-8, R12
+	CMPQ   R12, $+8
+	JGE    loop21
 
-done20:
+done22:
+	TESTQ  $0x00000004, R12
+	JEQ    skip23
+	MOVL   (DX)(DI*4), R13
+	MOVL   4(DX)(DI*4), R14
+	MOVL   8(DX)(DI*4), R15
+	MOVL   12(DX)(DI*4), R10
+	VADDSD (BX)(R13*8), X0, X15
+	VMOVSD X15, (BX)(R13*8)
+	VADDSD (BX)(R14*8), X0, X15
+	VMOVSD X15, (BX)(R14*8)
+	VADDSD (BX)(R15*8), X0, X15
+	VMOVSD X15, (BX)(R15*8)
+	VADDSD (BX)(R10*8), X0, X15
+	VMOVSD X15, (BX)(R10*8)
+	ADDQ   $+4, DI
+
+skip23:
 	TESTQ  $0x00000002, R12
-	JEQ    skip21
+	JEQ    skip24
 	MOVL   (DX)(DI*4), R13
 	MOVL   4(DX)(DI*4), R14
 	VADDSD (BX)(R13*8), X0, X15
@@ -5917,20 +6129,20 @@ done20:
 	VMOVSD X15, (BX)(R14*8)
 	ADDQ   $+2, DI
 
-skip21:
+skip24:
 	TESTQ  $0x00000001, R12
-	JEQ    skip22
+	JEQ    skip25
 	MOVL   (DX)(DI*4), R13
 	VADDSD (BX)(R13*8), X0, X15
 	VMOVSD X15, (BX)(R13*8)
 	ADDQ   $+1, DI
 
-skip22:
+skip25:
 	ADDQ $-1, R11
 	CMPQ R11, $+1
-	JGE  loop17
+	JGE  loop19
 
-done18:
+done20:
 done2:
 	VZEROUPPER
 	RET
@@ -6414,7 +6626,7 @@ loop3:
 	MOVQ    (R8)(R10*8), DI
 	MOVQ    8(R8)(R10*8), R13
 	SUBQ    DI, R13
-	CMPQ    R13, $+4
+	CMPQ    R13, $+8
 	JLT     done6
 
 loop5:
@@ -6447,13 +6659,75 @@ loop5:
 	VMULSD 24(SI)(DI*8), X0, X1
 	VMOVSD X1, (BX)(R12*8)
 	ADDQ   $+4, DI
-	ADDQ   $-4, R13
-	CMPQ   R13, $+4
+	MOVL   (DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMULSD (SI)(DI*8), X0, X1
+	VMOVSD X1, (BX)(R12*8)
+	MOVL   4(DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMULSD 8(SI)(DI*8), X0, X1
+	VMOVSD X1, (BX)(R12*8)
+	MOVL   8(DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMULSD 16(SI)(DI*8), X0, X1
+	VMOVSD X1, (BX)(R12*8)
+	MOVL   12(DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMULSD 24(SI)(DI*8), X0, X1
+	VMOVSD X1, (BX)(R12*8)
+	ADDQ   $+4, DI
+	ADDQ   $-8, R13
+	CMPQ   R13, $+8
 	JGE    loop5
 
 done6:
-	TESTQ  $0x00000002, R13
+	TESTQ  $0x00000004, R13
 	JEQ    skip7
+	MOVL   (DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMULSD (SI)(DI*8), X0, X1
+	VMOVSD X1, (BX)(R12*8)
+	MOVL   4(DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMULSD 8(SI)(DI*8), X0, X1
+	VMOVSD X1, (BX)(R12*8)
+	MOVL   8(DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMULSD 16(SI)(DI*8), X0, X1
+	VMOVSD X1, (BX)(R12*8)
+	MOVL   12(DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMULSD 24(SI)(DI*8), X0, X1
+	VMOVSD X1, (BX)(R12*8)
+	ADDQ   $+4, DI
+
+skip7:
+	TESTQ  $0x00000002, R13
+	JEQ    skip8
 	MOVL   (DX)(DI*4), R12
 	MOVQ   R12, R10
 	ANDQ   $-8, R10
@@ -6470,9 +6744,9 @@ done6:
 	VMOVSD X1, (BX)(R12*8)
 	ADDQ   $+2, DI
 
-skip7:
+skip8:
 	TESTQ  $0x00000001, R13
-	JEQ    skip8
+	JEQ    skip9
 	MOVL   (DX)(DI*4), R12
 	MOVQ   R12, R10
 	ANDQ   $-8, R10
@@ -6482,7 +6756,7 @@ skip7:
 	VMOVSD X1, (BX)(R12*8)
 	ADDQ   $+1, DI
 
-skip8:
+skip9:
 	ADDQ $+64, BX
 	ADDQ $+8, CX
 	ADDQ $-1, R11
@@ -6501,19 +6775,19 @@ else1:
 	MOVQ order_base+48(FP), R9
 	MOVQ order_len+56(FP), R11
 	CMPQ R11, $+1
-	JLT  done10
+	JLT  done11
 
-loop9:
+loop10:
 	MOVLQSX (R9), R10
 	ADDQ    $+4, R9
 	VMOVSD  (CX), X0
 	MOVQ    (R8)(R10*8), DI
 	MOVQ    8(R8)(R10*8), R13
 	SUBQ    DI, R13
-	CMPQ    R13, $+4
-	JLT     done12
+	CMPQ    R13, $+8
+	JLT     done13
 
-loop11:
+loop12:
 	MOVL   (DX)(DI*4), R12
 	MOVQ   R12, R10
 	ANDQ   $-8, R10
@@ -6539,13 +6813,67 @@ loop11:
 	ADDQ   R10, R12
 	VMOVSD X0, (BX)(R12*8)
 	ADDQ   $+4, DI
-	ADDQ   $-4, R13
-	CMPQ   R13, $+4
-	JGE    loop11
+	MOVL   (DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMOVSD X0, (BX)(R12*8)
+	MOVL   4(DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMOVSD X0, (BX)(R12*8)
+	MOVL   8(DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMOVSD X0, (BX)(R12*8)
+	MOVL   12(DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMOVSD X0, (BX)(R12*8)
+	ADDQ   $+4, DI
+	ADDQ   $-8, R13
+	CMPQ   R13, $+8
+	JGE    loop12
 
-done12:
+done13:
+	TESTQ  $0x00000004, R13
+	JEQ    skip14
+	MOVL   (DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMOVSD X0, (BX)(R12*8)
+	MOVL   4(DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMOVSD X0, (BX)(R12*8)
+	MOVL   8(DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMOVSD X0, (BX)(R12*8)
+	MOVL   12(DX)(DI*4), R12
+	MOVQ   R12, R10
+	ANDQ   $-8, R10
+	SHLQ   $0x07, R10
+	ADDQ   R10, R12
+	VMOVSD X0, (BX)(R12*8)
+	ADDQ   $+4, DI
+
+skip14:
 	TESTQ  $0x00000002, R13
-	JEQ    skip13
+	JEQ    skip15
 	MOVL   (DX)(DI*4), R12
 	MOVQ   R12, R10
 	ANDQ   $-8, R10
@@ -6560,9 +6888,9 @@ done12:
 	VMOVSD X0, (BX)(R12*8)
 	ADDQ   $+2, DI
 
-skip13:
+skip15:
 	TESTQ  $0x00000001, R13
-	JEQ    skip14
+	JEQ    skip16
 	MOVL   (DX)(DI*4), R12
 	MOVQ   R12, R10
 	ANDQ   $-8, R10
@@ -6571,24 +6899,234 @@ skip13:
 	VMOVSD X0, (BX)(R12*8)
 	ADDQ   $+1, DI
 
-skip14:
+skip16:
 	ADDQ $+64, BX
 	ADDQ $+8, CX
 	ADDQ $-1, R11
 	CMPQ R11, $+1
-	JGE  loop9
+	JGE  loop10
 
-done10:
+done11:
 done2:
 	VZEROUPPER
 	RET
 
-// func rowSelectAVX2(ends []int, toIndices []int32, toValues []float64, places []int32, starts []int, indices []int32, values []float64)
+// func rowSelectAVX2(ends []int, toIndices []int32, toValues []float64, places []int32, starts []int, indices []int32, values []float64, few bool)
 // Requires: AVX
-TEXT ·rowSelectAVX2(SB), NOSPLIT, $0-168
-	MOVQ values_len+152(FP), BX
-	CMPQ BX, $+1
-	JLT  else1
+TEXT ·rowSelectAVX2(SB), NOSPLIT, $0-169
+	MOVQ    values_len+152(FP), BX
+	CMPQ    BX, $+1
+	JLT     else1
+	MOVBQZX few+168(FP), BX
+	CMPQ    BX, $+1
+	JLT     else3
+	MOVQ    indices_base+120(FP), BX
+	MOVQ    values_base+144(FP), CX
+	MOVQ    starts_base+96(FP), SI
+	MOVQ    ends_base+0(FP), DI
+	MOVQ    $+0, R8
+	MOVQ    toIndices_base+24(FP), R10
+	MOVQ    toValues_base+48(FP), R11
+	MOVQ    places_base+72(FP), R12
+	MOVQ    (DI), R9
+
+row5:
+	MOVQ starts_len+104(FP), AX
+	DECQ AX
+	CMPQ R8, AX
+	JGE  done6
+	MOVQ (SI)(R8*8), DX
+	MOVQ 8(SI)(R8*8), R13
+	SUBQ DX, R13
+	CMPQ R13, $+8
+	JLT  done8
+
+loop7:
+	MOVQ   $-1, AX
+	MOVL   (BX)(DX*4), R14
+	ANDL   (R12)(R14*4), AX
+	MOVL   4(BX)(DX*4), R14
+	ANDL   (R12)(R14*4), AX
+	MOVL   8(BX)(DX*4), R14
+	ANDL   (R12)(R14*4), AX
+	MOVL   12(BX)(DX*4), R14
+	ANDL   (R12)(R14*4), AX
+	JS     none9
+	MOVL   (BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD (CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+	MOVL   4(BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD 8(CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+	MOVL   8(BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD 16(CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+	MOVL   12(BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD 24(CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+
+none9:
+	ADDQ   $+4, DX
+	MOVQ   $-1, AX
+	MOVL   (BX)(DX*4), R14
+	ANDL   (R12)(R14*4), AX
+	MOVL   4(BX)(DX*4), R14
+	ANDL   (R12)(R14*4), AX
+	MOVL   8(BX)(DX*4), R14
+	ANDL   (R12)(R14*4), AX
+	MOVL   12(BX)(DX*4), R14
+	ANDL   (R12)(R14*4), AX
+	JS     none10
+	MOVL   (BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD (CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+	MOVL   4(BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD 8(CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+	MOVL   8(BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD 16(CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+	MOVL   12(BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD 24(CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+
+none10:
+	ADDQ $+4, DX
+	ADDQ $-8, R13
+	CMPQ R13, $+8
+	JGE  loop7
+
+done8:
+	TESTQ  $0x00000004, R13
+	JEQ    skip11
+	MOVQ   $-1, AX
+	MOVL   (BX)(DX*4), R14
+	ANDL   (R12)(R14*4), AX
+	MOVL   4(BX)(DX*4), R14
+	ANDL   (R12)(R14*4), AX
+	MOVL   8(BX)(DX*4), R14
+	ANDL   (R12)(R14*4), AX
+	MOVL   12(BX)(DX*4), R14
+	ANDL   (R12)(R14*4), AX
+	JS     none12
+	MOVL   (BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD (CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+	MOVL   4(BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD 8(CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+	MOVL   8(BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD 16(CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+	MOVL   12(BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD 24(CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+
+none12:
+	ADDQ $+4, DX
+
+skip11:
+	TESTQ  $0x00000002, R13
+	JEQ    skip13
+	MOVQ   $-1, AX
+	MOVL   (BX)(DX*4), R14
+	ANDL   (R12)(R14*4), AX
+	MOVL   4(BX)(DX*4), R14
+	ANDL   (R12)(R14*4), AX
+	JS     none14
+	MOVL   (BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD (CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+	MOVL   4(BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD 8(CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+
+none14:
+	ADDQ $+2, DX
+
+skip13:
+	TESTQ  $0x00000001, R13
+	JEQ    skip15
+	MOVQ   $-1, AX
+	MOVL   (BX)(DX*4), R14
+	ANDL   (R12)(R14*4), AX
+	JS     none16
+	MOVL   (BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD (CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+
+none16:
+	ADDQ $+1, DX
+
+skip15:
+	ADDQ $+1, R8
+	MOVQ R9, (DI)(R8*8)
+	JMP  row5
+
+done6:
+	JMP done4
+
+else3:
 	MOVQ indices_base+120(FP), BX
 	MOVQ values_base+144(FP), CX
 	MOVQ starts_base+96(FP), SI
@@ -6599,18 +7137,18 @@ TEXT ·rowSelectAVX2(SB), NOSPLIT, $0-168
 	MOVQ places_base+72(FP), R12
 	MOVQ (DI), R9
 
-row3:
+row17:
 	MOVQ starts_len+104(FP), AX
 	DECQ AX
 	CMPQ R8, AX
-	JGE  done4
+	JGE  done18
 	MOVQ (SI)(R8*8), DX
 	MOVQ 8(SI)(R8*8), R13
 	SUBQ DX, R13
-	CMPQ R13, $+4
-	JLT  done6
+	CMPQ R13, $+8
+	JLT  done20
 
-loop5:
+loop19:
 	MOVL   (BX)(DX*4), R14
 	MOVL   (R12)(R14*4), R14
 	MOVL   R14, (R10)(R9*4)
@@ -6640,13 +7178,75 @@ loop5:
 	CMPL   R14, $-1
 	ADCQ   $+0, R9
 	ADDQ   $+4, DX
-	ADDQ   $-4, R13
-	CMPQ   R13, $+4
-	JGE    loop5
+	MOVL   (BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD (CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+	MOVL   4(BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD 8(CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+	MOVL   8(BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD 16(CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+	MOVL   12(BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD 24(CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+	ADDQ   $+4, DX
+	ADDQ   $-8, R13
+	CMPQ   R13, $+8
+	JGE    loop19
 
-done6:
+done20:
+	TESTQ  $0x00000004, R13
+	JEQ    skip23
+	MOVL   (BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD (CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+	MOVL   4(BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD 8(CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+	MOVL   8(BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD 16(CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+	MOVL   12(BX)(DX*4), R14
+	MOVL   (R12)(R14*4), R14
+	MOVL   R14, (R10)(R9*4)
+	VMOVSD 24(CX)(DX*8), X0
+	VMOVSD X0, (R11)(R9*8)
+	CMPL   R14, $-1
+	ADCQ   $+0, R9
+	ADDQ   $+4, DX
+
+skip23:
 	TESTQ  $0x00000002, R13
-	JEQ    skip7
+	JEQ    skip25
 	MOVL   (BX)(DX*4), R14
 	MOVL   (R12)(R14*4), R14
 	MOVL   R14, (R10)(R9*4)
@@ -6663,9 +7263,9 @@ done6:
 	ADCQ   $+0, R9
 	ADDQ   $+2, DX
 
-skip7:
+skip25:
 	TESTQ  $0x00000001, R13
-	JEQ    skip8
+	JEQ    skip27
 	MOVL   (BX)(DX*4), R14
 	MOVL   (R12)(R14*4), R14
 	MOVL   R14, (R10)(R9*4)
@@ -6675,15 +7275,196 @@ skip7:
 	ADCQ   $+0, R9
 	ADDQ   $+1, DX
 
-skip8:
+skip27:
 	ADDQ $+1, R8
 	MOVQ R9, (DI)(R8*8)
-	JMP  row3
+	JMP  row17
 
+done18:
 done4:
 	JMP done2
 
 else1:
+	MOVBQZX few+168(FP), BX
+	CMPQ    BX, $+1
+	JLT     else29
+	MOVQ    indices_base+120(FP), BX
+	MOVQ    values_base+144(FP), CX
+	MOVQ    starts_base+96(FP), SI
+	MOVQ    ends_base+0(FP), DI
+	MOVQ    $+0, R8
+	MOVQ    toIndices_base+24(FP), R10
+	MOVQ    toValues_base+48(FP), R11
+	MOVQ    places_base+72(FP), R12
+	MOVQ    (DI), R9
+
+row31:
+	MOVQ starts_len+104(FP), AX
+	DECQ AX
+	CMPQ R8, AX
+	JGE  done32
+	MOVQ (SI)(R8*8), DX
+	MOVQ 8(SI)(R8*8), R13
+	SUBQ DX, R13
+	CMPQ R13, $+8
+	JLT  done34
+
+loop33:
+	MOVQ $-1, AX
+	MOVL (BX)(DX*4), R14
+	ANDL (R12)(R14*4), AX
+	MOVL 4(BX)(DX*4), R14
+	ANDL (R12)(R14*4), AX
+	MOVL 8(BX)(DX*4), R14
+	ANDL (R12)(R14*4), AX
+	MOVL 12(BX)(DX*4), R14
+	ANDL (R12)(R14*4), AX
+	JS   none35
+	MOVL (BX)(DX*4), R14
+	MOVL (R12)(R14*4), R14
+	MOVL R14, (R10)(R9*4)
+	CMPL R14, $-1
+	ADCQ $+0, R9
+	MOVL 4(BX)(DX*4), R14
+	MOVL (R12)(R14*4), R14
+	MOVL R14, (R10)(R9*4)
+	CMPL R14, $-1
+	ADCQ $+0, R9
+	MOVL 8(BX)(DX*4), R14
+	MOVL (R12)(R14*4), R14
+	MOVL R14, (R10)(R9*4)
+	CMPL R14, $-1
+	ADCQ $+0, R9
+	MOVL 12(BX)(DX*4), R14
+	MOVL (R12)(R14*4), R14
+	MOVL R14, (R10)(R9*4)
+	CMPL R14, $-1
+	ADCQ $+0, R9
+
+none35:
+	ADDQ $+4, DX
+	MOVQ $-1, AX
+	MOVL (BX)(DX*4), R14
+	ANDL (R12)(R14*4), AX
+	MOVL 4(BX)(DX*4), R14
+	ANDL (R12)(R14*4), AX
+	MOVL 8(BX)(DX*4), R14
+	ANDL (R12)(R14*4), AX
+	MOVL 12(BX)(DX*4), R14
+	ANDL (R12)(R14*4), AX
+	JS   none36
+	MOVL (BX)(DX*4), R14
+	MOVL (R12)(R14*4), R14
+	MOVL R14, (R10)(R9*4)
+	CMPL R14, $-1
+	ADCQ $+0, R9
+	MOVL 4(BX)(DX*4), R14
+	MOVL (R12)(R14*4), R14
+	MOVL R14, (R10)(R9*4)
+	CMPL R14, $-1
+	ADCQ $+0, R9
+	MOVL 8(BX)(DX*4), R14
+	MOVL (R12)(R14*4), R14
+	MOVL R14, (R10)(R9*4)
+	CMPL R14, $-1
+	ADCQ $+0, R9
+	MOVL 12(BX)(DX*4), R14
+	MOVL (R12)(R14*4), R14
+	MOVL R14, (R10)(R9*4)
+	CMPL R14, $-1
+	ADCQ $+0, R9
+
+none36:
+	ADDQ $+4, DX
+	ADDQ $-8, R13
+	CMPQ R13, $+8
+	JGE  loop33
+
+done34:
+	TESTQ $0x00000004, R13
+	JEQ   skip37
+	MOVQ  $-1, AX
+	MOVL  (BX)(DX*4), R14
+	ANDL  (R12)(R14*4), AX
+	MOVL  4(BX)(DX*4), R14
+	ANDL  (R12)(R14*4), AX
+	MOVL  8(BX)(DX*4), R14
+	ANDL  (R12)(R14*4), AX
+	MOVL  12(BX)(DX*4), R14
+	ANDL  (R12)(R14*4), AX
+	JS    none38
+	MOVL  (BX)(DX*4), R14
+	MOVL  (R12)(R14*4), R14
+	MOVL  R14, (R10)(R9*4)
+	CMPL  R14, $-1
+	ADCQ  $+0, R9
+	MOVL  4(BX)(DX*4), R14
+	MOVL  (R12)(R14*4), R14
+	MOVL  R14, (R10)(R9*4)
+	CMPL  R14, $-1
+	ADCQ  $+0, R9
+	MOVL  8(BX)(DX*4), R14
+	MOVL  (R12)(R14*4), R14
+	MOVL  R14, (R10)(R9*4)
+	CMPL  R14, $-1
+	ADCQ  $+0, R9
+	MOVL  12(BX)(DX*4), R14
+	MOVL  (R12)(R14*4), R14
+	MOVL  R14, (R10)(R9*4)
+	CMPL  R14, $-1
+	ADCQ  $+0, R9
+
+none38:
+	ADDQ $+4, DX
+
+skip37:
+	TESTQ $0x00000002, R13
+	JEQ   skip39
+	MOVQ  $-1, AX
+	MOVL  (BX)(DX*4), R14
+	ANDL  (R12)(R14*4), AX
+	MOVL  4(BX)(DX*4), R14
+	ANDL  (R12)(R14*4), AX
+	JS    none40
+	MOVL  (BX)(DX*4), R14
+	MOVL  (R12)(R14*4), R14
+	MOVL  R14, (R10)(R9*4)
+	CMPL  R14, $-1
+	ADCQ  $+0, R9
+	MOVL  4(BX)(DX*4), R14
+	MOVL  (R12)(R14*4), R14
+	MOVL  R14, (R10)(R9*4)
+	CMPL  R14, $-1
+	ADCQ  $+0, R9
+
+none40:
+	ADDQ $+2, DX
+
+skip39:
+	TESTQ $0x00000001, R13
+	JEQ   skip41
+	MOVQ  $-1, AX
+	MOVL  (BX)(DX*4), R14
+	ANDL  (R12)(R14*4), AX
+	JS    none42
+	MOVL  (BX)(DX*4), R14
+	MOVL  (R12)(R14*4), R14
+	MOVL  R14, (R10)(R9*4)
+	CMPL  R14, $-1
+	ADCQ  $+0, R9
+
+none42:
+	ADDQ $+1, DX
+
+skip41:
+	ADDQ $+1, R8
+	MOVQ R9, (DI)(R8*8)
+	JMP  row31
+
+done32:
+	JMP done30
+
+else29:
 	MOVQ indices_base+120(FP), BX
 	MOVQ values_base+144(FP), CX
 	MOVQ starts_base+96(FP), SI
@@ -6694,18 +7475,18 @@ else1:
 	MOVQ places_base+72(FP), R12
 	MOVQ (DI), R9
 
-row9:
+row43:
 	MOVQ starts_len+104(FP), AX
 	DECQ AX
 	CMPQ R8, AX
-	JGE  done10
+	JGE  done44
 	MOVQ (SI)(R8*8), DX
 	MOVQ 8(SI)(R8*8), R13
 	SUBQ DX, R13
-	CMPQ R13, $+4
-	JLT  done12
+	CMPQ R13, $+8
+	JLT  done46
 
-loop11:
+loop45:
 	MOVL (BX)(DX*4), R14
 	MOVL (R12)(R14*4), R14
 	MOVL R14, (R10)(R9*4)
@@ -6727,13 +7508,59 @@ loop11:
 	CMPL R14, $-1
 	ADCQ $+0, R9
 	ADDQ $+4, DX
-	ADDQ $-4, R13
-	CMPQ R13, $+4
-	JGE  loop11
+	MOVL (BX)(DX*4), R14
+	MOVL (R12)(R14*4), R14
+	MOVL R14, (R10)(R9*4)
+	CMPL R14, $-1
+	ADCQ $+0, R9
+	MOVL 4(BX)(DX*4), R14
+	MOVL (R12)(R14*4), R14
+	MOVL R14, (R10)(R9*4)
+	CMPL R14, $-1
+	ADCQ $+0, R9
+	MOVL 8(BX)(DX*4), R14
+	MOVL (R12)(R14*4), R14
+	MOVL R14, (R10)(R9*4)
+	CMPL R14, $-1
+	ADCQ $+0, R9
+	MOVL 12(BX)(DX*4), R14
+	MOVL (R12)(R14*4), R14
+	MOVL R14, (R10)(R9*4)
+	CMPL R14, $-1
+	ADCQ $+0, R9
+	ADDQ $+4, DX
+	ADDQ $-8, R13
+	CMPQ R13, $+8
+	JGE  loop45
 
-done12:
+done46:
+	TESTQ $0x00000004, R13
+	JEQ   skip49
+	MOVL  (BX)(DX*4), R14
+	MOVL  (R12)(R14*4), R14
+	MOVL  R14, (R10)(R9*4)
+	CMPL  R14, $-1
+	ADCQ  $+0, R9
+	MOVL  4(BX)(DX*4), R14
+	MOVL  (R12)(R14*4), R14
+	MOVL  R14, (R10)(R9*4)
+	CMPL  R14, $-1
+	ADCQ  $+0, R9
+	MOVL  8(BX)(DX*4), R14
+	MOVL  (R12)(R14*4), R14
+	MOVL  R14, (R10)(R9*4)
+	CMPL  R14, $-1
+	ADCQ  $+0, R9
+	MOVL  12(BX)(DX*4), R14
+	MOVL  (R12)(R14*4), R14
+	MOVL  R14, (R10)(R9*4)
+	CMPL  R14, $-1
+	ADCQ  $+0, R9
+	ADDQ  $+4, DX
+
+skip49:
 	TESTQ $0x00000002, R13
-	JEQ   skip13
+	JEQ   skip51
 	MOVL  (BX)(DX*4), R14
 	MOVL  (R12)(R14*4), R14
 	MOVL  R14, (R10)(R9*4)
@@ -6746,9 +7573,9 @@ done12:
 	ADCQ  $+0, R9
 	ADDQ  $+2, DX
 
-skip13:
+skip51:
 	TESTQ $0x00000001, R13
-	JEQ   skip14
+	JEQ   skip53
 	MOVL  (BX)(DX*4), R14
 	MOVL  (R12)(R14*4), R14
 	MOVL  R14, (R10)(R9*4)
@@ -6756,12 +7583,13 @@ skip13:
 	ADCQ  $+0, R9
 	ADDQ  $+1, DX
 
-skip14:
+skip53:
 	ADDQ $+1, R8
 	MOVQ R9, (DI)(R8*8)
-	JMP  row9
+	JMP  row43
 
-done10:
+done44:
+done30:
 done2:
 	VZEROUPPER
 	RET

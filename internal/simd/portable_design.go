@@ -48,15 +48,16 @@ func rowsToPanel(panel, scales []float64, order []int32, starts []int, indices [
 	}
 }
 
-func rowSelect(ends []int, toIndices []int32, toValues []float64, places []int32, starts []int, indices []int32, values []float64) {
+func rowSelect(ends []int, toIndices []int32, toValues []float64, places []int32, starts []int, indices []int32, values []float64, _ bool) {
 	kept := ends[0]
 	for i, end := range starts[1:] {
 		for k := starts[i]; k < end; k++ {
-			place := places[indices[k]]
-			if toIndices[kept] = place; len(values) > 0 {
-				toValues[kept] = values[k]
+			if place := places[indices[k]]; place >= 0 {
+				if toIndices[kept] = place; len(values) > 0 {
+					toValues[kept] = values[k]
+				}
+				kept++
 			}
-			kept += 1 + int(place>>31)
 		}
 		ends[i+1] = kept
 	}

@@ -107,8 +107,8 @@ type Set struct {
 	RowsToPanel func(panel, scales []float64, order []int32, starts []int, indices []int32, values []float64)
 	// RowSelect copies each entry of every row to column places[j], or drops it if
 	// that is -1. It writes from ends[0] on, and row i ends at ends[i+1]. It may
-	// spoil one entry after the last.
-	RowSelect func(ends []int, toIndices []int32, toValues []float64, places []int32, starts []int, indices []int32, values []float64)
+	// spoil one entry after the last. few hints that hardly any are kept.
+	RowSelect func(ends []int, toIndices []int32, toValues []float64, places []int32, starts []int, indices []int32, values []float64, few bool)
 
 	// DenseDots adds a·x to z, for a row-major a without padding. With square, an
 	// entry of a stands for its square.

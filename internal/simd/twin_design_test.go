@@ -75,9 +75,9 @@ func TestRowSelect(t *testing.T) {
 		ends, a := buffer(tr, csrHeight+1, func() int { return before }), tr.csrRows(size%2 == 0)
 		places := buffer(tr, csrWidth, func() int32 { return max(-1, tr.Int32N(20)-10) })
 		indices, result := make([]int32, before+len(a.indices)), tr.floats(before+len(a.indices))
-		s.RowSelect(ends, indices, result, places, a.starts, a.indices, a.values)
-		result = slices.Clone(result)
-		for _, j := range indices {
+		s.RowSelect(ends, indices, result, places, a.starts, a.indices, a.values, size%4 < 2)
+		result = slices.Clone(result[:ends[csrHeight]])
+		for _, j := range indices[:len(result)] {
 			result = append(result, float64(j))
 		}
 		for _, end := range ends {
