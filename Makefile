@@ -9,6 +9,8 @@ DIST ?= dist
 BENCH_FLAGS ?=
 # PYTHON is the interpreter that has SciPy.
 PYTHON ?= /usr/bin/python3
+# FIT_PYTHON is the one that has glum, and scikit-learn 1.8 or later.
+FIT_PYTHON ?= python3
 
 # The modules beside the main one, whose users never download what only these need.
 OTHER_MODULES := asm bench/peers examples
@@ -128,6 +130,11 @@ bench-peers:
 	need libopenmpi-dev pkg-config --exists mpi-c; \
 	need openmpi-bin command -v mpirun; \
 	need liblinear-tools command -v liblinear-train; \
+	need liblinear-dev g++ -E -include linear.h -x c++ /dev/null; \
+	need r-cran-glmnet Rscript -e 'library(glmnet)'; \
 	if [ -n "$$missing" ]; then echo "peers are missing; on Debian: apt-get install$$missing" >&2; exit 1; fi
+	@$(FIT_PYTHON) -I -c 'import glum, sklearn, sys; sys.exit([int(n) for n in sklearn.__version__.split(".")[:2]] < [1, 8])' 2>/dev/null || { \
+		echo "$(FIT_PYTHON) lacks glum or a recent scikit-learn: micromamba create -p DIR -c conda-forge glum 'scikit-learn>=1.8'," \
+			"and set FIT_PYTHON=DIR/bin/python" >&2; exit 1; }
 	$(GO) -C bench/peers build
-	bench/peers/peers -python $(PYTHON) $(BENCH_FLAGS)
+	bench/peers/peers -python $(PYTHON) -fit-python $(FIT_PYTHON) $(BENCH_FLAGS)

@@ -18,6 +18,12 @@ var cppSources embed.FS
 //go:embed python/peer.py
 var pythonSource string
 
+//go:embed python/fit.py
+var fitPythonSource string
+
+//go:embed r/fit.R
+var fitRSource []byte
+
 // A program is a C++ peer.
 type program struct {
 	source string
@@ -27,9 +33,10 @@ type program struct {
 }
 
 var (
-	eigenProgram    = program{source: "eigen.cpp", library: "eigen3"}
-	openBLASProgram = program{source: "openblas.cpp", library: "openblas", flags: []string{"-ffast-math"}}
-	limitsProgram   = program{source: "limits.cpp"}
+	eigenProgram     = program{source: "eigen.cpp", library: "eigen3"}
+	openBLASProgram  = program{source: "openblas.cpp", library: "openblas", flags: []string{"-ffast-math"}}
+	liblinearProgram = program{source: "liblinear.cpp", flags: []string{"-llinear"}}
+	limitsProgram    = program{source: "limits.cpp"}
 )
 
 // build returns the path of p's executable. Eigen takes far longer to compile
@@ -95,7 +102,7 @@ func output(ctx context.Context, name string, args ...string) (string, error) {
 	cmd.Stderr = os.Stderr
 	out, err := cmd.Output()
 	if err != nil {
-		return "", fmt.Errorf("%s: %w; the peers need g++, pkg-config, libeigen3-dev and libopenblas-dev", cmd, err)
+		return "", fmt.Errorf("%s: %w; the peers need g++, pkg-config, libeigen3-dev, libopenblas-dev and liblinear-dev", cmd, err)
 	}
 	return string(out), nil
 }

@@ -18,6 +18,7 @@ const (
 	productKind   jobKind = "product"
 	mixKind       jobKind = "mix"
 	stepKind      jobKind = "step"
+	fitKind       jobKind = "fit"
 )
 
 // A job is a row's work, ready for every side. The peers get its numbers on

@@ -2,7 +2,8 @@
 // the same inputs, and beside the machine's own limits. Its whole/ rows time the
 // command beside LIBLINEAR, its load/ rows the reader beside scikit-learn, and
 // its ranks/ row two MPI ranks beside two threads. Its scaling/ rows show how time
-// and memory grow.
+// and memory grow. Its fit/ rows time whole fits in memory beside glum, glmnet,
+// LIBLINEAR and scikit-learn.
 // It fails if an answer differs, but not if a target is missed. It runs in the
 // repository's top folder:
 //
@@ -10,6 +11,7 @@
 //
 // On Debian it needs g++, pkg-config, libeigen3-dev, libopenblas-dev,
 // python3-scipy, python3-sklearn, liblinear-tools, libopenmpi-dev and openmpi-bin.
+// The fit/ rows need liblinear-dev, r-cran-glmnet, and conda-forge's glum and scikit-learn.
 // The compiled peers are kept in the user's cache folder.
 package main
 
@@ -38,12 +40,12 @@ import (
 // A section runs those of its rows that the suite selects, and returns its tables.
 type section func(ctx context.Context, s *suite) ([]table, error)
 
-var sections = []section{compareKernels, compareThreads, compareWhole, compareLoading, compareScaling, compareRanks}
+var sections = []section{compareKernels, compareThreads, compareWhole, compareFits, compareLoading, compareScaling, compareRanks}
 
 // A suite is one run's options, and what its sections have found.
 type suite struct {
-	dataDir, graphDir, python string
-	only                      *regexp.Regexp
+	dataDir, graphDir, python, fitPython string
+	only                                 *regexp.Regexp
 	// budget is how long a row's finalists keep taking turns.
 	budget   time.Duration
 	progress io.Writer
@@ -58,6 +60,7 @@ func main() {
 	flag.StringVar(&s.dataDir, "data", "../shared/data", "`folder` of the public data sets")
 	flag.StringVar(&s.graphDir, "graphs", "testdata", "`folder` of the gap-*.edges files")
 	flag.StringVar(&s.python, "python", "/usr/bin/python3", "`interpreter` that has SciPy")
+	flag.StringVar(&s.fitPython, "fit-python", "python3", "`interpreter` that has glum and scikit-learn 1.8 or later")
 	flag.DurationVar(&s.budget, "time", time.Second, "how long to repeat each row's trials")
 	flag.Func("only", "run the rows whose names match this `regexp`", func(pattern string) (err error) {
 		s.only, err = regexp.Compile(pattern)

@@ -20,13 +20,17 @@ type referee struct {
 
 // excess is NaN for an x of the wrong length.
 func (r referee) excess(x []float64) float64 {
-	if _, cols := r.data.X.Dims(); len(x) != cols {
+	return meanLoss(r.data, x) + workload.Ridge/2*floats.Dot(x, x) - r.optimum
+}
+
+func meanLoss(data *dataset.Data, x []float64) float64 {
+	if _, cols := data.X.Dims(); len(x) != cols {
 		return math.NaN()
 	}
-	positive, losses := slices.Max(r.data.Y), make([]float64, len(r.data.Y))
-	for i, label := range r.data.Y {
+	positive, losses := slices.Max(data.Y), make([]float64, len(data.Y))
+	for i, label := range data.Y {
 		var margin float64
-		indices, values := r.data.X.Row(i)
+		indices, values := data.X.Row(i)
 		for k, index := range indices {
 			margin += values[k] * x[index]
 		}
@@ -35,7 +39,7 @@ func (r referee) excess(x []float64) float64 {
 		}
 		losses[i] = max(-margin, 0) + math.Log1p(math.Exp(-math.Abs(margin)))
 	}
-	return floats.SumCompensated(losses)/float64(len(losses)) + workload.Ridge/2*floats.Dot(x, x) - r.optimum
+	return floats.SumCompensated(losses) / float64(len(losses))
 }
 
 // isAccurate also refuses an answer far below the optimum, which would show the optimum to be wrong.

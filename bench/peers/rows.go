@@ -94,6 +94,9 @@ func allRows() []row {
 	)
 }
 
+// everyRow asks publicData for a whole file.
+const everyRow = 0
+
 // publicData reads a file's first rows, and maps its two labels to ±1.
 func publicData(name string, rows int) source {
 	return func(s *suite) (*dataset.Data, error) {
@@ -104,7 +107,9 @@ func publicData(name string, rows int) source {
 		if len(data.Y) < rows {
 			return nil, fmt.Errorf("%s has %d rows; want at least %d", name, len(data.Y), rows)
 		}
-		data.X, data.Y = data.X.SliceRows(0, rows), data.Y[:rows]
+		if rows != everyRow {
+			data.X, data.Y = data.X.SliceRows(0, rows), data.Y[:rows]
+		}
 		positive := slices.Max(data.Y)
 		for i, label := range data.Y {
 			data.Y[i] = -1

@@ -49,8 +49,10 @@ type entrant struct {
 
 func (e *entrant) best() float64 { return slices.Min(e.seconds) }
 
-func (e *entrant) median() float64 {
-	sorted, n := slices.Sorted(slices.Values(e.seconds)), len(e.seconds)
+func (e *entrant) median() float64 { return median(e.seconds) }
+
+func median(values []float64) float64 {
+	sorted, n := slices.Sorted(slices.Values(values)), len(values)
 	return (sorted[(n-1)/2] + sorted[n/2]) / 2
 }
 

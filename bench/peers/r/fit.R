@@ -1,0 +1,53 @@
+# Whole fits by glmnet, served as fit.go describes.
+
+suppressMessages(library(glmnet))
+pairs <- commandArgs(TRUE)
+args <- setNames(sub("^[^=]*=", "", pairs), sub("=.*", "", pairs))
+read <- function(name, type = "double") {
+  path <- file.path(args["dir"], name)
+  readBin(path, type, file.size(path) / 4)
+}
+
+# glmnet leaves out a constant column even with no intercept. A last row of
+# zeros, with no weight, keeps it in.
+labels <- read("labels")
+starts <- read("a.starts", "integer")
+a <- sparseMatrix(j = read("a.indices", "integer"), p = c(starts, tail(starts, 1)), x = read("a.values"),
+                  dims = c(length(labels) + 1, as.integer(args["cols"])), index1 = FALSE)
+y <- cbind(c(labels < 0, 1), c(labels > 0, 0))
+weights <- c(rep(1, length(labels)), 0)
+forms <- list(sparse = a)
+if (prod(dim(a)) <= 2e7) forms$dense <- as.matrix(a)
+paths <- list("one lambda" = 1, "warm path" = c(64, 16, 4, 1))
+l1 <- read("l1")
+l2 <- read("l2")
+glmnet.control(fdev = 0, devmax = 1)
+
+calls <- expand.grid(tol = 10^(-(10:36) / 2), path = names(paths), form = names(forms), cell = seq_along(l1),
+                     stringsAsFactors = FALSE)
+fit <- function(call) {
+  lambda <- l1[call$cell] + l2[call$cell]
+  glmnet(forms[[call$form]], y, "binomial", weights, alpha = l1[call$cell] / lambda, lambda = lambda * paths[[call$path]],
+         standardize = FALSE, intercept = FALSE, thresh = call$tol)$beta
+}
+for (i in match(names(forms), calls$form)) fit(calls[i, ]) # The first call loads code.
+
+input <- file("stdin", "r")
+out <- file("/dev/stdout", "wb", raw = TRUE)
+writeLines(c(paste("glmnet", packageVersion("glmnet"), "in R", getRversion()), nrow(calls),
+             with(calls, sprintf("glmnet\t%d;%s, %s;%.0e", cell - 1L, path, form, tol))), out)
+flush(out)
+while (length(line <- readLines(input, 1)) > 0) {
+  words <- strsplit(line, " ")[[1]]
+  if (words[1] == "run") {
+    call <- as.list(calls[as.integer(words[2]) + 1, ])
+    start <- Sys.time()
+    beta <- suppressWarnings(fit(call))
+    reply <- as.double(Sys.time()) - as.double(start)
+  } else {
+    reply <- as.double(beta[, ncol(beta)])
+  }
+  writeLines(as.character(length(reply)), out)
+  writeBin(reply, out)
+  flush(out)
+}
