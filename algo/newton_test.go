@@ -1,113 +1,322 @@
 package algo_test
 
 import (
+	"fmt"
 	"math"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/mudag-go/mudag/algo"
+	"github.com/mudag-go/mudag/algo/cluster"
 	"github.com/mudag-go/mudag/algo/objective"
 )
 
-// This file finds a table's optimum without any of the product's code: damped
-// Newton steps, with a shrinking log barrier in place of the l1 term.
-
-func (tb table) ridge() float64 {
-	if tb.AgentL2 != nil {
-		return math.Round(1e12*stat.Mean(tb.AgentL2, nil)) / 1e12 // weights that cancel leave rounding
-	}
-	return tb.L2
-}
-
-func (tb table) row(i int) []float64 {
-	row := tb.a.RawRowView(i)
-	if tb.Intercept {
-		return append(row[:len(row):len(row)], 1)
-	}
-	return row
-}
-
-// loss returns a row's loss and its two derivatives.
-func (tb table) loss(i int, z float64) (value, slope, curvature float64) {
-	b := tb.labels[i]
-	if tb.Loss == objective.Squared {
-		return (z - b) * (z - b) / 2, z - b, 1
-	}
-	decay := math.Exp(-math.Abs(z))
-	return max(-b*z, 0) + math.Log1p(decay), -b / (1 + math.Exp(b*z)), decay / (1 + decay) / (1 + decay)
-}
-
-// penalty is the ridge and l1 terms of one coordinate, the latter smoothed by a
-// barrier unless that is 0.
-func (tb table) penalty(x, barrier float64) (value, slope, curvature float64) {
-	sigma := tb.ridge()
-	if barrier == 0 || tb.l1 == 0 {
-		return sigma*x*x/2 + tb.l1*math.Abs(x), sigma * x, sigma
-	}
-	root := math.Hypot(barrier, tb.l1*x)
-	t, square := barrier+root, tb.l1*tb.l1
-	return sigma*x*x/2 + t - barrier*math.Log(t), sigma*x + square*x/t, sigma + square*barrier/(t*root)
-}
-
-func (tb table) value(x []float64, barrier float64) float64 {
-	rows, cols := tb.a.Dims()
-	var sum float64
+// wideTable is sparse, and like text has common columns and many rare ones.
+func wideTable(rows, cols int, opts objective.LinearOptions, l1 float64) table {
+	rng := rand.New(rand.NewPCG(9, 9))
+	tb := table{a: mat.NewDense(rows, cols, nil), labels: make([]float64, rows), LinearOptions: opts, l1: l1}
 	for i := range rows {
-		value, _, _ := tb.loss(i, floats.Dot(tb.row(i), x))
-		sum += value / float64(rows)
-	}
-	for _, v := range x[:cols] {
-		value, _, _ := tb.penalty(v, barrier)
-		sum += value
-	}
-	return sum
-}
-
-func (tb table) newtonStep(x []float64, barrier float64) (step []float64, decrement float64) {
-	rows, cols := tb.a.Dims()
-	g, h := make([]float64, len(x)), mat.NewSymDense(len(x), nil)
-	for i := range rows {
-		_, slope, curvature := tb.loss(i, floats.Dot(tb.row(i), x))
-		floats.AddScaled(g, slope/float64(rows), tb.row(i))
-		h.SymRankOne(h, curvature/float64(rows), mat.NewVecDense(len(x), tb.row(i)))
-	}
-	for j := range x {
-		if j < cols {
-			_, slope, curvature := tb.penalty(x[j], barrier)
-			g[j] += slope
-			h.SetSym(j, j, h.At(j, j)+curvature)
+		z := rng.NormFloat64()
+		for range 20 {
+			j := rng.IntN(1 + rng.IntN(cols))
+			tb.a.Set(i, j, rng.Float64())
+			z += math.Cos(float64(j)) * tb.a.At(i, j)
 		}
-		h.SetSym(j, j, h.At(j, j)*(1+1e-13)+1e-300)
-	}
-	var factor mat.Cholesky
-	if !factor.Factorize(h) {
-		panic("the reference Hessian is not positive definite")
-	}
-	step = make([]float64, len(x))
-	// The error only warns of a condition number that the columns' units cause.
-	_ = factor.SolveVecTo(mat.NewVecDense(len(x), step), mat.NewVecDense(len(x), g))
-	return step, floats.Dot(step, g)
-}
-
-func (tb table) optimum() float64 {
-	x := make([]float64, len(tb.row(0)))
-	trial := make([]float64, len(x))
-	for barrier := 1e-2; barrier > 1e-15; barrier /= 10 {
-		for range 200 {
-			step, decrement := tb.newtonStep(x, barrier)
-			length, before := 1.0, tb.value(x, barrier)
-			if decrement < 1e-16*(1+math.Abs(before)) {
-				break
-			}
-			for length > 1e-12 && !(tb.value(floats.AddScaledTo(trial, x, -length, step), barrier) < before-length*decrement/4) {
-				length /= 2
-			}
-			if length <= 1e-12 {
-				break
-			}
-			copy(x, trial)
+		if tb.labels[i] = z; opts.Loss != objective.Squared {
+			tb.labels[i] = math.Copysign(1, z)
 		}
 	}
-	return tb.value(x, 0)
+	return tb
+}
+
+// violation is how far x is from the conditions for an optimum, in plain arithmetic.
+func (tb table) violation(x []float64) (worst float64) {
+	g := make([]float64, len(x))
+	for i := range tb.labels {
+		_, slope, _ := tb.loss(i, floats.Dot(tb.row(i), x))
+		floats.AddScaled(g, slope/float64(len(tb.labels)), tb.row(i))
+	}
+	for j, v := range x {
+		switch {
+		case j == tb.a.RawMatrix().Cols:
+			worst = max(worst, math.Abs(g[j]))
+		case v == 0:
+			worst = max(worst, math.Abs(g[j])-tb.l1)
+		default:
+			worst = max(worst, math.Abs(g[j]+tb.L2*v+math.Copysign(tb.l1, v)))
+		}
+	}
+	return worst
+}
+
+// eachWay visits each way of finding Newton's step, alone and with gossip.
+func eachWay(t *testing.T, test func(t *testing.T, tb table, s algo.Settings)) {
+	tall := func(l2, l1 float64) table {
+		tb := noisyTable(7, 3000, 30, objective.LinearOptions{Agents: 9, L2: l2, Intercept: true})
+		tb.l1 = l1
+		tb.rescale(3, 60, 3e7)
+		return tb
+	}
+	for name, c := range map[string]struct {
+		table
+		metric algo.Preconditioner
+	}{
+		"whole Hessian":        {tall(1e-4, 0), algo.Full},
+		"whole Hessian and l1": {tall(0, 1e-2), algo.Full},
+		"sampled Hessian":      {wideTable(9000, 100, objective.LinearOptions{Agents: 9, Intercept: true}, 1e-3), algo.Full},
+		"working set":          {wideTable(500, 900, objective.LinearOptions{Agents: 9, Intercept: true}, 1e-3), algo.Full},
+		"working set, squared": {wideTable(300, 900, objective.LinearOptions{Agents: 9, Loss: objective.Squared}, 1e-3), algo.Full},
+		"products":             {wideTable(300, 900, objective.LinearOptions{Agents: 9, L2: 1e-4, Intercept: true}, 0), algo.Diagonal},
+		"products and l1":      {wideTable(400, 2500, objective.LinearOptions{Agents: 9, L2: 1e-3}, 1e-6), algo.Diagonal},
+	} {
+		for _, method := range []algo.Method{"", algo.Newton} {
+			t.Run(fmt.Sprint(name, " ", method), func(t *testing.T) {
+				s := algo.Settings{Method: method, Tolerance: 1e-12}
+				if r := solved(t, c.problemOn(nil, "ring"), s); r.Plan.Precondition != c.metric {
+					t.Fatalf("it ran as %+v", r.Plan)
+				}
+				test(t, c.table, s)
+			})
+		}
+	}
+}
+
+func TestEveryWayReachesTheOptimum(t *testing.T) {
+	eachWay(t, func(t *testing.T, tb table, s algo.Settings) {
+		r := solved(t, tb.problem("ring"), s)
+		x := tb.point(r)
+		if math.Abs(tb.a.At(0, 3)) > 1e6 {
+			// The same optimum, where plain arithmetic can see it.
+			tb.a = mat.DenseCopyOf(tb.a)
+			tb.setColumn(3, func(i int) float64 { return (tb.a.At(i, 3) - 18e8) })
+			x[len(x)-1] += 18e8 * x[3]
+		}
+		if worst := tb.violation(x); !(worst < 1e-5) || !r.Certified || r.Steps > 60 || math.Abs(tb.value(x, 0)-r.Objective) > 1e-12 {
+			t.Errorf("a slope of %g is left after %d steps, with h = %v for %v", worst, r.Steps, r.Objective, tb.value(x, 0))
+		}
+		if gossips := r.ExactSteps < r.Steps; gossips != (s.Method == "") && tb.Loss != objective.Squared {
+			t.Errorf("%d of %d steps were exact", r.ExactSteps, r.Steps)
+		}
+	})
+}
+
+func TestNewtonStepsChangeNoBitOnThreadsOrResumed(t *testing.T) {
+	eachWay(t, func(t *testing.T, tb table, s algo.Settings) {
+		p := tb.problem("ring")
+		s.Threads = 1
+		want := solved(t, p, s)
+		for _, s.Threads = range []int{2, 5} {
+			checkSameRun(t, solved(t, p, s), want)
+		}
+		var everyStep []int
+		for step := range min(want.Steps, 16) {
+			everyStep = append(everyStep, step+1)
+		}
+		checkResumes(t, p, s, want, everyStep...)
+	})
+}
+
+func TestOnRanksNewtonStepsMatchOneProcess(t *testing.T) {
+	eachWay(t, func(t *testing.T, tb table, s algo.Settings) {
+		want := solved(t, tb.problemOn(nil, "ring"), s)
+		onRanks(t, func(t *testing.T, c *cluster.Cluster) {
+			if got := solved(t, tb.problemOn(c, "ring"), s); math.Abs(got.Objective-want.Objective) > s.Tolerance || !floats.EqualApprox(got.X, want.X, 1e-4) {
+				t.Errorf("h = %v after %d steps, want %v after %d", got.Objective, got.Steps, want.Objective, want.Steps)
+			}
+		})
+	})
+}
+
+func TestNewtonStepsAllocateNothing(t *testing.T) {
+	eachWay(t, func(t *testing.T, tb table, s algo.Settings) {
+		s.Tolerance = algo.NoTolerance
+		checkNoAllocations(t, tb.problem("ring"), s)
+	})
+	// On all columns nothing has to grow, so that holds from the first step to the last.
+	for _, l1 := range []float64{0, 1e-2} {
+		tb := noisyTable(7, 3000, 30, objective.LinearOptions{Agents: 9, L2: 1e-4, Intercept: true})
+		tb.l1 = l1
+		p, solvers := tb.problem("ring"), []*algo.Solver{}
+		for range 4 {
+			solvers = append(solvers, newSolver(t, p, algo.Settings{Threads: 1}))
+		}
+		if allocations := testing.AllocsPerRun(len(solvers)-1, func() {
+			for solvers[0].Step() == algo.Running {
+			}
+			solvers = solvers[1:]
+		}); allocations > 0 {
+			t.Errorf("γ = %v: %v allocations in a run", l1, allocations)
+		}
+	}
+}
+
+func TestNewtonKeepsOneXAndLassoOnlyItsColumns(t *testing.T) {
+	const agents, cols = 250, 4000
+	tb := wideTable(500, cols, objective.LinearOptions{Agents: agents, L2: 1e-3}, 3e-3)
+	p := tb.problem("random")
+	for _, method := range []algo.Method{algo.Newton, algo.ProxMudag} {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		r := solved(t, p, algo.Settings{Method: method, Tolerance: 1e-13, Threads: 1})
+		runtime.ReadMemStats(&after)
+		// Huge pages are asked for with as much again, to align them.
+		if used := after.TotalAlloc - before.TotalAlloc; used > 3*8*agents*cols {
+			t.Errorf("%s took %d bytes, and one state on all columns has %d", method, used, 8*agents*cols)
+		}
+		if perRound := r.Cost.FloatsSent / r.Cost.Rounds; method == algo.ProxMudag && (r.ExactSteps == r.Steps || perRound > int64(p.Network.Links()*cols/20)) {
+			t.Errorf("%d floats a round, in %d steps of which %d were exact", perRound, r.Steps, r.ExactSteps)
+		}
+	}
+}
+
+func TestExactSumsAreCountedAlongTheTree(t *testing.T) {
+	const agents, dim = 9, 6
+	tb := regression(1e-2)
+	tb.Agents = agents
+	for graph, depth := range map[string]int64{"path": 4, "ring": 4, "star": 1, "complete": 1, "grid:3x3": 2} {
+		r := solved(t, tb.problem(graph), algo.Settings{Method: algo.Newton})
+		sum := func(gradients, floats int) algo.Cost {
+			return algo.Cost{Gradients: gradients, Rounds: 2 * depth, Averages: 1, FloatsSent: 2 * (agents - 1) * int64(floats)}
+		}
+		// The moments; the loss, a count, the gradient and half of the Hessian; the dual point.
+		if r.SetupCost != sum(1, 2*dim+1) || r.Cost != sum(2, 2+dim+dim*(dim+1)/2) || r.StoppingCost.Rounds != 2*depth*int64(r.StoppingCost.Averages) {
+			t.Errorf("%s: %+v", graph, r)
+		}
+	}
+}
+
+func TestNewtonRefusesWhatItCannotTake(t *testing.T) {
+	tb := regression(1e-2)
+	for cause, spoil := range map[string]func(*algo.Problem, *algo.Settings){
+		"needs an *objective.Linear": func(p *algo.Problem, _ *algo.Settings) { p.Smooth = ownLoss{tb, huber} },
+		"no regulariser but l1":      func(p *algo.Problem, _ *algo.Settings) { p.Regularizer = objective.Box{} },
+		"takes no step size":         func(_ *algo.Problem, s *algo.Settings) { s.StepSize = 1 },
+		"mixer or rounds":            func(_ *algo.Problem, s *algo.Settings) { s.RoundsPerMix = 2 },
+	} {
+		p, s := tb.problem("ring"), algo.Settings{Method: algo.Newton}
+		spoil(&p, &s)
+		_, err := algo.NewSolver(p, s)
+		checkMentions(t, err, cause)
+	}
+}
+
+func TestStateShowsEveryAgentOnAllColumns(t *testing.T) {
+	eachWay(t, func(t *testing.T, tb table, s algo.Settings) {
+		solver := newSolver(t, tb.problem("ring"), s)
+		for status := algo.Running; status == algo.Running; {
+			status = solver.Step()
+			state, want := solver.State(), tb.point(solver.Result())
+			for j := range want {
+				if mean := mat.Sum(state.ColView(j)) / float64(tb.Agents); math.Abs(mean-want[j]) > 1e-9*(1+math.Abs(want[j])) {
+					t.Fatalf("column %d has the mean %v, want %v", j, mean, want[j])
+				}
+			}
+		}
+	})
+}
+
+func TestLassoWithoutARidgeIsCertifiedByEveryMethod(t *testing.T) {
+	eachModel(t, 90, 6, func(t *testing.T, tb table) {
+		if tb.L2 > 0 || tb.l1 == 0 {
+			return
+		}
+		for _, s := range []algo.Settings{{}, {Method: algo.Newton}, {Precondition: algo.NoPreconditioner}, {Method: algo.NIDS}, {MaxSteps: 1}, {StepSize: 0.1, MaxSteps: 9}} {
+			r := ended(t, tb.problem("ring"), s)
+			if gap := tb.value(tb.point(r), 0) - tb.optimum(); !r.Certified || !(gap <= r.Bound+1e-13) || (s.MaxSteps == 0 && r.Status != algo.Converged) {
+				t.Errorf("h − h* = %g with %+v", gap, r)
+			}
+		}
+	})
+}
+
+func TestDefaultToleranceFollowsTheTargets(t *testing.T) {
+	for _, s := range []algo.Settings{{}, {Method: algo.Newton}, {Precondition: algo.Diagonal}} {
+		tb := regression(1e-3)
+		tb.Intercept = true
+		null, want := stat.PopVariance(tb.labels, nil)/2, solved(t, tb.problem("ring"), algo.Settings{Tolerance: 1e-14}).X
+		for unit, tolerance := range map[float64]float64{1e-5: 1e-18 * null, 10: 1e-8, 1e12: 1e12 * null} {
+			scaled := tb
+			scaled.labels = floats.ScaleTo(slices.Clone(tb.labels), unit, tb.labels)
+			r := solved(t, scaled.problem("ring"), s)
+			if floats.Scale(1/unit, r.X); math.Abs(r.Plan.Tolerance/tolerance-1) > 1e-9 || !floats.EqualApprox(r.X, want, 1e-3) {
+				t.Errorf("in units of %v the tolerance is %v, want %v; x is %v, want %v", unit, r.Plan.Tolerance, tolerance, r.X, want)
+			}
+		}
+		if s.Tolerance = 1e-3; solved(t, tb.problem("ring"), s).Plan.Tolerance != s.Tolerance {
+			t.Error("a given tolerance was changed")
+		}
+	}
+	// These lie far from zero, or have no spread at all.
+	for _, spread := range []float64{1, 0} {
+		tb := regression(1e-3)
+		tb.Intercept = true
+		for i := range tb.labels {
+			tb.labels[i] = spread * math.Round(8*tb.labels[i]) / 8
+		}
+		want := solved(t, tb.problem("ring"), algo.Settings{})
+		floats.AddConst(1e12, tb.labels)
+		if r := solved(t, tb.problem("ring"), algo.Settings{}); !floats.EqualApprox(r.X, want.X, 1e-6) || math.Abs(r.Intercept-1e12-want.Intercept) > 1e-3 {
+			t.Errorf("got %+v, want %+v", r, want)
+		}
+	}
+}
+
+func TestTimestampsAndIDsConvergeOrAreNamed(t *testing.T) {
+	eachModel(t, 90, 4, func(t *testing.T, tb table) {
+		// Without an intercept, a column of ones stands in for it, and takes any penalty.
+		if !tb.Intercept && (tb.L2 > 0 || tb.l1 > 0) {
+			return
+		}
+		tb.setColumn(0, func(i int) float64 { return 2 * math.Round(500*tb.a.At(i, 0)) })
+		tb.setColumn(3, func(int) float64 { return 1 })
+		optimum, centred := tb.optimum(), mat.Col(nil, 0, tb.a)
+		for _, offset := range []float64{1.7e9, 1.7e12, 9e15, 1.7e18} {
+			tb.setColumn(0, func(i int) float64 { return offset + centred[i] })
+			for _, s := range []algo.Settings{{}, {Method: algo.Newton}, {Precondition: algo.Diagonal}} {
+				s.MaxSteps = 600
+				r, err := algo.Solve(t.Context(), tb.problem("ring"), s)
+				switch mustConverge := tb.Intercept && offset < 1e13 && s.Precondition == ""; {
+				case err != nil && !mustConverge:
+					checkMentions(t, err, "feature 1 (counting from 1) lies far from zero")
+				case err != nil || math.Abs(r.Objective-optimum) > algo.DefaultTolerance:
+					t.Errorf("at %v: %v; h = %v, want %v", offset, err, r.Objective, optimum)
+				}
+			}
+		}
+	})
+}
+
+func TestStepGrowsWhereTheLossHasFlattened(t *testing.T) {
+	tb := regression(1e-2)
+	for i, z := range tb.labels {
+		tb.labels[i] = math.Round(math.Exp(z / 2))
+	}
+	tb.setColumn(5, func(int) float64 { return 1 })
+	p := algo.Problem{Smooth: ownLoss{tb, poisson}, Network: network("ring", 8), Constants: objective.Constants{Mu: 1e-2}}
+	s := algo.Settings{Start: []float64{5: 12}}
+	r := solved(t, p, s)
+	if !slices.ContainsFunc(r.Events, mentions("lengthened the step")) || r.Steps > 400 {
+		t.Errorf("%d steps, with the events %q", r.Steps, r.Events)
+	}
+	checkResumes(t, p, s, r, 60)
+	if s.Precondition, s.MaxSteps = algo.NoPreconditioner, 400; slices.ContainsFunc(ended(t, p, s).Events, mentions("lengthened")) {
+		t.Error("the paper's method was revised")
+	}
+}
+
+func TestAdvicePointsToNewtonOnlyWhereItPays(t *testing.T) {
+	wide, tall := wideTable(300, 4000, objective.LinearOptions{Agents: 150, L2: 1e-4}, 0).problem("random"), ordinary().problem("ring")
+	if r := solved(t, wide, algo.Settings{}); !strings.Contains(r.Advice, "newton") {
+		t.Errorf("on wide data the advice is %q", r.Advice)
+	}
+	if advice := solved(t, wide, algo.Settings{Method: algo.Newton}).Advice + solved(t, tall, algo.Settings{}).Advice; advice != "" {
+		t.Errorf("needless advice: %s", advice)
+	}
 }

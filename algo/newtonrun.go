@@ -58,6 +58,7 @@ func (r *newtonRun) begin() error {
 	} else {
 		d.Inward(x)
 	}
+	r.engine.Account = &r.cost // these sums are the first step's
 	switch isWhole := d.Begin(x); {
 	case !simd.IsFinite(d.Value):
 		return plan.ErrStart

@@ -57,19 +57,7 @@ func randomMix(seed uint64) (tb table, graph, description string) {
 	}
 
 	split := pick(rng, "even", "by label", "uneven")
-	switch split {
-	case "by label":
-		order, unsorted := make([]int, rows), mat.DenseCopyOf(tb.a)
-		floats.ArgsortStable(tb.labels, order)
-		for i, from := range order {
-			tb.a.SetRow(i, unsorted.RawRowView(from))
-		}
-	case "uneven":
-		tb.AgentRows = make([]int, agents)
-		for range rows {
-			tb.AgentRows[rng.IntN(1+rng.IntN(agents))]++
-		}
-	}
+	tb.deal(rng, split)
 
 	// Without a ridge there is no certificate, and there must be an optimum.
 	if rng.IntN(4) == 0 && (tb.l1 > 0 || tb.Loss == objective.Squared) {
@@ -84,6 +72,24 @@ func randomMix(seed uint64) (tb table, graph, description string) {
 		tb.L2 = 0
 	}
 	return tb, graph, description
+}
+
+// deal splits the rows "by label", "uneven", or else evenly.
+func (tb *table) deal(rng *rand.Rand, split string) {
+	rows, agents := len(tb.labels), tb.Agents
+	switch split {
+	case "by label":
+		order, unsorted := make([]int, rows), mat.DenseCopyOf(tb.a)
+		floats.ArgsortStable(tb.labels, order)
+		for i, from := range order {
+			tb.a.SetRow(i, unsorted.RawRowView(from))
+		}
+	case "uneven":
+		tb.AgentRows = make([]int, agents)
+		for range rows {
+			tb.AgentRows[rng.IntN(1+rng.IntN(agents))]++
+		}
+	}
 }
 
 func eachMix(t *testing.T, mixes int, test func(t *testing.T, tb table, p algo.Problem)) {

@@ -203,11 +203,13 @@ func storedTable() table {
 
 // Every released version of the format must keep its sample here.
 func TestStoredCheckpointsResume(t *testing.T) {
-	for _, version := range []int{1} {
+	// Version 2's was taken within a stretch of gossip steps.
+	for version, want := range map[int]struct{ steps, exactSteps, gradients, events int }{1: {62, 0, 62, 1}, 2: {8, 7, 20, 0}} {
 		tb := storedTable()
 		s := algo.Settings{Resume: testenv.Testdata(t, fmt.Sprintf("checkpoint-v%d.ckpt", version))}
 		at := newSolver(t, tb.problem("ring"), s).Result()
-		if at.Steps != 62 || at.Cost.Gradients != 62 || len(at.Events) != 1 || at.Objective > 0.05 {
+		if at.Steps != want.steps || at.ExactSteps != want.exactSteps || at.Cost.Gradients != want.gradients || len(at.Events) != want.events ||
+			at.Objective > 0.05 {
 			t.Errorf("version %d opens as %+v", version, at)
 		}
 		tb.checkOptimal(t, solved(t, tb.problem("ring"), s), algo.DefaultTolerance)

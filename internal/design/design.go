@@ -72,6 +72,9 @@ func New(a *sparse.CSR, intercept bool) *Matrix {
 // Dims returns the number of rows and columns.
 func (m *Matrix) Dims() (rows, cols int) { return m.rows, m.cols }
 
+// IsBinary reports whether every stored entry is known to be 1.
+func (m *Matrix) IsBinary() bool { return len(m.values) == 0 }
+
 // Entries returns the number of stored entries, the intercept's included.
 func (m *Matrix) Entries() int { return m.storedEntries() + (m.cols-m.stored)*m.rows }
 

@@ -160,7 +160,7 @@ func (c *Certifier) dualityGap(x []float64, withStep bool) float64 {
 	if l.Inward(inner); !withStep {
 		return Duality(l, inner, false, c.tolerance).Bound
 	}
-	l.At(inner, true)
+	l.At(inner, newton.Exact)
 	if aim := l.Aim(newton.Goal{Tolerance: c.tolerance / 2}); aim.IsCut {
 		return math.Inf(1)
 	}

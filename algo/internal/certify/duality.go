@@ -60,7 +60,7 @@ func duality(l *newton.Local, y []float64, withStep bool, tolerance float64) (ga
 	}
 	if cancelIntercept(l, &dual) {
 		consider(columnsGap(l, y, dual, nil))
-		if gap.Bound > tolerance && dual.RowGap <= tolerance {
+		if gap.Bound > tolerance && columnsGap(l, y, dual, l.MostNoise()) <= tolerance {
 			consider(columnsGap(l, y, dual, l.Noise()))
 		}
 	}
@@ -102,13 +102,14 @@ func columnsGap(l *newton.Local, y []float64, dual newton.Dual, noise []float64)
 				ideal = max(-gamma, min(pull, gamma))
 			}
 			pull = max(pull-allowed, min(ideal, pull+allowed))
+			dual.RowGap += math.Abs((pull - dual.Pull[j]) * y[j]) // what such a change of the data does to h
 		}
 		inside := max(-gamma, min(pull, gamma))
 		beyond := pull - inside
 		withRidge += gamma*math.Abs(y[j]) + inside*y[j] + (sigma*y[j]+beyond)*(sigma*y[j]+beyond)/(2*sigma)
 		without += gamma*math.Abs(y[j]) + pull*y[j] + sigma*y[j]*y[j]/2
-		if excess = max(excess, math.Abs(beyond)); l.IsUnpenalised() {
-			estimate += newton.AssumedCondition * pull * pull / l.Scale(int32(j))
+		if excess = max(excess, math.Abs(beyond)); l.IsUnpenalised() && !l.HasHessian() {
+			estimate += newton.AssumedCondition * pull * pull / l.Scale(j)
 		}
 	}
 	bound := math.Inf(1)

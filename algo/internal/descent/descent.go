@@ -31,8 +31,8 @@ type Descent struct {
 	gain, ratio float64
 	// trusts says that the last step did as promised, so that this one needs no search.
 	trusts bool
-	// isFresh says that the curvature is X's own.
-	isFresh bool
+	// isFresh says that the curvature is X's own, and isRough that it is from a small sample.
+	isFresh, isRough bool
 	// idle counts the steps since h fell, or the promise halved its least.
 	idle      int
 	leastGain float64
@@ -69,21 +69,29 @@ func (d *Descent) Begin(x []float64) bool {
 	if slices.ContainsFunc(x, func(v float64) bool { return v != 0 }) {
 		d.atZero = d.ValueAt(d.from)
 	}
-	d.at(x, true)
+	d.at(x, newton.Rough)
 	d.trusts = d.isParabola()
 	return !d.IsCut()
 }
 
 func (d *Descent) isParabola() bool { return d.Model.Family.Bend() == nil }
 
-func (d *Descent) at(x []float64, renew bool) {
-	d.isFresh = renew || !d.CanReuse() || d.isParabola()
-	d.At(x, renew)
+// keep, as an effort, is to make no new Hessian.
+const keep newton.Effort = -1
+
+func (d *Descent) at(x []float64, effort newton.Effort) {
+	if effort == keep {
+		d.Keep(x)
+	} else {
+		d.At(x, effort)
+	}
+	d.isRough = effort == newton.Rough && d.IsSampled
+	d.isFresh = slices.Equal(d.X, d.BuiltAt)
 }
 
 func (d *Descent) goal() newton.Goal {
 	const loosest, tightest = 0.03, 1e-3
-	goal := newton.Goal{Reduction: loosest, Tolerance: d.tolerance / 2}
+	goal := newton.Goal{Reduction: loosest, Tolerance: 0.8 * d.tolerance}
 	if d.trusts {
 		goal.Reduction = max(tightest, min(loosest, d.ratio))
 	}
@@ -100,7 +108,7 @@ func (d *Descent) Aim(testCost *engine.Cost) Outcome {
 	if d.Value > d.atZero {
 		// Far out a loss may have no curvature to go by.
 		clear(d.from)
-		d.at(d.from, true)
+		d.at(d.from, newton.Rough)
 	}
 	goal := d.goal()
 	if d.aim = d.Local.Aim(goal); d.aim.IsCut {
@@ -113,7 +121,7 @@ func (d *Descent) Aim(testCost *engine.Cost) Outcome {
 	if d.tolerance < 0 {
 		return GoOn
 	}
-	if d.idle > 0 || (d.aim.IsExact && d.Expected() <= d.tolerance) {
+	if d.idle > 0 || (d.aim.IsExact && !d.isRough && d.expected() <= d.tolerance) {
 		steps := d.engine.Account
 		d.engine.Account = testCost
 		gap, isStale := certify.AtTarget(d.Local, goal, d.tolerance)
@@ -134,30 +142,35 @@ func (d *Descent) Aim(testCost *engine.Cost) Outcome {
 		return AtRest
 	}
 	d.Insists, d.idle, d.gain = true, 0, 0
-	d.at(d.X, true)
+	d.at(d.X, newton.Exact)
 	return d.Aim(testCost)
 }
 
-// Expected guesses h − h* at the step's end. Newton's steps square the error, and with
-// an older Hessian they shrink it at a steady rate.
-func (d *Descent) Expected() float64 {
+// expected guesses what a test at the step's end would find. Newton's steps square the
+// error. An older Hessian shrinks it at a steady rate, and a sample makes a poor dual point.
+func (d *Descent) expected() float64 {
 	switch {
-	case d.isParabola():
+	case d.isParabola() || d.aim.IsSearched:
 		return 0
+	case d.IsSampled:
+		return 2 * d.gain
 	case d.isFresh && !d.IsUnpenalised():
-		return d.gain * d.ratio * math.Sqrt(d.ratio)
+		return d.gain * d.ratio * math.Sqrt(d.ratio) / 5
 	}
 	return d.gain * min(1, 2*d.ratio)
 }
 
-// IsSettled reports whether the curvature has come to change slowly.
-func (d *Descent) IsSettled() bool { return d.trusts && d.IsComplete && d.Caution == 0 && d.gain > 0 }
+// isSettled reports whether the curvature has come to change slowly.
+func (d *Descent) isSettled() bool {
+	const littleLeft = 0.005
+	return d.IsComplete && d.Caution == 0 && d.gain > 0 && (d.aim.IsSearched || (d.trusts && d.gain < littleLeft*(d.Value-d.Loss.Floor)))
+}
 
 // Move takes the step that Aim found.
 func (d *Descent) Move() {
 	const short, long, raise, leastCaution = 0.1, 0.7, 100, 1e-6
 	length, caution := 1.0, d.Caution
-	if !d.trusts {
+	if !d.trusts && !d.aim.IsSearched {
 		length = d.Search(d.gain)
 	}
 	switch {
@@ -169,25 +182,49 @@ func (d *Descent) Move() {
 	case length > long:
 		d.Caution /= raise
 	}
-	const fast = 0.03
-	d.Land(d.Target, length, caution > 0 || !(d.ratio < fast && math.Abs(length-1) < 0.2))
+	effort := d.nextEffort(length)
+	if caution > 0 {
+		effort = newton.Exact
+	}
+	d.Land(d.Target, length, effort)
+}
+
+// nextEffort says what curvature the point after a step of that length needs.
+func (d *Descent) nextEffort(length float64) newton.Effort {
+	const short, near, muchLeft, fast = 0.3, 0.2, 1e-3, 0.1
+	switch next := d.gain * min(d.ratio, 0.3); {
+	case length < short && d.IsSampled && !d.isRough:
+		return newton.Exact
+	case length >= short && d.isRough && next > muchLeft*(d.Value-d.Loss.Floor):
+		return newton.Rough
+	case !d.isRough && !d.aim.IsSearched && math.Abs(length-1) < near && d.ratio < fast:
+		return keep
+	}
+	return newton.Fine
+}
+
+func (d *Descent) effortAfterGossip() newton.Effort {
+	if !d.isRough && !d.aim.IsSearched {
+		return keep
+	}
+	return newton.Fine
 }
 
 func (d *Descent) noise() float64 { return problem.ValueNoise * math.Abs(d.Value) }
 
 // Land ends a step of that length at y, unless h is higher there. It returns the share
 // of the promise that was kept.
-func (d *Descent) Land(y []float64, length float64, renew bool) (kept float64) {
+func (d *Descent) Land(y []float64, length float64, effort newton.Effort) (kept float64) {
 	before, noise := d.Value, d.noise()
 	copy(d.from, d.X)
 	d.Spent += d.aim.Work
-	d.at(y, renew)
+	d.at(y, effort)
 	fall := before - d.Value
 	if kept = fall / d.gain; !(fall >= -noise) {
-		d.at(d.from, true)
+		d.at(d.from, newton.Exact)
 	}
-	const near = 0.15
-	d.trusts = fall >= -noise && length > 0 && (math.Abs(kept-1) < near || d.gain <= noise)
+	const least, most = 0.7, 1.25
+	d.trusts = fall >= -noise && length > 0 && ((least < kept && kept < most) || d.gain <= noise)
 	if d.idle++; fall > noise || d.gain < d.leastGain/2 {
 		d.idle = 0
 	}
@@ -205,7 +242,9 @@ func (d *Descent) Bind(b *checkpoint.Binder) {
 	b.Float("descent.least_gain", &d.leastGain)
 	b.Float("descent.at_zero", &d.atZero)
 	b.Bool("descent.arrived", &d.HasArrived)
+	b.Bool("descent.searched", &d.aim.IsSearched)
 	b.Bool("descent.trusts", &d.trusts)
 	b.Bool("descent.fresh", &d.isFresh)
+	b.Bool("descent.rough", &d.isRough)
 	b.Int("descent.idle", &d.idle)
 }

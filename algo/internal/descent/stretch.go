@@ -57,9 +57,8 @@ func (s *Stretch) IsUnderWay() bool { return s != nil && s.left > 0 }
 
 // Begin follows the Descent's Aim. It reports whether it has taken Newton's step, and put the agents at its end.
 func (s *Stretch) Begin() bool {
-	const steps = 4
 	d := s.descent
-	if !d.IsSettled() {
+	if !d.isSettled() {
 		return false
 	}
 	if s.wait > 0 {
@@ -76,7 +75,12 @@ func (s *Stretch) Begin() bool {
 	s.tune(smoothness)
 	simd.Active.Gather(s.mean, d.Target, s.face.Columns)
 	s.rule.StartAt(s.mean, true)
-	s.left = steps
+	// Each step gains about a digit, and the stopping test takes the last three.
+	const fewest, most = 2, 4
+	s.left = most
+	if digits := math.Log10(d.gain/d.tolerance) - 3; digits < most {
+		s.left = max(fewest, int(math.Ceil(digits)))
+	}
 	return true
 }
 
@@ -101,7 +105,7 @@ func (s *Stretch) Step() {
 	d := s.descent
 	mean, _ := s.Mean()
 	s.engine.CountAverage(len(s.mean))
-	if kept := d.Land(mean, 1, d.ratio > 0.03); !(kept > 0.9) || s.Restarts {
+	if kept := d.Land(mean, 1, d.effortAfterGossip()); !(kept > 0.9) || s.Restarts {
 		s.pause = max(1, 2*s.pause)
 		s.wait = s.pause
 	}

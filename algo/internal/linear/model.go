@@ -32,7 +32,9 @@ type Model struct {
 	Rows    *sparse.CSR
 	Targets []float64
 	Starts  []int
-	Family  family.Family
+	// FirstRow counts the rows of the ranks before this one.
+	FirstRow int
+	Family   family.Family
 	// Features does not count the intercept, which comes last.
 	Features  int
 	Intercept bool

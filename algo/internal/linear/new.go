@@ -128,10 +128,8 @@ func (m *Model) describe(labels []float64, opts Options) (own part, err error) {
 	m.Design = design.New(m.Rows, m.Intercept)
 	own.PassWork, own.GramWork = m.Design.PassWork(), m.Design.GramWork()
 	own.Shape, own.Entries, own.Ridges = shape{m.Family.Name(), m.Features, m.Intercept, opts.L2}, m.Rows.NNZ(), m.Ridges
-	for i := 0; m.Family.Classes() > 0 && i < len(labels) && len(own.Classes) <= shownClasses; i++ {
-		if !slices.Contains(own.Classes, labels[i]) {
-			own.Classes = append(own.Classes, labels[i])
-		}
+	if m.Family.Classes() > 0 {
+		own.Classes = firstClasses(labels)
 	}
 	return own, nil
 }
@@ -144,6 +142,9 @@ func (m *Model) join(parts []part, labels []float64) (err error) {
 	for rank, p := range parts {
 		if p.Shape != parts[0].Shape {
 			return fmt.Errorf("the ranks' settings differ: rank 0 has %+v, but rank %d has %+v", parts[0].Shape, rank, p.Shape)
+		}
+		if rank == m.Group.Rank() {
+			m.FirstRow = m.Whole.Rows
 		}
 		m.Whole.Rows, m.Whole.Entries = m.Whole.Rows+p.Rows, m.Whole.Entries+p.Entries
 		m.Whole.PassWork, m.Whole.GramWork = m.Whole.PassWork+p.PassWork, m.Whole.GramWork+p.GramWork
@@ -236,6 +237,20 @@ func isNotFinite(v float64) bool { return !(math.Abs(v) <= math.MaxFloat64) }
 
 const shownClasses = 10
 
+func firstClasses(labels []float64) (classes []float64) {
+	a, b := math.NaN(), math.NaN()
+	for _, label := range labels {
+		// One test for both of the last two classes makes a branch that can be predicted.
+		if (label == a) != (label == b) || slices.Contains(classes, label) {
+			continue
+		}
+		if classes, a, b = append(classes, label), label, a; len(classes) > shownClasses {
+			break
+		}
+	}
+	return classes
+}
+
 // toSigns maps two classes, in rising order, to −1 and +1.
 func toSigns(loss string, labels, classes []float64) error {
 	switch {
@@ -247,9 +262,11 @@ func toSigns(loss string, labels, classes []float64) error {
 		return fmt.Errorf("%s loss needs two classes, but there are %d labels: %v; for regression use the squared loss", loss, len(classes), classes)
 	}
 	for i, b := range labels {
-		if labels[i] = 1; b == classes[0] {
-			labels[i] = -1
+		sign := 1 // an integer needs no branch
+		if b == classes[0] {
+			sign = -1
 		}
+		labels[i] = float64(sign)
 	}
 	return nil
 }

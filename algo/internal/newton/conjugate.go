@@ -11,17 +11,12 @@ import (
 // the least curvature. It is right unless the scaled condition number is larger still.
 const AssumedCondition = 1e8
 
-// solveByProducts solves the subproblem without a Hessian, by conjugate gradients on one
+// solveByProducts solves an l1 subproblem without a Hessian, by conjugate gradients on one
 // face after another. It reports whether what is left is too little to spoil a certificate.
 func (l *Local) solveByProducts(goal Goal) bool {
 	const mostFaces, mostTries, shortening = 4, 12, 4
 	for range mostFaces {
 		isExact := l.conjugate(goal)
-		if l.L1 == 0 {
-			copy(l.step, l.trial)
-			simd.Scale(l.slope, -1, l.residual)
-			return isExact
-		}
 		before, length, isClipped := l.modelChange(l.step, l.slope), 1.0, false
 		for try := 0; ; try, length = try+1, length/shortening {
 			for j, sign := range l.signs {
@@ -33,12 +28,12 @@ func (l *Local) solveByProducts(goal Goal) bool {
 			if simd.AddScaled(l.image, 1, l.g); l.modelChange(l.direction, l.image) < before {
 				break
 			}
-			if try == mostTries || !isClipped {
+			if try == mostTries || !isClipped || l.isCut {
 				return isExact && !isClipped
 			}
 		}
 		copy(l.step, l.direction)
-		if copy(l.slope, l.image); !isClipped {
+		if copy(l.slope, l.image); !isClipped || l.isCut {
 			return isExact
 		}
 	}
@@ -50,24 +45,28 @@ func (l *Local) multiply(dst, v []float64) {
 	l.pool.multiply(&l.rows, dst, l.unit(), l.Mu, l.penalisedColumns())
 }
 
-// Scale is what conjugate gradients take for a column's curvature. The diagonal
-// itself is worse than none for text, where the ridge makes most columns alike; a
-// small share of it still evens out the units.
-func (l *Local) Scale(column int32) float64 {
-	const share = 0.01
-	if int(column) == l.Penalised {
-		return l.Model.Family.MaxCurvature() / 4
+// Scale stands for the curvature at a place in the working set, where there is no Hessian.
+// The whole diagonal is worse than none for text, where the ridge makes most columns
+// alike; a share of it still evens out the units.
+func (l *Local) Scale(place int) float64 {
+	share := 0.15
+	if l.isAtZero && l.Model.Family.Bend() != nil {
+		share /= 8 // the loss is about to flatten
 	}
-	return cmp.Or(l.Mu+share*l.Model.Family.MaxCurvature()*l.Squares[column], 1)
+	scale := share * l.unit() * l.diagonal[place]
+	if place < l.penalisedColumns() {
+		scale += l.Mu
+	}
+	return cmp.Or(scale, 1)
 }
 
 // conjugate sets trial to a further step on the face that x + δ lies on or would enter.
 func (l *Local) conjugate(goal Goal) (isExact bool) {
 	const mostIterations, lookEvery = 300, 32
 	s := &l.subproblem
-	for j, column := range l.Columns {
-		s.signs[j], s.inverse[j] = 0, 1/l.Scale(column)
-		if l.L1 > 0 && j < l.penalisedColumns() {
+	for j := range l.Columns {
+		s.signs[j], s.inverse[j] = 0, 1/l.Scale(j)
+		if j < l.penalisedColumns() {
 			if s.signs[j] = l.signOf(j); s.signs[j] == 0 && math.Abs(s.slope[j]) > l.L1 {
 				s.signs[j] = -math.Copysign(1, s.slope[j])
 			} else if s.signs[j] == 0 {
@@ -86,13 +85,16 @@ func (l *Local) conjugate(goal Goal) (isExact bool) {
 		if size = simd.Dot(s.scaled, s.residual); iteration == 0 {
 			enough = goal.Reduction * size
 		}
-		left := l.leftOver(size)
-		// A few more iterations are cheaper than another step.
-		if isExact = left <= goal.Tolerance; (isExact && iteration > 0) || !(size > 0) || (size <= enough && left*goal.Reduction > goal.Tolerance) {
+		left := l.leftOver()
+		// A few more iterations are cheaper than another step, unless the face is wrong.
+		if isExact = left <= goal.Tolerance; (isExact && iteration > 0) || !(size > 0) ||
+			(size <= enough && (left*goal.Reduction > goal.Tolerance || l.leavesFace())) {
 			break
 		}
-		if l.isCut = (iteration+1)%lookEvery == 0 && l.engine.IsCancelled(); l.isCut {
-			break
+		if (iteration+1)%lookEvery == 0 {
+			if l.isCut = l.engine.IsCancelled(); l.isCut || l.leavesFace() {
+				break
+			}
 		}
 		simd.Combine(s.direction, 0, 1, len(s.direction), simd.Term{Scale: 1, Data: s.scaled}, simd.Term{Scale: size / before, Data: s.direction})
 		l.multiply(s.image, s.direction)
@@ -107,22 +109,38 @@ func (l *Local) conjugate(goal Goal) (isExact bool) {
 	return isExact
 }
 
-// leftOver is what the residual, of that scaled size, would add to a bound on h − h*.
-func (l *Local) leftOver(size float64) float64 {
+func (l *Local) leavesFace() bool {
+	for j, sign := range l.signs {
+		if (l.x[j]+l.step[j]+l.trial[j])*sign < 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// leftOver is about what the residual would add to a bound on h − h*.
+func (l *Local) leftOver() float64 {
+	penalised := l.penalisedColumns()
 	if l.IsUnpenalised() {
-		return AssumedCondition * size
+		penalised = 0
 	}
-	var squares, largest float64
-	if l.L1 == 0 {
-		return simd.Dot(l.residual[:l.penalisedColumns()], l.residual)/(2*l.Mu) + size*float64(l.Dim-l.Penalised)
+	var free, squares, largest float64
+	for j := penalised; j < len(l.residual); j++ {
+		free += l.residual[j] * l.residual[j] * l.inverse[j]
 	}
-	for j, r := range l.residual {
+	switch {
+	case l.IsUnpenalised():
+		return AssumedCondition * free
+	case l.L1 == 0:
+		return free + simd.Dot(l.residual[:penalised], l.residual)/(2*l.Mu)
+	}
+	for j, r := range l.residual[:penalised] {
 		if l.inverse[j] > 0 {
 			squares, largest = squares+r*r, max(largest, math.Abs(r))
 		}
 	}
 	if squares == 0 {
-		return 0
+		return free
 	}
-	return min(squares/(2*l.Mu), 2*largest/l.L1*(l.Value-l.Loss.Floor))
+	return free + min(squares/(2*l.Mu), 2*largest/l.L1*(l.Value-l.Loss.Floor))
 }

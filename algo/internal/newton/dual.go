@@ -74,7 +74,7 @@ func (l *Local) DualAt(y []float64, withStep bool) Dual {
 	if l.Model.Intercept {
 		size += l.Dim
 	}
-	p.point, p.withStep, p.sums = y, withStep, resized(p.sums, size)
+	p.point, p.withStep, p.sums = y, withStep && !l.isSearched, p.sums[:size]
 	l.look(probeDual, p.sums)
 	return Dual{
 		Value: p.sums[sumLoss] + l.penalty(y), RowGap: p.sums[sumRowGap], Runaways: p.sums[sumRunaways],
@@ -84,8 +84,14 @@ func (l *Local) DualAt(y []float64, withStep bool) Dual {
 
 // Noise returns, for each column, the mean square of the terms in the last Dual's Pull.
 func (l *Local) Noise() []float64 {
-	l.probe.noises = resized(l.probe.noises, l.Dim)
 	l.look(probeNoise, l.probe.noises)
+	return l.probe.noises
+}
+
+// MostNoise is a guess from above at Noise, which takes no pass.
+func (l *Local) MostNoise() []float64 {
+	const safety = 1e4
+	simd.Scale(l.probe.noises, safety*l.Model.Family.MaxCurvature()*(l.Value-l.Loss.Floor), l.Squares)
 	return l.probe.noises
 }
 
@@ -97,14 +103,14 @@ func (l *Local) DropRunaways() {
 		l.dropped = l.marks
 	}
 	l.look(probeRunaways, l.search.values[:1])
-	l.At(l.X, true)
+	l.At(l.X, Exact)
 }
 
 // KeepAllRows undoes DropRunaways.
 func (l *Local) KeepAllRows() {
 	if l.dropped != nil {
 		l.dropped = nil
-		l.At(l.X, true)
+		l.At(l.X, Exact)
 	}
 }
 
@@ -153,8 +159,10 @@ func (p *probe) visit(w *worker, sums []float64, from, to int) {
 			l.a.AddTransposed(sums[sumPull+l.Dim:], curvatures[:n], from, to, &w.Scratch)
 		}
 	case probeNoise:
+		// A row that is fitted exactly still feels the rounding of the others.
+		usual := (l.Value - f.Floor()) / f.MaxCurvature()
 		for i, dual := range duals {
-			moves[i] = dual*dual + moves[i]*moves[i]
+			moves[i] = dual*dual + moves[i]*moves[i] + usual*curvatures[i]*curvatures[i]
 		}
 		l.a.AddSquares(sums, moves, from, to, &w.Scratch)
 	}

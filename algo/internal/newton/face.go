@@ -5,7 +5,6 @@ import (
 
 	"github.com/mudag-go/mudag/algo/internal/precondition"
 	"github.com/mudag-go/mudag/internal/design"
-	"github.com/mudag-go/mudag/internal/lanczos"
 	"github.com/mudag-go/mudag/internal/simd"
 )
 
@@ -20,10 +19,10 @@ type Face struct {
 	// the gradients come scaled.
 	Metric *precondition.Metric
 
-	local     *Local
-	a         *design.Matrix
-	selection design.Matrix
-	places    []int32
+	local *Local
+	// places are the Columns within the working set, and wide is scratch space as wide as that, for each thread.
+	places []int32
+	wide   [][2][]float64
 	// pulls and inverse are γ·sign and 1/Scale for each column.
 	pulls, inverse []float64
 	full, identity *precondition.Metric
@@ -34,7 +33,12 @@ const free = 2
 // NewFace returns a Face that must yet be entered.
 func NewFace(l *Local) *Face {
 	v := func() []float64 { return simd.Floats(l.Dim) }
+	wide := make([][2][]float64, len(l.pool.workers))
+	for thread := 0; l.L1 > 0 && thread < len(wide); thread++ {
+		wide[thread] = [2][]float64{v(), v()}
+	}
 	return &Face{
+		wide:  wide,
 		Signs: v(), Columns: make([]int32, 0, l.Dim), local: l, places: make([]int32, 0, l.Dim), pulls: v(), inverse: v(),
 		full: precondition.Full(&l.factor), identity: precondition.Identity(0),
 	}
@@ -60,7 +64,7 @@ func (f *Face) Enter() bool {
 	for place, column := range l.Columns {
 		if sign, k := f.Signs[column], len(f.Columns); sign != 0 {
 			f.Columns, f.places = append(f.Columns, column), append(f.places, int32(place))
-			f.pulls[k], f.inverse[k] = 0, 1/l.Scale(column)
+			f.pulls[k], f.inverse[k] = 0, 1/l.Scale(place)
 			if sign != free {
 				f.pulls[k] = l.L1 * sign
 			}
@@ -68,10 +72,6 @@ func (f *Face) Enter() bool {
 	}
 	if len(f.Columns) == 0 {
 		return false
-	}
-	if f.a = l.rows.a; len(f.Columns) < len(l.Columns) {
-		l.rows.a.Select(&f.selection, f.places)
-		f.a = &f.selection
 	}
 	if f.Metric = f.identity; l.hessian.RawMatrix().Rows == 0 {
 		return true
@@ -85,41 +85,48 @@ func (f *Face) Enter() bool {
 // allows a far longer step than its bound would.
 func (f *Face) Smoothness() float64 {
 	const steps, margin = 4, 1.1
-	l, k := f.local, len(f.Columns)
 	if f.Metric == f.full {
 		return 1
 	}
-	rows, v, image := &l.rows, l.direction[:k], l.image[:k]
-	whole, size := rows.a, 0.0
-	lanczos.FillStart(v)
+	l, size := f.local, 0.0
+	v, image, inverse := l.direction, l.image, l.inverse
+	clear(inverse)
+	simd.Active.Scatter(inverse, f.inverse, f.places, 1)
 	for j := range v {
-		v[j] = math.Abs(v[j]) * math.Sqrt(f.inverse[j])
+		v[j] = math.Sqrt(inverse[j])
 	}
-	rows.a, rows.v = f.a, v
 	for range steps {
-		l.pool.multiply(rows, image, l.unit(), l.Mu, k-(l.Dim-l.Penalised))
+		l.multiply(image, v)
 		curvature := simd.Dot(v, image)
 		copy(v, image)
-		simd.Active.Multiply(v, f.inverse[:k])
+		simd.Active.Multiply(v, inverse)
 		size = simd.Dot(v, image) / curvature
 		simd.Scale(v, 1/size, v)
 	}
-	rows.a = whole
 	return margin * size
 }
 
 // Gradient sets dst to an agent's gradient on the face, with one thread's scratch space.
 func (f *Face) Gradient(dst []float64, thread, agent int, x []float64) {
 	l, w := f.local, &f.local.pool.workers[thread]
-	clear(dst)
+	point, sums, order := x, dst, len(l.Columns)
+	if len(x) < order {
+		point, sums = f.wide[thread][0][:order], f.wide[thread][1][:order]
+		clear(point)
+		simd.Active.Scatter(point, x, f.places, 1)
+	}
+	clear(sums)
 	for from, end := l.Model.Starts[agent], l.Model.Starts[agent+1]; from < end; from += design.Block {
 		to := min(from+design.Block, end)
 		n, slopes, minusTargets := to-from, w.slopes[:simd.Pad(to-from)], w.duals[:simd.Pad(to-from)]
 		clear(slopes[n:])
 		clear(minusTargets[copy(minusTargets, l.minusTargets[from:to]):])
-		f.a.Mul(slopes[:n], x, from, to, &w.Scratch)
+		l.rows.a.Mul(slopes[:n], point, from, to, &w.Scratch)
 		l.Model.Family.Slopes(&w.Kernels, slopes, minusTargets)
-		f.a.AddTransposed(dst, slopes[:n], from, to, &w.Scratch)
+		l.rows.a.AddTransposed(sums, slopes[:n], from, to, &w.Scratch)
+	}
+	if len(x) < order {
+		simd.Active.Gather(dst, sums, f.places)
 	}
 	penalised := len(dst) - (l.Dim - l.Penalised)
 	simd.Combine(dst, 0, 1, penalised, simd.Term{Scale: l.Model.Weight, Data: dst}, simd.Term{Scale: l.Mu, Data: x}, simd.Term{Scale: 1, Data: f.pulls})

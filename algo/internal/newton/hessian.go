@@ -62,6 +62,13 @@ func (h *product) visit(w *worker, sums []float64, from, to int) {
 	h.a.AddTransposed(sums, moves, from, to, &w.Scratch)
 }
 
+// squares sums the diagonal of AᵀDA.
+type squares weighted
+
+func (h *squares) visit(w *worker, sums []float64, from, to int) {
+	h.a.AddSquares(sums, h.weights[from:to], from, to, &w.Scratch)
+}
+
 // moments sums the weights, and each column's weighted squares and values.
 type moments weighted
 
@@ -73,8 +80,11 @@ func (h *moments) visit(w *worker, sums []float64, from, to int) {
 	} else {
 		fill(weights, 1)
 	}
-	h.a.AddSquares(sums[:cols], weights, from, to, &w.Scratch)
-	h.a.AddTransposed(sums[cols:2*cols], weights, from, to, &w.Scratch)
+	if h.a.AddSquares(sums[:cols], weights, from, to, &w.Scratch); h.a.IsBinary() {
+		copy(sums[cols:2*cols], sums)
+	} else {
+		h.a.AddTransposed(sums[cols:2*cols], weights, from, to, &w.Scratch)
+	}
 	sums[2*cols] += floats.Sum(weights)
 }
 

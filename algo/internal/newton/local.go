@@ -38,7 +38,7 @@ type Local struct {
 	// dropped marks rows that the model leaves out. It is nil until one is.
 	dropped, marks []bool
 	// renews and withGram say what the evaluation under way finds beside the gradient.
-	renews, withGram bool
+	renews, withGram, isAtZero bool
 
 	workingSet
 	// rows is the working set's columns, with the weights that stand for the curvatures.
@@ -49,8 +49,13 @@ type Local struct {
 	isFactored, isCut bool
 	subproblem
 	spending float64
-	search   lineSearch
-	probe    probe
+	// diagonal is AᵀDA's on the working set, where there is no hessian.
+	diagonal []float64
+	// secants is nil unless the problem is smooth, and starts without a hessian.
+	secants    *secants
+	isSearched bool
+	search     lineSearch
+	probe      probe
 }
 
 // Recipe is how the curvature was made.
@@ -59,7 +64,10 @@ type Recipe struct {
 	BuiltAt []float64
 	// Caution, if not 0, puts the family's Envelope in the curvature's place.
 	Caution float64
-	// Spent is the work that conjugate gradients have taken, by which a Hessian earns its cost.
+	// If it IsSampled, a row's chance is its curvature times its squares, weighted by the Odds.
+	IsSampled bool
+	Odds      []float64
+	// Spent is the work that has been done for want of a Hessian, by which one earns its cost.
 	Spent float64
 	// Insists asks for a Hessian whatever it costs.
 	Insists bool
@@ -75,44 +83,73 @@ const (
 func NewLocal(d *Data, e *engine.Engine) *Local {
 	rows, vector := len(d.Model.Targets), func() []float64 { return simd.Floats(d.Dim) }
 	l := &Local{
-		Data: d, Recipe: Recipe{BuiltAt: vector()}, X: vector(), Gradient: vector(), Target: vector(),
+		Data: d, Recipe: Recipe{BuiltAt: vector(), Odds: vector()}, X: vector(), Gradient: vector(), Target: vector(),
 		engine: e, pool: newPool(e, rows), margins: simd.Floats(simd.Pad(rows)),
-		rows: weighted{a: d.a, weights: simd.Floats(simd.Pad(rows))}, subproblem: newSubproblem(d.Dim),
+		rows: weighted{a: d.a, weights: simd.Floats(simd.Pad(rows))}, subproblem: newSubproblem(d.Dim), diagonal: vector(),
 	}
 	l.workingSet.start(d)
-	l.sums = simd.Floats(l.headSize())
+	l.sums, l.probe.sums, l.probe.noises = simd.Floats(l.headSize()), simd.Floats(sumPull+2*d.Dim), vector()
+	if l.isWhole && l.HasHessian() {
+		l.factor.Reserve(d.Dim)
+	} else if d.L1 == 0 {
+		l.secants = newSecants(rows, d.Dim)
+	}
 	return l
 }
 
 func (l *Local) headSize() int { return simd.Pad(sumGradient + l.Dim) }
 
-// HasHessian reports whether steps come from a Hessian, and not from conjugate gradients.
+// HasHessian reports whether steps come from a Hessian.
 func (l *Local) HasHessian() bool {
 	// Active sets of l1 suit a factor far better than conjugate gradients.
-	const passesWorth, alwaysCheap, flopsPerWork, smallSet = 40, 1e6, 20, 1024
+	const passesWorth, alwaysCheap, flopsPerWork, smallSet, factorsToCome = 40, 1e6, 20, 1024, 4
 	order := len(l.Columns)
 	if l.Insists && order <= LastResortDim {
 		return true
 	}
+	factorWork := math.Pow(float64(order), 3) / 3 / flopsPerWork
 	if !l.isWhole {
-		return order <= smallSet || fits(l.Spec, order)
+		return order <= smallSet || (order <= LastResortDim && factorsToCome*factorWork <= l.Spent)
 	}
-	return fits(l.Spec, order) && l.Model.Whole.GramWork+math.Pow(float64(order), 3)/3/flopsPerWork <= alwaysCheap+passesWorth*l.Model.Whole.PassWork+l.Spent
+	return fits(l.Spec, order) && l.Model.Whole.GramWork+factorWork <= alwaysCheap+passesWorth*l.Model.Whole.PassWork+l.Spent
 }
 
 // CanReuse reports whether At would gain much from keeping the curvature.
 func (l *Local) CanReuse() bool { return l.isWhole && l.Caution == 0 && l.hessian.RawMatrix().Rows > 0 }
 
-// At moves to x, which may be X. The curvature is renewed if that is asked for, or cannot be kept.
-func (l *Local) At(x []float64, renew bool) {
+// Keep is At with the curvature as it is, if that can be.
+func (l *Local) Keep(x []float64) {
+	if l.CanReuse() && !slices.Equal(x, l.BuiltAt) {
+		l.evaluate(x, false)
+	} else {
+		l.renew(x, Fine)
+	}
+}
+
+// At moves to x, which may be X, and renews the curvature.
+func (l *Local) At(x []float64, effort Effort) {
+	if l.Model.Family.Bend() == nil {
+		l.Keep(x)
+	} else {
+		l.renew(x, effort)
+	}
+}
+
+func (l *Local) renew(x []float64, effort Effort) {
+	l.setOdds(effort)
+	l.evaluate(x, true)
+}
+
+func (l *Local) evaluate(x []float64, renews bool) {
 	copy(l.X, x)
-	l.renews = (renew && l.Model.Family.Bend() != nil) || !l.CanReuse() || slices.Equal(x, l.BuiltAt)
-	l.withGram = l.renews && l.isWhole && l.HasHessian()
+	l.renews, l.withGram, l.isAtZero = renews, renews && l.isWhole && l.HasHessian(), floats.Norm(x, 1) == 0
 	sums, work := l.sums[:l.headSize()], l.a.PassWork()
 	var h *mat.Dense
 	if l.withGram {
 		h = l.makeRoomForHessian()
-		sums, work = l.sums, work+l.a.GramWork()
+		if sums = l.sums; !l.IsSampled {
+			work += l.a.GramWork()
+		}
 		l.engine.Account.Gradients++
 	}
 	l.pool.sum((*evaluation)(l), sums, work)
@@ -134,18 +171,29 @@ func (l *Local) At(x []float64, renew bool) {
 	}
 	if l.isFactored = false; h == nil {
 		l.hessian.SetRawMatrix(blas64.General{})
+		l.sumDiagonal()
 		return
 	}
 	completeHessian(h, l.unit(), l.Mu, l.penalisedColumns())
 	l.noteCut()
 }
 
+func (l *Local) sumDiagonal() {
+	if l.diagonal = l.diagonal[:len(l.Columns)]; l.isAtZero || l.Model.Family.Bend() == nil {
+		simd.Active.Gather(l.diagonal, l.Squares, l.Columns)
+		simd.Scale(l.diagonal, l.Model.Family.MaxCurvature()/l.unit(), l.diagonal)
+		return
+	}
+	l.pool.sum((*squares)(&l.rows), l.diagonal, l.rows.a.PassWork()/2)
+	l.pool.share(l.diagonal, nil)
+}
+
 // Restore remakes a Local whose X and Recipe have been loaded. It reports false if that was cut short.
 func (l *Local) Restore() bool {
 	copy(l.Target, l.X)
-	l.At(l.BuiltAt, true)
+	l.evaluate(l.BuiltAt, true)
 	if !slices.Equal(l.Target, l.X) {
-		l.At(l.Target, false)
+		l.evaluate(l.Target, false)
 	}
 	return !l.isCut
 }
@@ -192,7 +240,11 @@ type evaluation Local
 func (job *evaluation) visit(w *worker, sums []float64, from, to int) {
 	l, f, n := (*Local)(job), job.Model.Family, to-from
 	margins, minusTargets := l.margins[from:simd.Pad(to)], l.minusTargets[from:simd.Pad(to)]
-	l.a.Mul(margins[:n], l.X, from, to, &w.Scratch)
+	if l.isAtZero {
+		clear(margins)
+	} else {
+		l.a.Mul(margins[:n], l.X, from, to, &w.Scratch)
+	}
 	sums[sumLoss] += f.Sum(&w.Kernels, margins, minusTargets)
 	slopes := l.slopesOf(w, w.slopes, margins, from)
 	l.a.AddTransposed(sums[sumGradient:][:l.Dim], slopes[:n], from, to, &w.Scratch)
@@ -208,6 +260,9 @@ func (job *evaluation) visit(w *worker, sums []float64, from, to int) {
 	f.Curvatures(weights, slopes, minusTargets)
 	for i := 0; i < n && l.Caution > 0; i++ {
 		weights[i] = f.Bend().Envelope(margins[i], -minusTargets[i], l.Caution)
+	}
+	if l.IsSampled {
+		l.draw(w, weights[:n], from)
 	}
 	if l.clearDropped(weights, from); l.withGram {
 		l.rows.visit(w, sums[l.headSize():], from, to)
@@ -235,8 +290,13 @@ func (l *Local) clearDropped(block []float64, from int) {
 func (l *Local) Bind(b *checkpoint.Binder) {
 	b.Vector(l.X)
 	b.Vector(l.BuiltAt)
+	b.Vector(l.Odds)
+	if l.secants != nil {
+		l.secants.bind(b)
+	}
 	b.Float("newton.value", &l.Value)
 	b.Float("newton.caution", &l.Caution)
+	b.Bool("newton.sampled", &l.IsSampled)
 	b.Float("newton.spent", &l.Spent)
 	b.Bool("newton.insists", &l.Insists)
 }

@@ -38,7 +38,9 @@ type Aim struct {
 	Gain float64
 	// IsExact says that the step solves the model as well as a certificate needs.
 	IsExact bool
-	// Work is what conjugate gradients took.
+	// IsSearched says that the step was found on h itself, and not on a model.
+	IsSearched bool
+	// Work is what it took for want of a Hessian.
 	Work float64
 	// IsCut says that the context ended, and that nothing else holds.
 	IsCut bool
@@ -58,6 +60,8 @@ func (l *Local) Aim(goal Goal) Aim {
 	l.spending = 0
 	switch {
 	case l.isCut:
+	case l.hessian.RawMatrix().Rows == 0 && l.L1 == 0:
+		aim = l.solveBySecants(goal)
 	case l.hessian.RawMatrix().Rows == 0:
 		aim.IsExact = l.solveByProducts(goal) && l.IsComplete
 	case l.L1 > 0:
@@ -69,7 +73,10 @@ func (l *Local) Aim(goal Goal) Aim {
 	}
 	copy(l.Target, l.X)
 	simd.Active.Scatter(l.Target, s.step, l.Columns, 1)
-	aim.Gain, aim.Work, aim.IsCut = -l.modelChange(s.step, s.slope), l.spending, l.isCut
+	if aim.IsCut = l.isCut; !aim.IsSearched {
+		aim.Gain, aim.Work = -l.modelChange(s.step, s.slope), l.spending
+	}
+	l.isSearched = aim.IsSearched
 	return aim
 }
 
@@ -108,16 +115,20 @@ func (l *Local) signOf(j int) float64 {
 // in, many at a time, but stall where columns are collinear. An exact solve on the
 // present signs does not, and is cut short where a weight reaches zero.
 func (l *Local) solveByFaces() {
-	const firstSweeps, mostRounds = 4, 100
+	const mostSweeps, mostRounds = 40, 100
 	h := l.hessian.RawMatrix()
 	for i := range h.Rows {
 		for j := range i {
 			h.Data[i*h.Stride+j] = h.Data[j*h.Stride+i]
 		}
 	}
-	for range firstSweeps {
+	// A sweep costs less than taking one column out of the factor.
+	for sweep, hasChanged := 0, true; sweep < mostSweeps && hasChanged; sweep++ {
+		hasChanged = false
 		for j := range l.step {
+			sign := l.signOf(j)
 			l.descend(j)
+			hasChanged = hasChanged || l.signOf(j) != sign
 		}
 	}
 	for round, isFactored := 0, false; round < mostRounds; round++ {

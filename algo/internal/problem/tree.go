@@ -1,29 +1,37 @@
 package problem
 
+import "slices"
+
 // SumRounds is how many rounds an exact sum takes: up a spanning tree, and down. The root
-// lies midway along a long path.
+// is found by a few sweeps, each from the agent that is nearest to all the far ones so far.
 func (p *Spec) SumRounds() int {
-	w := p.Network.Matrix()
-	parents, queue := make([]int32, p.Network.Agents()), make([]int32, 0, p.Network.Agents())
-	// farthest returns the path to root from an agent that is farthest from it.
-	farthest := func(root int32) (path []int32) {
-		for i := range parents {
-			parents[i] = -1
+	const sweeps = 4
+	w, agents := p.Network.Matrix(), p.Network.Agents()
+	distances, reach, queue := make([]int, agents), make([]int, agents), make([]int32, 0, agents)
+	// farthest sets the distances from root.
+	farthest := func(root int) int {
+		for i := range distances {
+			distances[i] = -1
 		}
-		parents[root], queue = root, append(queue[:0], root)
+		distances[root], queue = 0, append(queue[:0], int32(root))
 		for next := 0; next < len(queue); next++ {
 			neighbours, _ := w.Row(int(queue[next]))
 			for _, j := range neighbours {
-				if parents[j] < 0 {
-					parents[j], queue = queue[next], append(queue, j)
+				if distances[j] < 0 {
+					distances[j], queue = distances[queue[next]]+1, append(queue, j)
 				}
 			}
 		}
-		for agent := queue[len(queue)-1]; agent != root; agent = parents[agent] {
-			path = append(path, agent)
-		}
-		return append(path, root)
+		return int(queue[len(queue)-1])
 	}
-	long := farthest(farthest(0)[0])
-	return 2 * (len(farthest(long[len(long)/2])) - 1)
+	depth := agents
+	for range sweeps {
+		far := farthest(slices.Index(reach, slices.Min(reach)))
+		depth = min(depth, distances[far])
+		farthest(far)
+		for i, distance := range distances {
+			reach[i] = max(reach[i], distance)
+		}
+	}
+	return 2 * depth
 }

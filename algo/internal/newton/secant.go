@@ -1,0 +1,170 @@
+package newton
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/mudag-go/mudag/algo/internal/checkpoint"
+	"github.com/mudag-go/mudag/internal/simd"
+)
+
+// secants is L-BFGS, which serves a smooth problem whose Hessian is too large. With the
+// margins at hand a line search takes no product, so it is made nearly exact. That takes
+// half the passes of Newton-CG, which must solve each model that it then throws away.
+type secants struct {
+	// moves and changes are those of x and the gradient, and curvatures their products,
+	// in a ring that has had count pairs.
+	moves, changes [memorySize][]float64
+	curvatures     [memorySize]float64
+	count          int
+	// along is what the direction adds to each margin, and length how far along it a pass looks.
+	along  []float64
+	length float64
+	isNew  bool
+	sums   []float64
+}
+
+const memorySize = 10
+
+func newSecants(rows, dim int) *secants {
+	s := &secants{along: simd.Floats(simd.Pad(rows)), sums: simd.Floats(dim)}
+	for i := range s.moves {
+		s.moves[i], s.changes[i] = simd.Floats(dim), simd.Floats(dim)
+	}
+	return s
+}
+
+// solveBySecants takes some iterations on h itself, and sets step to their sum. The
+// margins are then no longer those of X.
+func (l *Local) solveBySecants(goal Goal) (aim Aim) {
+	// The first step is short, as the curvature at the start says little.
+	iterations := 24
+	if l.secants.count == 0 {
+		iterations = 8
+	}
+	s, point, gradient := l.secants, l.trial, l.residual
+	copy(point, l.x)
+	copy(gradient, l.g)
+	for j := range l.inverse {
+		l.inverse[j] = 1 / l.Scale(j)
+	}
+	for range iterations {
+		l.turn(gradient)
+		slope := simd.Dot(gradient, l.direction)
+		length := l.searchAlong(point, slope)
+		if !(length > 0) {
+			s.count = 0
+			break
+		}
+		move, change := s.moves[s.count%memorySize], s.changes[s.count%memorySize]
+		simd.Scale(move, length, l.direction)
+		simd.AddScaled(l.step, 1, move)
+		simd.AddScaled(point, 1, move)
+		s.length = length
+		l.pool.sum((*advance)(l), s.sums, l.a.PassWork())
+		l.pool.share(s.sums, nil)
+		copy(change, gradient)
+		simd.Scale(gradient, l.unit(), s.sums)
+		simd.AddScaled(gradient[:l.Penalised], l.Mu, point)
+		simd.SubtractFrom(gradient, change)
+		if s.curvatures[s.count%memorySize] = simd.Dot(move, change); s.curvatures[s.count%memorySize] > 0 {
+			s.count++
+		} else {
+			s.count = 0
+		}
+		aim.Gain, aim.Work = aim.Gain-length*slope/2, aim.Work+l.Model.Whole.PassWork
+		if aim.IsExact = l.leftOver() <= goal.Tolerance; aim.IsExact {
+			break
+		}
+	}
+	aim.IsSearched = true
+	return aim
+}
+
+// turn sets direction to minus the gradient, times the inverse Hessian that the pairs suggest.
+func (l *Local) turn(gradient []float64) {
+	s, v := l.secants, l.direction
+	simd.Scale(v, -1, gradient)
+	var shares [memorySize]float64
+	first := max(0, s.count-memorySize)
+	for k := s.count - 1; k >= first; k-- {
+		i := k % memorySize
+		shares[i] = simd.Dot(s.moves[i], v) / s.curvatures[i]
+		simd.AddScaled(v, -shares[i], s.changes[i])
+	}
+	simd.Active.Multiply(v, l.inverse)
+	if last := (s.count + memorySize - 1) % memorySize; s.count > 0 {
+		copy(l.scaled, s.changes[last])
+		simd.Active.Multiply(l.scaled, l.inverse)
+		simd.Scale(v, s.curvatures[last]/simd.Dot(l.scaled, s.changes[last]), v)
+	}
+	for k := first; k < s.count; k++ {
+		i := k % memorySize
+		simd.AddScaled(v, shares[i]-simd.Dot(s.changes[i], v)/s.curvatures[i], s.moves[i])
+	}
+}
+
+// searchAlong takes Newton's steps in the length, within a bracket, from where h has that slope.
+func (l *Local) searchAlong(point []float64, slope float64) float64 {
+	const mostTries, near, reach = 60, 0.4, 8
+	s, sums, v := l.secants, l.search.values[:2], l.direction[:l.Penalised]
+	ridgeSlope, ridgeCurvature := l.Mu*simd.Dot(v, point), l.Mu*simd.Dot(v, v)
+	low, high := 0.0, math.Inf(1)
+	s.length = 1
+	for try := 0; try < mostTries && slope < 0; try++ {
+		s.isNew = try == 0
+		l.pool.sum((*derivatives)(l), sums, l.a.PassWork()/2)
+		l.pool.share(sums, nil)
+		l.engine.Account.Gradients-- // with the advance that follows, it makes one pass
+		there := sums[0]*l.unit() + ridgeSlope + s.length*ridgeCurvature
+		if there < 0 {
+			low = s.length
+		} else {
+			high = s.length
+		}
+		next := s.length - there/(sums[1]*l.unit()+ridgeCurvature)
+		if math.Abs(next-s.length) <= near*s.length || (l.Model.Family.Bend() == nil && next > 0 && simd.IsFinite(next)) {
+			return next
+		}
+		if next = max(s.length/reach, min(next, s.length*reach)); !(low < next && next < high) {
+			next = min(max(math.Sqrt(low*high), s.length/reach), s.length*reach)
+		}
+		s.length = next
+	}
+	return low
+}
+
+// derivatives sums the loss's first two along the direction.
+type derivatives Local
+
+func (job *derivatives) visit(w *worker, sums []float64, from, to int) {
+	l, s, n, padded := (*Local)(job), job.secants, to-from, simd.Pad(to-from)
+	along, slopes, curvatures := s.along[from:][:padded], w.slopes[:padded], w.curvatures[:padded]
+	if s.isNew {
+		l.a.Mul(along[:n], l.direction, from, to, &w.Scratch)
+	}
+	simd.Combine(slopes, 0, 1, padded, simd.Term{Scale: 1, Data: l.margins[from:]}, simd.Term{Scale: s.length, Data: along})
+	l.Model.Family.Slopes(&w.Kernels, slopes, l.minusTargets[from:][:padded])
+	l.Model.Family.Curvatures(curvatures, slopes, l.minusTargets[from:][:padded])
+	simd.Active.Multiply(curvatures, along)
+	sums[0], sums[1] = sums[0]+simd.Dot(slopes, along), sums[1]+simd.Dot(curvatures, along)
+}
+
+// An advance moves the margins along the direction, and sums the gradient there.
+type advance Local
+
+func (job *advance) visit(w *worker, sums []float64, from, to int) {
+	l := (*Local)(job)
+	margins := l.margins[from:simd.Pad(to)]
+	simd.AddScaled(margins, l.secants.length, l.secants.along[from:])
+	l.a.AddTransposed(sums, l.slopesOf(w, w.slopes, margins, from)[:to-from], from, to, &w.Scratch)
+}
+
+func (s *secants) bind(b *checkpoint.Binder) {
+	b.Int("secants.count", &s.count)
+	for i := range s.moves {
+		b.Vector(s.moves[i])
+		b.Vector(s.changes[i])
+		b.Float(fmt.Sprint("secants.curvature.", i), &s.curvatures[i])
+	}
+}
