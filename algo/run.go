@@ -65,7 +65,7 @@ func (s setting) stopShort(reason string) {
 // advice weighs gossip steps on so many columns against the passes over the rows that
 // Newton's method would take. It goes by counts, so that every run of a problem says the same.
 func (s setting) advice(steps float64, columns, newtonPasses int) string {
-	const muchFaster, noticeable = 3, 3e6
+	const muchFaster, noticeable = 1.5, 3e6
 	v := s.survey
 	if !v.SuitsNewton() || s.given.Tolerance == NoTolerance {
 		return ""
@@ -73,5 +73,5 @@ func (s setting) advice(steps float64, columns, newtonPasses int) string {
 	if work := steps * v.StepWork(columns); work < max(noticeable, muchFaster*float64(newtonPasses)*v.StepWork(0)) {
 		return ""
 	}
-	return fmt.Sprintf("where links are reliable, the method %q should be several times faster on this problem", Newton)
+	return fmt.Sprintf("where links are reliable, the method %q should be much faster on this problem", Newton)
 }

@@ -111,7 +111,7 @@ func checkSameRun(t *testing.T, got, want *algo.Result) {
 
 func TestThreadsChangeNoBit(t *testing.T) {
 	// That is two groups of agents for a full preconditioner, and several blocks of columns.
-	eachVariant(t, 58, 101, func(t *testing.T, p algo.Problem, settings algo.Settings) {
+	eachVariant(t, 42, 101, func(t *testing.T, p algo.Problem, settings algo.Settings) {
 		var want *algo.Result
 		var wantState *mat.Dense
 		settings.MaxSteps = 12

@@ -1,8 +1,11 @@
 package cholesky
 
 import (
+	"context"
+
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/mudag-go/mudag/internal/dense"
 	"github.com/mudag-go/mudag/internal/simd"
 )
 
@@ -50,6 +53,30 @@ func (f *Factor) SolveRows(dst, src *mat.Dense, scratch []float64) {
 	p.forward(0, n)
 	p.backward(0, n)
 	transpose(out.Data, out.Stride, p.cells, p.width, n, rows)
+}
+
+// Inverse returns H⁻¹ with padded rows, or nil if H is near singular. Its rounding would then
+// leak from flat directions into steep ones, which solving avoids. It also gives up once ctx ends.
+func (f *Factor) Inverse(ctx context.Context) *mat.Dense {
+	const leastPivot, height = 1e-5, 64
+	n := len(f.Index)
+	for i, diagonal := range f.Diagonal {
+		if root := f.row(i)[i]; root*root < leastPivot*diagonal {
+			return nil
+		}
+	}
+	inverse, scratch := dense.New(n, n), simd.Floats(n*height)
+	for top := 0; top < n; top += height {
+		if ctx.Err() != nil {
+			return nil
+		}
+		rows := dense.View(new(mat.Dense), inverse, top, 0, min(height, n-top), n)
+		for i := range min(height, n-top) {
+			rows.Set(i, top+i, 1)
+		}
+		f.SolveRows(rows, rows, scratch)
+	}
+	return dense.View(inverse, inverse, 0, 0, n, simd.Pad(n))
 }
 
 // transpose takes four rows at once, so that it writes half a cache line together.

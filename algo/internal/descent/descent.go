@@ -217,7 +217,7 @@ func (d *Descent) noise() float64 { return problem.ValueNoise * math.Abs(d.Value
 func (d *Descent) Land(y []float64, length float64, effort newton.Effort) (kept float64) {
 	before, noise := d.Value, d.noise()
 	copy(d.from, d.X)
-	d.Spent += d.aim.Work
+	d.Spent, d.aim.Work = d.Spent+d.aim.Work, 0
 	d.at(y, effort)
 	fall := before - d.Value
 	if kept = fall / d.gain; !(fall >= -noise) {

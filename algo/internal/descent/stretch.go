@@ -55,7 +55,8 @@ func (s *Stretch) tune(smoothness float64) {
 // IsUnderWay is false for a nil Stretch.
 func (s *Stretch) IsUnderWay() bool { return s != nil && s.left > 0 }
 
-// Begin follows the Descent's Aim. It reports whether it has taken Newton's step, and put the agents at its end.
+// Begin follows the Descent's Aim. It reports whether it has taken Newton's step,
+// at whose end the agents then start.
 func (s *Stretch) Begin() bool {
 	d := s.descent
 	if !d.isSettled() {
@@ -65,12 +66,18 @@ func (s *Stretch) Begin() bool {
 		s.wait--
 		return false
 	}
+	hasLanded := d.aim.IsSearched
+	if hasLanded {
+		// Many iterations lie between X and Target, so the curvature at X is of no use.
+		d.Move()
+		copy(d.Target, d.X)
+	}
 	if s.face.Take(d.Target); !s.enter() {
-		return false
+		return hasLanded
 	}
 	smoothness := s.face.Smoothness()
 	if !simd.IsFinite(smoothness + 1/smoothness) {
-		return false
+		return hasLanded
 	}
 	s.tune(smoothness)
 	simd.Active.Gather(s.mean, d.Target, s.face.Columns)

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/mudag-go/mudag/blas"
 	"github.com/mudag-go/mudag/internal/dense"
 	"github.com/mudag-go/mudag/internal/simd"
 	"github.com/mudag-go/mudag/internal/team"
@@ -13,8 +14,9 @@ import (
 
 // The operations here treat each agent on its own, and run at once.
 
-// groupHeight agents share one solve with a full metric.
-const groupHeight = 56
+// groupHeight agents share one product or solve with a full metric. It suits the product
+// kernel's rows and the solve's columns alike.
+const groupHeight = 40
 
 // Rows longer than prefetchedDim are left to the hardware's prefetcher.
 const prefetchedDim = 512
@@ -130,8 +132,12 @@ func (e *factorJob) Do(thread, group int) {
 	view := func(slot int, m *mat.Dense, first, cols int) *mat.Dense {
 		return dense.View(&w.views[slot], m, first, 0, rows, cols)
 	}
-	e.Metric.Factor().SolveRows(view(1, t.dst, first, e.Dim), view(0, e.raw, first, e.Dim), w.panel)
-	dst := view(2, t.dst, first, padded)
+	dst, source := view(2, t.dst, first, padded), view(0, e.raw, first, e.Dim)
+	if inverse := e.Metric.Explicit(); inverse != nil {
+		blas.Mul(dst, source, inverse)
+	} else {
+		e.Metric.Factor().SolveRows(view(1, t.dst, first, e.Dim), source, w.panel)
+	}
 	kernels.Combine(dst, kernels.Term{Scale: t.keep, Matrix: view(3, t.x, first, padded)}, kernels.Term{Scale: t.scale, Matrix: dst})
 }
 

@@ -123,7 +123,10 @@ func (v *Survey) metric(ctx context.Context, e *engine.Engine, kind Precondition
 	if factor == nil {
 		return nil
 	}
-	full := precondition.Full(factor)
+	full := precondition.Inverted(ctx, factor)
+	if v.Group.Any(ctx.Err() != nil) {
+		return nil
+	}
 	if curvatures == nil {
 		v.full = full
 	}

@@ -3,7 +3,10 @@
 package precondition
 
 import (
+	"context"
 	"slices"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/mudag-go/mudag/algo/internal/cholesky"
 	"github.com/mudag-go/mudag/internal/simd"
@@ -33,6 +36,8 @@ type Metric struct {
 
 	// A full B is UᵀU, so that T = U⁻¹.
 	factor *cholesky.Factor
+	// explicit is B⁻¹, if that has been formed.
+	explicit *mat.Dense
 }
 
 // Identity returns B = I.
@@ -40,6 +45,15 @@ func Identity(dim int) *Metric { return &Metric{weights: slices.Repeat([]float64
 
 // Full returns the metric of a factored matrix.
 func Full(factor *cholesky.Factor) *Metric { return &Metric{factor: factor} }
+
+// Inverted is Full for a metric that will serve many steps, for which one product is
+// faster than two triangular solves.
+func Inverted(ctx context.Context, factor *cholesky.Factor) *Metric {
+	return &Metric{factor: factor, explicit: factor.Inverse(ctx)}
+}
+
+// Explicit returns B⁻¹ with padded columns, or nil.
+func (b *Metric) Explicit() *mat.Dense { return b.explicit }
 
 // IsIdentity reports whether B = I.
 func (b *Metric) IsIdentity() bool { return b.inverse == nil && b.factor == nil }
