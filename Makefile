@@ -16,7 +16,7 @@ FIT_PYTHON ?= python3
 OTHER_MODULES := asm bench/peers examples
 # Every build tag, after the build with none.
 TAG_SETS := '' purego netlib mpi
-KERNEL_PACKAGES := ./internal/simd ./kernels ./sparse ./blas
+KERNEL_PACKAGES := ./internal/simd ./kernels ./sparse ./blas ./internal/design ./internal/family
 SOLVER_PACKAGES := $(KERNEL_PACKAGES) ./algo/...
 PRODUCT_PACKAGES := ./cmd/mudag ./algo/...
 CROSS_PLATFORMS := darwin/arm64 windows/amd64 linux/386
@@ -100,6 +100,7 @@ test-race:
 
 test-netlib:
 	$(SHORT_TEST) -tags netlib $(SOLVER_PACKAGES) ./cmd/mudag
+	MUDAG_TIER=portable $(SHORT_TEST) -tags netlib ./internal/design
 
 test-mpi:
 	$(GO) test -count=1 -p 1 -parallel 4 -tags mpi -run 'Mpirun|Rank|Parts' ./internal/ranks ./algo ./algo/cluster ./cmd/mudag/...

@@ -51,6 +51,7 @@ type Matrix struct {
 
 // Scratch is one goroutine's working memory. The zero value is ready to use.
 type Scratch struct {
+	view           mat.Dense
 	order          []int32
 	panel, columns []float64
 	scales         [panelRows]float64

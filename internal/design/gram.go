@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/mudag-go/mudag/blas"
 	"github.com/mudag-go/mudag/internal/dense"
 	"github.com/mudag-go/mudag/internal/simd"
 )
@@ -58,7 +59,11 @@ func (m *Matrix) AddGram(h *mat.Dense, w []float64, from, to int, s *Scratch) {
 		end, order := m.nextBlock(from, to, s)
 		if m.usesPanels() {
 			for rows := range slices.Chunk(s.weighted(inOrder[:end-from], w), panelRows) {
-				m.addPanel(raw, w, from, rows, s)
+				if usesBLAS {
+					m.addByBLAS(h, w, from, rows, s)
+				} else {
+					m.addPanel(raw, w, from, rows, s)
+				}
 			}
 		} else {
 			m.addPairs(raw, w[:end-from], from, s.weighted(order, w), s)
@@ -146,4 +151,18 @@ func (m *Matrix) addPanel(h blas64.General, w []float64, from int, rows []int32,
 			h.Data[j*h.Stride+k] += s.corner[j%line*line+k%line]
 		}
 	}
+}
+
+// usesBLAS says that OpenBLAS's whole product beats half of one in plain Go.
+var usesBLAS = simd.Active.Tier == "portable" && blas.Backend() != "builtin"
+
+func (m *Matrix) addByBLAS(h *mat.Dense, w []float64, from int, rows []int32, s *Scratch) {
+	s.panel = sized(s.panel, panelRows*m.cols)
+	s.view.SetRawMatrix(blas64.General{Rows: len(rows), Cols: m.cols, Stride: m.cols, Data: s.panel})
+	clear(s.panel)
+	for r, i := range rows {
+		s.scales[0] = math.Sqrt(w[i])
+		m.AddTransposed(s.view.RawRowView(r), s.scales[:1], from+int(i), from+int(i)+1, s)
+	}
+	blas.AddTransposedMul(h, &s.view, &s.view)
 }

@@ -49,6 +49,9 @@ type shape struct {
 // New takes this rank's rows. Every rank of group calls it, and all fail if one does.
 func New(a *sparse.CSR, labels []float64, opts Options, group *ranks.Group) (*Model, error) {
 	loss, err := family.Named(string(opts.Loss))
+	if err == nil && !simd.IsFinite(loss.MaxCurvature()) {
+		err = fmt.Errorf("the curvature of the %s loss has no bound, which steps and certificates rest on", loss.Name())
+	}
 	if err != nil {
 		return nil, group.Agree(err)
 	}
