@@ -5,11 +5,8 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
-	"regexp"
 	"runtime"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/cespare/xxhash/v2"
@@ -17,8 +14,6 @@ import (
 	"github.com/mudag-go/mudag/dataset"
 	"github.com/mudag-go/mudag/internal/ranks"
 )
-
-const rankMark = "{rank}"
 
 // LoadOptions adjusts Load. The zero value works.
 type LoadOptions struct {
@@ -54,10 +49,6 @@ func (c *Cluster) Load(path string, opts LoadOptions) (part *dataset.Part, err e
 		}
 	}
 	return part, nil
-}
-
-func pathFor(pattern string, rank int) string {
-	return strings.ReplaceAll(pattern, rankMark, strconv.Itoa(rank))
 }
 
 func (c *Cluster) loadShared(path string, opts LoadOptions) (*dataset.Part, error) {
@@ -128,22 +119,6 @@ func (c *Cluster) loadOwn(pattern string, opts LoadOptions) (*dataset.Part, erro
 	}
 	part.FirstAgent, part.Agents = first, starts[c.Ranks()]
 	return part, nil
-}
-
-// checkAllRead looks for a file whose number no rank has.
-func checkAllRead(pattern string, ranks int) error {
-	pattern = filepath.Clean(pattern)
-	wildcards := strings.NewReplacer("*", "[*]", "?", "[?]", "[", "[[]", rankMark, "[0-9]*")
-	paths, _ := filepath.Glob(wildcards.Replace(pattern)) // a bad pattern finds nothing
-	numbered, err := regexp.Compile("^" + strings.ReplaceAll(regexp.QuoteMeta(pattern), regexp.QuoteMeta(rankMark), `(\d+)`) + "$")
-	for i := 0; i < len(paths) && err == nil; i++ {
-		if match := numbered.FindStringSubmatch(paths[i]); match != nil {
-			if number, _ := strconv.Atoi(match[1]); number >= ranks {
-				return fmt.Errorf("%s would be left out, as there is no rank %d; number the files from 0, and start one rank for each", paths[i], number)
-			}
-		}
-	}
-	return nil
 }
 
 // placeAgents returns each rank's first agent, and then the number of all.
