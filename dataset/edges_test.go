@@ -38,7 +38,7 @@ var faultyEdgeLists = []struct{ text, want string }{
 	{"1 2 3 4\n", `in:1: unexpected "4"`},
 	{"1 2 {} 4\n", `in:1: unexpected "4"`},
 	{"1 2 {'weight':", `in:1: the attributes "{'weight':" are cut off`},
-	{"1 2\r2 3\r", "in:1: a carriage return"},
+	{"1 2\r2 3\r4\r", "in:3: an edge needs two node ids"},
 }
 
 func TestReadEdges(t *testing.T) {

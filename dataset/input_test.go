@@ -99,8 +99,25 @@ func TestZstdWithSkippableFrame(t *testing.T) {
 	checkReads(t, append([]byte("\x50\x2a\x4d\x18\x01\x00\x00\x00x"), compress(t, "zstd", shortText)...), want)
 }
 
-func TestXZWithPadding(t *testing.T) {
+func TestArchivesWithPadding(t *testing.T) {
 	want, _ := referenceLIBSVM(shortText)
+	twice, _ := referenceLIBSVM(shortText + shortText)
+	for _, format := range []string{"gzip", "bzip2"} {
+		packed := compress(t, format, shortText)
+		for _, zeros := range []int{1, 2, 3, 10_240} {
+			padded := slices.Concat(packed, make([]byte, zeros))
+			checkReads(t, padded, want)
+			if zeros > 1 {
+				checkReads(t, slices.Concat(padded, padded), twice)
+			}
+			// Zeros make up for no lost end, and hide nothing after them.
+			for _, damaged := range [][]byte{slices.Concat(packed[:len(packed)-5], make([]byte, zeros)), append(padded, "1 1:1\n"...)} {
+				if _, err := Read(bytes.NewReader(damaged), "in", Options{}); err == nil || !strings.Contains(err.Error(), format+" archive") {
+					t.Errorf("%s with %d zeros gives %v", format, zeros, err)
+				}
+			}
+		}
+	}
 	checkReads(t, append(compress(t, "xz", shortText), make([]byte, 10_000)...), want)
 }
 

@@ -24,6 +24,9 @@ var spellingsOfOneTable = map[string]string{
 	"clean":            "1 1:0.5 3:-2\n-1\n2.5 2:0.01 4:1\n",
 	"no final newline": "1 1:0.5 3:-2\n-1\n2.5 2:0.01 4:1",
 	"CRLF":             "1 1:0.5 3:-2\r\n-1\r\n\r\n2.5 2:0.01 4:1 \r\n",
+	"lone CR":          "1 1:0.5 3:-2\r-1\r\r2.5 2:0.01 4:1\r",
+	"mixed line ends":  "1 1:0.5 3:-2 # c\r-1\r\r\n2.5 2:0.01 4:1\n",
+	"Fortran":          "1.0D+00 1:5.0D-01 3:-2.d0\n-1D+0 1:0.0D+00\n0.25D1 2:1D-2 4:1.0D+00\n",
 	"byte-order mark":  "\ufeff1 1:0.5 3:-2\n-1\n2.5 2:0.01 4:1\n",
 	"blank lines":      "\n1 1:0.5 3:-2\n \t\n-1\n2.5 2:0.01 4:1\n\n",
 	"blanks":           "  1\t1:0.5  3:-2 \n-1 \n2.5 \t2:0.01\t\t4:1\n",
@@ -86,8 +89,7 @@ var faultyLIBSVM = []struct{ text, want string }{
 	{"1 1:1\n1 2:3e-", `in:2: the line is cut off at "2:3e-"`},
 	{"1 1:1\n-", `in:2: label "-" is not a number`},
 	{"1 1:nan", `in:1: value "nan" of feature 1 is not finite`},
-	{"1 1:1\r-1 2:1\r", "in:1: a carriage return"},
-	{"1 1:1 # c\r-1 2:1\n", "in:1: a carriage return"},
+	{"1 1:1\r\n\r-1 2:1\r1 1:x\r", `in:4: value "x"`},
 }
 
 func TestFaultsAreNamed(t *testing.T) {
@@ -102,6 +104,8 @@ func TestManyBlocks(t *testing.T) {
 	text := untidyText(1, 4000)
 	for name, text := range map[string]string{
 		"untidy":             text,
+		"lone CRs":           strings.ReplaceAll(text, "\n", "\r") + "1 x\r",
+		"CRLF across blocks": "1 1:1" + strings.Repeat("\r\n", 2*textio.BlockSize) + "1 x\r",
 		"index 0 at the end": text + "1 0:1",
 		"the first fault":    text + "1 x\n" + text + "1 y\n",
 		"blank blocks":       "1 1:1\n" + strings.Repeat("\n", 3*textio.BlockSize) + "2 2:2\n",

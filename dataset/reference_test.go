@@ -54,11 +54,15 @@ func checkContents(t *testing.T, data *Data, want contents) {
 }
 
 var (
-	loneReturnPattern = regexp.MustCompile(`\r[ \t\r]*[^ \t\r]`)
-	queryPattern      = regexp.MustCompile(`^qid:[+-]?[0-9]+$`)
+	fortranPattern = regexp.MustCompile(`^([^dD]*\.[^dD]*)[dD](.*)$|^([^dD]*)[dD]([+-].*)$`)
+	lineEnds       = strings.NewReplacer("\r\n", "\n", "\r", "\n")
+	queryPattern   = regexp.MustCompile(`^qid:[+-]?[0-9]+$`)
 )
 
 func referenceNumber(token string) (value float64, ok bool) {
+	if strings.ContainsAny(token, "dD") {
+		token = fortranPattern.ReplaceAllString(token, "${1}${3}e${2}${4}")
+	}
 	value, err := strconv.ParseFloat(token, 64)
 	return value, err == nil && strings.Trim(token, "0123456789+-.eE") == ""
 }
@@ -67,10 +71,7 @@ func referenceNumber(token string) (value float64, ok bool) {
 func referenceLIBSVM(text string) (c contents, badLine int) {
 	c.base = 1
 	largest := 0
-	for i, line := range strings.Split(text, "\n") {
-		if strings.Contains(line, "\r") && loneReturnPattern.MatchString(line) {
-			return c, i + 1
-		}
+	for i, line := range strings.Split(lineEnds.Replace(text), "\n") {
 		line, _, _ = strings.Cut(line, "#")
 		tokens := strings.FieldsFunc(line, func(r rune) bool { return r == ' ' || r == '\t' || r == '\r' })
 		if len(tokens) == 0 {
@@ -188,7 +189,7 @@ func libsvmText(data *Data, spell func() string) []byte {
 // startsWithWord tells whether the first label is no number, which the reference
 // does not cover.
 func startsWithWord(text string) bool {
-	for line := range strings.Lines(text) {
+	for line := range strings.Lines(lineEnds.Replace(text)) {
 		line, _, _ = strings.Cut(line, "#")
 		if tokens := strings.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune(" \t\r\n", r) }); len(tokens) > 0 {
 			_, ok := referenceNumber(tokens[0])

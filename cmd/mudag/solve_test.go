@@ -141,7 +141,7 @@ func TestGraphFlagsReachTheNetwork(t *testing.T) {
 
 func TestAgentL2HasTheOptimumOfItsMean(t *testing.T) {
 	data := dataFile(t, 200)
-	sigmas := writeFile(t, "l2", "\ufeff# one for each\r\n0.05\t-0.01 # two\r\n\r\n0.03 1e-2")
+	sigmas := writeFile(t, "l2", "\ufeff# one for each\r\n0.05\t-0.01 # two\r3.0D-02\r\n\r\n1e-2")
 	own, shared := solveJSON(t, 0, data, "--agent-l2", sigmas), solveJSON(t, 0, data, "--l2", "0.02")
 	if math.Abs(float64(own.Objective-shared.Objective)) > 1e-8 || math.Abs(float64(own.L2)-0.02) > 1e-15 {
 		t.Errorf("objective %v with mean l2 %v; want %v with 0.02", own.Objective, own.L2, shared.Objective)

@@ -3,31 +3,36 @@
 package memory
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"os"
-	"strconv"
-	"strings"
+	"runtime"
+	"runtime/debug"
 
 	"github.com/pbnjay/memory"
 )
 
-// Anything can spare small bytes, so nothing is looked up for them.
-const small = 64 << 20
+// Small is what anything can spare, so nothing is looked up for it.
+const Small = 64 << 20
 
-// Check returns an error if job needs more bytes than the machine has, or than
-// its container allows.
+// ErrShort is wrapped by every refusal.
+var ErrShort = errors.New("not enough memory")
+
+// Check returns an error if job needs more bytes than this process can still take.
 func Check(job string, bytes float64) error {
-	if bytes <= small {
+	if bytes <= Small || bytes <= tightest(heap()).left {
 		return nil
 	}
-	if have := limit(); bytes > have {
-		return fmt.Errorf("%s needs about %.1f GB of memory, and there is %.1f GB", job, bytes/1e9, have/1e9)
+	debug.FreeOSMemory() // Garbage counts as taken until it is collected.
+	if least := tightest(heap()); bytes > least.left {
+		return fmt.Errorf("%w: %s needs about %.1f GB, and %.1f GB is left %s", ErrShort, job, bytes/1e9, max(least.left, 0)/1e9, least.where)
 	}
 	return nil
 }
 
-// CheckState is Check for a solver's working arrays.
+// CheckState is Check for a solver that keeps so many vectors, and a method's
+// states with a row for each agent.
 func CheckState(agents, dim int) error {
 	// Six m × d states, a score of vectors, and the constants' scratch space.
 	const states, vectors, floatSize = 6, 32, 8
@@ -35,16 +40,30 @@ func CheckState(agents, dim int) error {
 	return Check(job, floatSize*(states*float64(agents)+vectors)*float64(dim))
 }
 
-func limit() float64 {
-	have := float64(math.MaxInt)
-	if total := memory.TotalMemory(); total > 0 {
-		have = min(have, float64(total))
+// Restrain makes the collector run before garbage takes what is left. The setting
+// holds for the whole process, so this is for a main package to call.
+func Restrain() {
+	// Freed memory comes back in pieces, which a large array cannot always use.
+	const share = 0.8
+	now := heap()
+	if most := share * (now.used + tightest(now).left); most > Small && most < float64(debug.SetMemoryLimit(-1)) {
+		debug.SetMemoryLimit(int64(most))
 	}
-	for _, path := range []string{"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"} {
-		text, _ := os.ReadFile(path) // most systems have neither
-		if allowed, err := strconv.ParseFloat(strings.TrimSpace(string(text)), 64); err == nil {
-			have = min(have, allowed)
-		}
+}
+
+// usage is the runtime's memory: what it uses, and the addresses that it can use again.
+type usage struct{ used, idle float64 }
+
+func heap() usage {
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	return usage{used: float64(stats.Sys - stats.HeapIdle), idle: float64(stats.HeapIdle)}
+}
+
+func tightest(now usage) room {
+	total := float64(math.MaxInt)
+	if physical := memory.TotalMemory(); physical > 0 {
+		total = min(total, float64(physical))
 	}
-	return have
+	return system{files: os.DirFS("/"), getenv: os.Getenv, total: total}.tightest(now)
 }

@@ -43,10 +43,14 @@ func ScanSign(text []byte, at int) (negative bool, end int) {
 // Scan reads the decimal number that starts at text[start] and returns
 // where it ends, which is start if there is none. The value has the bits that
 // strconv.ParseFloat gives, and so is infinite on overflow.
+//
+// Fortran's exponent D counts after a point or before a sign, as in 1.0D0 and 1D+00.
+// Without either, 1D2 is more likely a code.
 func Scan(text []byte, start int) (value float64, end int) {
 	const (
 		maxDigits         = 19 // More could wrap a uint64.
 		maxExponentDigits = 4
+		lowerCase         = 'a' - 'A'
 	)
 	negative, first := ScanSign(text, start)
 	mantissa, end := ScanDigits(text, first, 0)
@@ -60,9 +64,11 @@ func Scan(text []byte, start int) (value float64, end int) {
 		return 0, start
 	}
 	exact := digits <= maxDigits && mantissa <= 1<<53
-	if end < len(text) && (text[end] == 'e' || text[end] == 'E') {
+	mark, isFortran := end, false
+	if end < len(text) && text[end]|lowerCase-'d' <= 'e'-'d' {
+		isFortran = text[end]|lowerCase == 'd'
 		shrinks, from := ScanSign(text, end+1)
-		if power, to := ScanDigits(text, from, 0); to > from {
+		if power, to := ScanDigits(text, from, 0); to > from && (!isFortran || from > mark+1 || mark-first > digits) {
 			end, exact = to, exact && to-from <= maxExponentDigits
 			if shrinks {
 				power = -power
@@ -78,6 +84,8 @@ func Scan(text []byte, start int) (value float64, end int) {
 		value = float64(int64(mantissa)) / exactPowers[-exponent]
 	case exact && exponent > 0 && exponent < len(exactPowers):
 		value = float64(int64(mantissa)) * exactPowers[exponent]
+	case isFortran && end > mark:
+		value, _ = strconv.ParseFloat(string(text[first:mark])+"e"+string(text[mark+1:end]), 64)
 	default:
 		// The syntax is already checked, and overflow shows in the value.
 		value, _ = strconv.ParseFloat(string(text[first:end]), 64)

@@ -3,6 +3,7 @@ package decimal
 import (
 	"math"
 	"math/rand/v2"
+	"regexp"
 	"strconv"
 	"strings"
 	"testing"
@@ -22,10 +23,40 @@ func TestNumbersMatchStrconv(t *testing.T) {
 		tokens = append(tokens, strconv.FormatFloat(value, "eEfg"[random.IntN(4)], random.IntN(21)-1, 64))
 	}
 	for _, token := range tokens {
-		want, err := strconv.ParseFloat(token, 64)
-		ok := err == nil && strings.Trim(token, "0123456789+-.eE") == ""
-		if got, err := Parse([]byte(token)); (err == nil) != ok || ok && math.Float64bits(got) != math.Float64bits(want) {
-			t.Fatalf("%q gives %v, %v; want %v, sound: %v", token, got, err, want, ok)
+		checkToken(t, token)
+	}
+}
+
+var fortranNumber = regexp.MustCompile(`^([^dD]*\.[^dD]*)[dD](.*)$|^([^dD]*)[dD]([+-].*)$`)
+
+func checkToken(t *testing.T, token string) {
+	plain := token
+	if strings.ContainsAny(token, "dD") {
+		plain = fortranNumber.ReplaceAllString(token, "${1}${3}e${2}${4}")
+	}
+	want, err := strconv.ParseFloat(plain, 64)
+	ok := err == nil && strings.Trim(plain, "0123456789+-.eE") == ""
+	if got, err := Parse([]byte(token)); (err == nil) != ok || ok && math.Float64bits(got) != math.Float64bits(want) {
+		t.Fatalf("%q gives %v, %v; want %v, sound: %v", token, got, err, want, ok)
+	}
+}
+
+func TestFortranExponents(t *testing.T) {
+	for token, want := range map[string]float64{"1.0D+00": 1, "-.25d1": -2.5, "5D-1": 0.5, "0.12345678901234567D+101": 0.12345678901234567e101} {
+		if got, err := Parse([]byte(token)); err != nil || got != want {
+			t.Errorf("%s gives %v, %v", token, got, err)
 		}
 	}
+	for _, token := range []string{"1D2", "3d", "1.0D", "1.0D+", "D+1", "1.0D+999", "1.0F+00"} {
+		if got, err := Parse([]byte(token)); err == nil {
+			t.Errorf("%s gives %v", token, got)
+		}
+	}
+}
+
+func FuzzParse(f *testing.F) {
+	for _, token := range []string{"-0", "1.5e-3", "1.0D+00", "1d2", "9007199254740993", "4.9e-324", "1e999", "nan", "0x1p3"} {
+		f.Add(token)
+	}
+	f.Fuzz(checkToken)
 }

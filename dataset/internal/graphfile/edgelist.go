@@ -27,7 +27,7 @@ func readEdgeList(text io.Reader) (*Graph, error) {
 
 	var buffer textio.BlockBuffer
 	number := 1
-	for stream := (textio.BlockStream{Text: text}); !stream.Done; {
+	for stream := textio.NewBlockStream(text, 1); !stream.Done; {
 		lines, readErr := stream.Next(&buffer)
 		for line := range bytes.Lines(lines.Text) {
 			if len(edges.Nodes) == 0 && isEdgeHeader(line) {
@@ -66,9 +66,6 @@ func isEdgeHeader(line []byte) bool {
 
 // parseEdge returns a line's two node ids, or nil if it holds no edge.
 func parseEdge(line []byte) (from, to []byte, err error) {
-	if textio.HasLoneReturn(line) {
-		return nil, nil, textio.ErrLoneReturn
-	}
 	line = bytes.Trim(line, " \t\r\n")
 	if isEdgeEnd(line) {
 		return nil, nil, nil

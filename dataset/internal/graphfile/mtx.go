@@ -1,7 +1,6 @@
 package graphfile
 
 import (
-	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
@@ -34,20 +33,17 @@ type matrixFile struct {
 }
 
 func readMatrixMarket(text io.Reader) (*Graph, error) {
-	lines := bufio.NewScanner(text)
-	lines.Buffer(nil, textio.MaxLineSize)
-	lines.Split(scanAnyLines)
+	lines := textio.NewLines(text)
 	var m matrixFile
-	number := 0
-	for lines.Scan() {
-		number++
-		if err := m.readLine(lines.Text()); err != nil {
-			return nil, textio.AtLine(number, err)
+	line, err := lines.Next()
+	for ; err == nil; line, err = lines.Next() {
+		if err := m.readLine(string(line)); err != nil {
+			return nil, textio.AtLine(lines.Line, err)
 		}
 	}
-	switch {
-	case lines.Err() != nil:
-		return nil, textio.AtLine(number+1, lines.Err())
+	switch number := lines.Line; {
+	case !errors.Is(err, io.EOF):
+		return nil, err
 	case m.order == 0:
 		return nil, textio.AtLine(number, errors.New("the file is cut off before the matrix's size"))
 	case m.seen < m.entries:
@@ -63,20 +59,6 @@ func readMatrixMarket(text io.Reader) (*Graph, error) {
 		m.edges.Nodes = append(m.edges.Nodes, strconv.Itoa(node+1))
 	}
 	return &m.edges, nil
-}
-
-// scanAnyLines ends lines at LF, CRLF or CR.
-func scanAnyLines(data []byte, atEOF bool) (advance int, line []byte, err error) {
-	switch end := bytes.IndexAny(data, "\r\n"); {
-	case end < 0:
-		return bufio.ScanLines(data, atEOF)
-	case data[end] == '\r' && end+1 == len(data) && !atEOF:
-		return 0, nil, nil
-	case textio.HasPrefix(data[end:], "\r\n"):
-		return end + 2, data[:end], nil
-	default:
-		return end + 1, data[:end], nil
-	}
 }
 
 func (m *matrixFile) readLine(line string) error {

@@ -11,6 +11,9 @@ import (
 	"github.com/mudag-go/mudag/dataset/internal/textio"
 )
 
+// entryCost is the most memory for a byte of text: "1:1 " becomes 12 bytes.
+const entryCost = 3
+
 // Options adjusts a reading.
 type Options struct {
 	// Threads is how many goroutines parse, at least 1.
@@ -109,7 +112,7 @@ func readStored(stored *io.SectionReader, progress *textio.Meter, opts Options, 
 func readStreamed(text io.Reader, opts Options, keep *rowset.Sieve) (*rowset.Set, error) {
 	var (
 		turn   sync.Mutex // It guards stream, pieces and the count of rows.
-		stream = textio.BlockStream{Text: text}
+		stream = textio.NewBlockStream(text, entryCost)
 		pieces []*rowset.Piece
 	)
 	runWorkers(opts.Threads, func(int) {

@@ -10,6 +10,7 @@ import (
 	"github.com/mudag-go/mudag/dataset/internal/decimal"
 	"github.com/mudag-go/mudag/dataset/internal/rowset"
 	"github.com/mudag-go/mudag/dataset/internal/textio"
+	"github.com/mudag-go/mudag/internal/memory"
 )
 
 var errIndexZero = errors.New("index 0 occurs, but the training file counts its features from 1")
@@ -34,9 +35,6 @@ func newRowParser(opts Options) *rowParser {
 // parse adds the line's row, if it has one, to p. An unterminated line is the
 // last of an input that has no final newline.
 func (r *rowParser) parse(line []byte, unterminated bool, p *rowset.Piece) error {
-	if textio.HasLoneReturn(line) {
-		return textio.ErrLoneReturn
-	}
 	content, _, _ := bytes.Cut(line, []byte{'#'})
 	token, rest := nextToken(content)
 	if len(token) == 0 {
@@ -77,19 +75,48 @@ func (r *rowParser) parse(line []byte, unterminated bool, p *rowset.Piece) error
 		if err != nil {
 			return explain(err)
 		}
+		if len(r.features) == cap(r.features) {
+			if err := r.grow(); err != nil {
+				return err
+			}
+		}
 		r.features = append(r.features, f)
 	}
 	return r.store(label, p)
 }
 
-// store sorts the features and adds them to p as a row.
-func (r *rowParser) store(label float64, p *rowset.Piece) error {
+// grow doubles the room for a row, unless the row is faulty already.
+func (r *rowParser) grow() error {
+	const featureSize = 16
+	count := len(r.features)
+	if err := r.sort(); err != nil {
+		return err
+	}
+	if err := memory.Check(fmt.Sprintf("a row of over %d features", count), 2*featureSize*float64(count)); err != nil {
+		return err
+	}
+	r.features = append(make([]feature, 0, max(2*count, 256)), r.features...)
+	return nil
+}
+
+// sort orders the features, and refuses an index that comes twice.
+func (r *rowParser) sort() error {
 	slices.SortFunc(r.features, func(a, b feature) int { return cmp.Compare(a.index, b.index) })
+	for k := 1; k < len(r.features); k++ {
+		if index := r.features[k].index; index == r.features[k-1].index {
+			return fmt.Errorf("duplicate index %d", index)
+		}
+	}
+	return nil
+}
+
+// store adds the features to p as a row.
+func (r *rowParser) store(label float64, p *rowset.Piece) error {
+	if err := r.sort(); err != nil {
+		return err
+	}
 	entry, previous := p.Used.Entries, -1
 	for _, f := range r.features {
-		if f.index == previous {
-			return fmt.Errorf("duplicate index %d", f.index)
-		}
 		previous = f.index
 		p.HasIndexZero = p.HasIndexZero || f.index == 0
 		if f.value == 0 {

@@ -105,7 +105,7 @@ func scanPlainRow(text []byte, p *rowset.Piece) (length int) {
 
 	if text[at] != '\n' {
 		tail := text[at : at+bytes.IndexByte(text[at:], '\n')]
-		if tail[0] != '#' && tail[0] != '\r' || textio.HasLoneReturn(tail) {
+		if tail[0] != '#' && tail[0] != '\r' {
 			return 0
 		}
 		at += len(tail)

@@ -1,8 +1,7 @@
 package textio
 
 import (
-	"compress/bzip2"
-	"compress/gzip"
+	"bufio"
 	"errors"
 	"fmt"
 	"io"
@@ -50,14 +49,14 @@ type archive struct {
 	close   func()
 }
 
-func openArchive(format compression, packed io.Reader) (*archive, error) {
+func openArchive(format compression, packed *bufio.Reader) (*archive, error) {
 	a := &archive{format: format, close: func() {}}
 	var err error
 	switch format {
 	case gzipFormat:
-		a.content, err = gzip.NewReader(packed)
+		a.content, err = newGzipReader(packed)
 	case bzip2Format:
-		a.content = bzip2.NewReader(packed)
+		a.content = newBzip2Reader(packed)
 	case xzFormat:
 		a.content, err = newXZReader(packed)
 	case zstdFormat:

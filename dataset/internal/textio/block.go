@@ -3,8 +3,11 @@ package textio
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
+	"math"
 
+	"github.com/mudag-go/mudag/internal/memory"
 	"github.com/mudag-go/mudag/internal/pages"
 )
 
@@ -19,9 +22,8 @@ const (
 
 // Faults that any format may meet.
 var (
-	errLongLine   = errors.New("the line is longer than the limit of 256 MiB")
-	ErrLoneReturn = errors.New("a carriage return stands inside the line; lines must end in LF or CRLF")
-	ErrChanged    = errors.New("the file changed while it was read")
+	errLongLine = errors.New("the line is longer than the limit of 256 MiB")
+	ErrChanged  = errors.New("the file changed while it was read")
 )
 
 // Block is a run of whole lines, the unit of parallel work. Its text is empty or
@@ -47,7 +49,11 @@ type BlockBuffer []byte
 func (b *BlockBuffer) Fill(r io.Reader, n int) error {
 	if cap(*b)-len(*b) < n {
 		// Doubling keeps a very long line from being copied many times.
-		*b = append(pages.Bytes(len(*b) + max(n, len(*b)))[:0], *b...)
+		size := len(*b) + max(n, len(*b))
+		if err := checkLine(len(*b), size); err != nil {
+			return err
+		}
+		*b = append(pages.Bytes(size)[:0], *b...)
 	}
 	for end := len(*b) + n; len(*b) < end; {
 		got, err := r.Read((*b)[len(*b):end])
@@ -59,18 +65,27 @@ func (b *BlockBuffer) Fill(r io.Reader, n int) error {
 	return nil
 }
 
+// checkLine refuses a line for whose sake so many bytes cannot be had.
+func checkLine(length, bytes int) error {
+	if bytes <= memory.Small {
+		return nil
+	}
+	return memory.Check(fmt.Sprintf("a line of %d MB or more", length/1e6), float64(bytes))
+}
+
 // StoredBlocks returns the number of blocks in stored text.
 func StoredBlocks(stored *io.SectionReader) int {
 	return int((stored.Size() + BlockSize - 1) / BlockSize)
 }
 
 // ReadStored returns block i of stored text: the lines that start within its
-// i-th BlockSize bytes. An error concerns the line after those returned.
+// i-th BlockSize bytes. A lone CR becomes LF. An error concerns the line after those
+// returned.
 func (b *BlockBuffer) ReadStored(stored *io.SectionReader, i int) (Block, error) {
 	// The byte before the range tells whether a line starts on its first byte.
 	from := max(int64(i)*BlockSize-1, 0)
 	span := int(int64(i+1)*BlockSize - 1 - from)
-	rest := io.NewSectionReader(stored, from, stored.Size()-from)
+	rest := io.NewSectionReader(loneReturns{stored}, from, stored.Size()-from)
 	*b = (*b)[:0]
 	err := b.Fill(rest, BlockSize+BlockOverhang)
 	if err != nil && !errors.Is(err, io.EOF) {
@@ -106,10 +121,20 @@ func (b *BlockBuffer) ReadStored(stored *io.SectionReader, i int) (Block, error)
 
 // BlockStream cuts a stream into blocks.
 type BlockStream struct {
-	Text io.Reader
+	text newlineReader
 	// carried is the start of the line that the last block left unfinished.
 	carried []byte
 	Done    bool
+	// cost is the memory that the reader of a line needs for each of its bytes.
+	cost int
+	// unchecked counts the bytes since the memory was last looked at.
+	unchecked int
+}
+
+// NewBlockStream returns the blocks of text, with every line ended by LF. Their
+// reader takes up to cost bytes, at most 32, for each byte of a line.
+func NewBlockStream(text io.Reader, cost int) *BlockStream {
+	return &BlockStream{text: newlineReader{text: text}, cost: cost}
 }
 
 // Next returns the next block, and sets Done if it is the last. An error
@@ -118,13 +143,15 @@ func (s *BlockStream) Next(b *BlockBuffer) (Block, error) {
 	*b = append((*b)[:0], s.carried...)
 	for {
 		searched := len(*b)
-		err := b.Fill(s.Text, BlockSize)
+		err := b.Fill(&s.text, BlockSize)
 		firstEnd, lastEnd := len(*b), 0
 		if newline := bytes.IndexByte((*b)[searched:], '\n'); newline >= 0 {
 			firstEnd, lastEnd = searched+newline+1, bytes.LastIndexByte(*b, '\n')+1
 		}
 		if firstEnd > MaxLineSize {
 			lastEnd, err = 0, errLongLine
+		} else if short := s.checkRoom(len(*b)-searched, firstEnd); short != nil {
+			lastEnd, err = 0, short
 		}
 		s.Done = err != nil
 		switch {
@@ -139,9 +166,14 @@ func (s *BlockStream) Next(b *BlockBuffer) (Block, error) {
 	}
 }
 
-// HasLoneReturn tells whether a carriage return has text after it in line. Taken
-// for a blank it would merge two rows, or hide one in a comment.
-func HasLoneReturn(line []byte) bool {
-	at := bytes.IndexByte(line, '\r')
-	return at >= 0 && len(bytes.TrimLeft(line[at:], " \t\r\n")) > 0
+// checkRoom ends a stream in good time, since what is parsed from it piles up.
+func (s *BlockStream) checkRoom(read, lineLength int) error {
+	const interval, reserve = 8 << 20, 2 * memory.Small
+	if s.unchecked += read; s.unchecked < interval {
+		return nil
+	}
+	if s.unchecked = 0; lineLength > interval {
+		return checkLine(lineLength, s.cost*min(lineLength+interval, math.MaxInt/32))
+	}
+	return memory.Check("reading on", reserve)
 }

@@ -27,7 +27,7 @@ func TestEndlessLineIsRefused(t *testing.T) {
 	if lines, err := buffer.ReadStored(text, 0); string(lines.Text) != "1 1:1\n" || !errors.Is(err, errLongLine) {
 		t.Errorf("stored text gives %d bytes and %v", len(lines.Text), err)
 	}
-	stream := BlockStream{Text: text}
+	stream := NewBlockStream(text, 0)
 	if lines, err := stream.Next(&buffer); string(lines.Text) != "1 1:1\n" || err != nil {
 		t.Errorf("a stream first gives %d bytes and %v", len(lines.Text), err)
 	}

@@ -1,7 +1,6 @@
 package textio
 
 import (
-	"io"
 	"strings"
 	"unicode/utf8"
 
@@ -38,27 +37,4 @@ func utf16Order(head []byte) (order unicode.Endianness, ok bool) {
 		return unicode.BigEndian, true
 	}
 	return unicode.LittleEndian, mostly(1)
-}
-
-// newlineReader turns CRLF and a lone CR into LF.
-type newlineReader struct {
-	text        io.Reader
-	afterReturn bool
-}
-
-func (r *newlineReader) Read(p []byte) (int, error) {
-	n, err := r.text.Read(p)
-	kept, afterReturn := 0, r.afterReturn
-	for _, c := range p[:n] {
-		repeats := afterReturn && c == '\n'
-		if afterReturn = c == '\r'; afterReturn {
-			c = '\n'
-		}
-		if !repeats {
-			p[kept] = c
-			kept++
-		}
-	}
-	r.afterReturn = afterReturn
-	return kept, err
 }

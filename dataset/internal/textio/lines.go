@@ -19,7 +19,9 @@ type Lines struct {
 
 // NewLines returns the lines of a stream.
 func NewLines(text io.Reader) Lines {
-	return Lines{stream: &BlockStream{Text: &newlineReader{text: text}}}
+	// A long line is copied, cut into cells and decoded, once for each delimiter that is tried.
+	const cost = 24
+	return Lines{stream: NewBlockStream(text, cost)}
 }
 
 func (r *Lines) more() bool { return r.stream != nil && !r.stream.Done }

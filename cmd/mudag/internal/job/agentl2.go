@@ -9,6 +9,11 @@ import (
 	"github.com/mudag-go/mudag/cmd/mudag/internal/spell"
 )
 
+var (
+	lineEnds        = strings.NewReplacer("\r\n", "\n", "\r", "\n")
+	fortranExponent = strings.NewReplacer("D", "e", "d", "e")
+)
+
 // loadAgentL2 reads numbers that are separated by blanks or lines, with # comments.
 func loadAgentL2(path string) ([]float64, error) {
 	content, err := os.ReadFile(path)
@@ -17,11 +22,14 @@ func loadAgentL2(path string) ([]float64, error) {
 	}
 	var sigmas []float64
 	lineNumber := 0
-	for line := range strings.Lines(strings.TrimPrefix(string(content), "\ufeff")) {
+	for line := range strings.Lines(lineEnds.Replace(strings.TrimPrefix(string(content), "\ufeff"))) {
 		lineNumber++
 		line, _, _ = strings.Cut(line, "#")
 		for field := range strings.FieldsSeq(line) {
 			sigma, err := strconv.ParseFloat(field, 64)
+			if err != nil {
+				sigma, err = strconv.ParseFloat(fortranExponent.Replace(field), 64)
+			}
 			if err != nil || !spell.IsFinite(sigma) {
 				return nil, fmt.Errorf("%s:%d: the l2 weight %.40q is not a finite number", path, lineNumber, field)
 			}
