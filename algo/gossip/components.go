@@ -44,8 +44,13 @@ func (c *components) join(large, small int32) {
 	c.count--
 }
 
-// String describes two or more components for an error message.
-func (c *components) String() string {
+// Error describes two or more components.
+func (c *components) Error() string {
+	return c.Describe(func(agent int) string { return "agent " + strconv.Itoa(agent) })
+}
+
+// Describe is Error for a caller that has its own names for the agents.
+func (c *components) Describe(name func(agent int) string) string {
 	const maxListed = 6
 	var sizes []int
 	for _, parent := range c.parents {
@@ -67,6 +72,6 @@ func (c *components) String() string {
 	for c.root(stranded) == c.root(0) {
 		stranded++
 	}
-	return fmt.Sprintf("it has %d components, of sizes %s and %s; no path leads from agent 0 to agent %d",
-		c.count, strings.Join(listed, ", "), last, stranded)
+	return fmt.Sprintf("it has %d components, of sizes %s and %s; no path leads from %s to %s",
+		c.count, strings.Join(listed, ", "), last, name(0), name(int(stranded)))
 }

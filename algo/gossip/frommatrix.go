@@ -43,7 +43,7 @@ func NetworkFromMatrix(w mat.Matrix) (*Network, error) {
 		return nil, err
 	}
 	if parts := findComponents(agents, edges); parts.count > 1 {
-		return nil, fmt.Errorf("gossip: W is not connected: %v", parts)
+		return nil, fmt.Errorf("gossip: W is not connected: %w", parts)
 	}
 	mean := func(i, j int) float64 { return (entries.At(i, j) + entries.At(j, i)) / 2 }
 	return weighted(assemble(agents, edges), mean).network()

@@ -25,18 +25,20 @@ type generator struct {
 	name      string
 	parameter string // its placeholder in messages; empty if it takes none
 	edges     func(request) ([]edge, error)
+	// spectrum is nil if there is no closed form, or if the degrees tell it.
+	spectrum func(request) spectrum
 }
 
 var generators = []generator{
-	{"ring", "", ringEdges},
-	{"path", "", pathEdges},
-	{"grid", "RxC", gridEdges},
-	{"torus", "RxC", torusEdges},
-	{"star", "", starEdges},
-	{"complete", "", completeEdges},
-	{"exponential", "", exponentialEdges},
-	{"barbell", "", barbellEdges},
-	{"random", "P", randomEdges},
+	{"ring", "", ringEdges, nil},
+	{"path", "", pathEdges, nil},
+	{"grid", "RxC", gridEdges, gridSpectrum},
+	{"torus", "RxC", torusEdges, torusSpectrum},
+	{"star", "", starEdges, nil},
+	{"complete", "", completeEdges, nil},
+	{"exponential", "", exponentialEdges, exponentialSpectrum},
+	{"barbell", "", barbellEdges, nil},
+	{"random", "P", randomEdges, nil},
 }
 
 // Generate returns the graph on m agents that spec names:
@@ -62,17 +64,22 @@ func Generate(spec string, agents int, seed uint64) (*Graph, error) {
 		return nil, fmt.Errorf("gossip: %w %q; the names are %s", ErrUnknownSpec, spec, generatorNames())
 	}
 	var edges []edge
+	r := request{agents, parameter, seed}
 	err := generators[k].checkParameter(parameter, hasColon)
 	if err == nil {
 		err = checkSize(agents, 0)
 	}
 	if err == nil {
-		edges, err = generators[k].edges(request{agents, parameter, seed})
+		edges, err = generators[k].edges(r)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("gossip: graph %q: %w", spec, err)
 	}
-	return assemble(agents, edges), nil
+	g := assemble(agents, edges)
+	if closedForm := generators[k].spectrum; closedForm != nil {
+		g.spectrum = closedForm(r)
+	}
+	return g, nil
 }
 
 func (g generator) checkParameter(parameter string, hasColon bool) error {
@@ -141,7 +148,10 @@ func latticeEdges(r request, closed bool) ([]edge, error) {
 	if err != nil {
 		return nil, err
 	}
-	edges := make([]edge, 0, 2*r.agents)
+	edges, err := reserve(r.agents, 2*float64(r.agents))
+	if err != nil {
+		return nil, err
+	}
 	for first := 0; first < r.agents; first += columns {
 		edges = appendLine(edges, first, min(first+columns, r.agents), 1, closed)
 	}

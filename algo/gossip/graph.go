@@ -9,13 +9,21 @@ import (
 	"gonum.org/v1/gonum/graph"
 
 	"github.com/mudag-go/mudag/internal/isnil"
+	"github.com/mudag-go/mudag/internal/memory"
 )
 
 // Go cannot recover from running out of memory, so absurd sizes are refused
-// before anything is allocated. A network takes about 40 bytes an edge to build.
+// before anything is allocated.
 const (
 	maxAgents = 10_000_000
 	maxEdges  = 20_000_000 + 80_000_000*(bits.UintSize/64)
+)
+
+// What building takes, in bytes: for an agent, and for an edge in the lists, in W
+// and among uneven weights.
+const (
+	agentBytes                                      = 96
+	listEdgeBytes, matrixEdgeBytes, weightEdgeBytes = 16.0, 24.0, 16.0
 )
 
 // Graph is an undirected, connected graph whose nodes are the agents 0, 1, ….
@@ -27,6 +35,8 @@ type Graph struct {
 	// Agent i's neighbours are neighbours[starts[i]:starts[i+1]], in rising order.
 	starts     []int
 	neighbours []int32
+	// spectrum is zero unless a generator knew a closed form.
+	spectrum spectrum
 }
 
 // edge joins two different agents.
@@ -51,7 +61,7 @@ func NewGraph(agents int, edges [][2]int) (*Graph, error) {
 		}
 	}
 	if parts := findComponents(agents, kept); parts.count > 1 {
-		return nil, fmt.Errorf("gossip: the graph is not connected: %v", parts)
+		return nil, fmt.Errorf("gossip: the graph is not connected: %w", parts)
 	}
 	return assemble(agents, kept), nil
 }
@@ -107,7 +117,11 @@ func checkSize(agents int, edges float64) error {
 	case edges > maxEdges:
 		return fmt.Errorf("%.0f edges among %d agents are too many to hold in memory; the limit is %d", edges, agents, maxEdges)
 	}
-	return nil
+	return checkRoom(agents, max(edges, float64(agents-1)), listEdgeBytes+matrixEdgeBytes)
+}
+
+func checkRoom(agents int, edges, edgeBytes float64) error {
+	return memory.Check(fmt.Sprintf("a network of %d agents and %.0f edges", agents, edges), agentBytes*float64(agents)+edgeBytes*edges)
 }
 
 // assemble builds the neighbour lists of edges that are known to connect the

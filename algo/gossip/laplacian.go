@@ -1,13 +1,6 @@
 package gossip
 
-import (
-	"errors"
-	"math"
-
-	"github.com/mudag-go/mudag/internal/lanczos"
-)
-
-const spectrumTolerance = 1e-10
+import "github.com/mudag-go/mudag/internal/lanczos"
 
 // laplacian is the matrix (Lx)ᵢ = Σⱼ weightᵢⱼ·(xᵢ − xⱼ) over i's neighbours j.
 // The spectrum is taken from it and not from W = I − L, where a small gap would
@@ -25,16 +18,6 @@ func weighted(g *Graph, weight func(i, j int) float64) laplacian {
 		}
 	}
 	return laplacian{graph: g, weights: weights}
-}
-
-// extremes returns the smallest and largest eigenvalue, the 0 of the all-ones
-// vector aside.
-func (l laplacian) extremes() (second, largest float64, err error) {
-	second, largest = lanczos.ZeroSumExtremes(l.graph.Agents(), l.operator(), spectrumTolerance)
-	if math.IsNaN(second) || math.IsNaN(largest) {
-		return 0, 0, errors.New("gossip: the eigenvalues of W cannot be found; its weights are too large or too uneven")
-	}
-	return second, largest, nil
 }
 
 // operator returns the cheapest product with l for vectors that sum to zero.

@@ -37,9 +37,20 @@ type Network struct {
 }
 
 // NewNetwork weights the edges of g by the rule w.
+//
+// The gap has a closed form for rings, paths, stars and complete graphs, for generated
+// exponential graphs and full tori, and for full grids with Laplacian weights. For
+// others the work is bounded, and a graph that is both vast and slow is an error.
 func NewNetwork(g *Graph, w Weights) (*Network, error) {
 	if g == nil || g.Agents() == 0 {
 		return nil, errors.New("gossip: the graph is nil or empty; make one with NewGraph, FromGonum or Generate")
+	}
+	edgeBytes := matrixEdgeBytes
+	if w == Metropolis {
+		edgeBytes += weightEdgeBytes
+	}
+	if err := checkRoom(g.Agents(), float64(g.Edges()), edgeBytes); err != nil {
+		return nil, fmt.Errorf("gossip: %w", err)
 	}
 	switch w {
 	case Laplacian, "":
@@ -77,15 +88,15 @@ func (n *Network) Links() int { return n.matrix.NNZ() - n.Agents() }
 func (l laplacian) network() (*Network, error) {
 	scale, gap := 1.0, 1.0
 	if l.graph.Agents() > 1 {
-		second, largest, err := l.extremes()
+		ends, err := l.extremes()
 		if err != nil {
 			return nil, err
 		}
-		if l.weights == nil || largest > 1+rounding {
-			scale = largest
+		if l.weights == nil || ends.largest > 1+rounding {
+			scale = ends.largest
 		}
-		if gap = second / scale; gap < minGap {
-			return nil, fmt.Errorf("gossip: W has the eigenvalue %.15g besides the 1 of agreement; it must be below 1 for the agents to come to agree", 1-second)
+		if gap = ends.second / scale; gap < minGap {
+			return nil, fmt.Errorf("gossip: W has the eigenvalue %.15g besides the 1 of agreement; it must be below 1 for the agents to come to agree", 1-ends.second)
 		}
 		if gap > 1-rounding {
 			gap = 1

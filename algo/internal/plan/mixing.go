@@ -82,7 +82,7 @@ func fitMixer(network *gossip.Network, mixer gossip.Mixer, within interval, atLe
 	fits := func(rounds int) bool {
 		return keepsTo(network, centred(network, mixer, rounds, within), within)
 	}
-	const roundsLimit = 1 << 29
+	const roundsLimit = math.MaxInt / 4
 	enough := atLeast
 	for enough < roundsLimit && !fits(enough) {
 		enough *= 2

@@ -12,6 +12,7 @@ import (
 	"github.com/mudag-go/mudag/cmd/mudag/internal/exit"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/spell"
 	"github.com/mudag-go/mudag/dataset"
+	"github.com/mudag-go/mudag/internal/memory"
 )
 
 const defaultAgents = 100
@@ -65,9 +66,26 @@ func openGraph(name string) (graphSource, error) {
 	}
 	graph, err := gossip.NewGraph(len(edges.Nodes), edges.Pairs)
 	if err != nil {
-		return graphSource{}, fmt.Errorf("%s: %w", name, err)
+		return graphSource{}, fmt.Errorf("%s: %w", name, inFileTerms(err, edges))
 	}
 	return graphSource{name: name, agents: graph.Agents(), fromFile: graph, nodes: edges.Nodes}, nil
+}
+
+// inFileTerms tells of a graph in pieces by the file's names, not by agents' numbers.
+func inFileTerms(err error, edges *dataset.Edges) error {
+	pieces, ok := errors.AsType[interface {
+		error
+		Describe(name func(agent int) string) string
+	}](err)
+	if !ok {
+		return err
+	}
+	text := pieces.Describe(func(agent int) string { return fmt.Sprintf("node %.60q", edges.Nodes[agent]) })
+	// A header that was taken for an edge makes a piece of its own, and comes first.
+	if p := edges.Pairs; len(p) > 1 && p[0] == [2]int{0, 1} && p[1][0] > 1 {
+		text += fmt.Sprintf("; if %.60q and %.60q are a header, rename them source and target", edges.Nodes[0], edges.Nodes[1])
+	}
+	return errors.New("the graph is not connected: " + text)
 }
 
 // latticeSize returns R·C for grid:RxC and torus:RxC, and 0 for anything else.
@@ -104,7 +122,9 @@ func (g graphSource) build(agents int, seed uint64, weights gossip.Weights) (*go
 	graph := g.fromFile
 	if graph == nil {
 		var err error
-		if graph, err = gossip.Generate(g.name, agents, seed); err != nil {
+		if graph, err = gossip.Generate(g.name, agents, seed); errors.Is(err, memory.ErrShort) {
+			return nil, nil, err
+		} else if err != nil {
 			return nil, nil, exit.Usage(err)
 		}
 	}

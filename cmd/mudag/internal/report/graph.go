@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"io"
+	"strconv"
 
 	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/algo/gossip"
@@ -71,15 +72,19 @@ func (r *Graph) WritePlain(w io.Writer, name string) error {
 	t.add("degree", "least %d, mean %.4g, greatest %d", r.Degree.Min, r.Degree.Mean, r.Degree.Max)
 	t.add("gap", "%.4g (λ₂ = %.10g)", r.Gap, r.Lambda2)
 	t.add("rounds", "K in a mix, for agents with like data; solve fits K to the real data")
+	width := 11
+	for _, rounds := range r.RoundsPerMix {
+		width = max(width, len(strconv.Itoa(rounds[gossip.Plain]))+2)
+	}
 	var header string
 	for _, mixer := range Mixers {
-		header += fmt.Sprintf("%11s", mixer)
+		header += fmt.Sprintf("%*s", width, mixer)
 	}
 	t.add("", "%s", header)
 	for _, method := range GossipMethods {
 		var cells string
 		for _, mixer := range Mixers {
-			cells += fmt.Sprintf("%11d", r.RoundsPerMix[method][mixer])
+			cells += fmt.Sprintf("%*d", width, r.RoundsPerMix[method][mixer])
 		}
 		t.add("  "+string(method), "%s", cells)
 	}
