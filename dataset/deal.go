@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mudag-go/mudag/dataset/internal/decimal"
 	"github.com/mudag-go/mudag/dataset/internal/rowset"
 	"github.com/mudag-go/mudag/dataset/internal/textio"
 	"github.com/mudag-go/mudag/internal/ranks"
@@ -164,17 +165,18 @@ func (o DealOptions) orderOwned(d *Data) (order, agentRows []int, err error) {
 	case o.Agents != 0 && o.Agents != len(names):
 		return nil, nil, fmt.Errorf("the agent column names %d owners, but there are to be %d agents", len(names), o.Agents)
 	}
+	key := decimal.Matcher(names)
 	agentOf := make(map[string]int, len(names))
 	for agent, name := range names {
-		if _, repeated := agentOf[name]; repeated {
+		if _, repeated := agentOf[key(name)]; repeated {
 			return nil, nil, fmt.Errorf("two agents have the name %q", name)
 		}
-		agentOf[name] = agent
+		agentOf[key(name)] = agent
 	}
 	owners := make([]int, len(d.Owners))
 	for row, owner := range d.Owners {
 		var known bool
-		if owners[row], known = agentOf[d.OwnerNames[owner]]; !known {
+		if owners[row], known = agentOf[key(d.OwnerNames[owner])]; !known {
 			return nil, nil, fmt.Errorf("the owner %q is not among the %d agents, which are matched by name", d.OwnerNames[owner], len(names))
 		}
 	}

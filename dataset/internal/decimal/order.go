@@ -45,3 +45,28 @@ func OrderIntegers(names []string) (sorted []string, movedTo []int, ok bool) {
 	}
 	return sorted, movedTo, true
 }
+
+// Matcher returns the key by which to find a name among names. An integer goes by
+// its value, so that 01 finds 1, unless names has both.
+func Matcher(names []string) func(name string) string {
+	plain := func(name string) string {
+		if !IsInteger([]byte(name)) {
+			return name
+		}
+		id := newIntegerID(name)
+		if id.sign < 0 {
+			return "-" + id.digits
+		}
+		return cmp.Or(id.digits, "0")
+	}
+	spellings := make(map[string]int, len(names))
+	for _, name := range names {
+		spellings[plain(name)]++
+	}
+	return func(name string) string {
+		if key := plain(name); spellings[key] == 1 {
+			return key
+		}
+		return name
+	}
+}

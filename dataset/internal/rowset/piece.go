@@ -7,6 +7,7 @@ import (
 
 	"github.com/mudag-go/mudag/dataset/internal/textio"
 	"github.com/mudag-go/mudag/internal/classes"
+	"github.com/mudag-go/mudag/internal/memory"
 	"github.com/mudag-go/mudag/internal/pages"
 	"github.com/mudag-go/mudag/sparse"
 )
@@ -100,6 +101,9 @@ func ArraysFor(pieces []*Piece) (Arrays, error) {
 		if total = total.Plus(p.Room); total.Rows > limit || total.Entries > limit {
 			return Arrays{}, errors.New("the data is too large for this platform's address space")
 		}
+	}
+	if err := memory.Check("the data", 16*float64(total.Rows)+12*float64(total.Entries)); err != nil {
+		return Arrays{}, err
 	}
 	return NewArrays(total), nil
 }
