@@ -28,13 +28,14 @@ func LoadEdges(path string) (*Edges, error) {
 	return ReadEdges(file, path)
 }
 
-// ReadEdges reads an edge list from r, which errors call name. A line holds two
-// node ids, separated by blanks, a comma or a semicolon, and then perhaps a weight or a
-// networkx dictionary such as {'weight': 3}. Either is ignored: a pair that is
-// listed is linked. A field that starts with # or % begins a comment.
+// ReadEdges reads a graph from r, which errors call name. In an edge list a line holds
+// two node ids, and then perhaps a weight or a networkx dictionary such as {'weight': 3}.
+// Either is ignored: a pair that is listed is linked. Delimiters and quotes are those of
+// a table, and a field that starts with # or % begins a comment.
 //
 // An edge may be given more than once, in either direction. A self-loop adds its
-// node but no link. A header such as "source,target" is skipped.
+// node but no link. Under a header such as ",source,target" there may be an index and
+// other columns. A square table of numbers, with or without names, is an adjacency matrix.
 //
 // Text with a Matrix Market banner is read as a square adjacency matrix, whose
 // nodes are "1", "2", …: a non-zero entry links its row and its column.

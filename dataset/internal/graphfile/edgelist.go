@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 
@@ -12,110 +11,100 @@ import (
 	"github.com/mudag-go/mudag/dataset/internal/textio"
 )
 
-func readEdgeList(text io.Reader) (*Graph, error) {
-	edges := new(Graph)
-	positions := make(map[string]int)
-	position := func(id []byte) int {
-		at, known := positions[string(id)]
-		if !known {
-			at = len(edges.Nodes)
-			edges.Nodes = append(edges.Nodes, string(id))
-			positions[edges.Nodes[at]] = at
+func (s *sheet) edgeList() (*Graph, error) {
+	header, body := s.findHeader()
+	if len(body) == 0 {
+		return nil, textio.AtLine(header.line, errors.New("the file has a header but no edges"))
+	}
+	layout := columnsWithoutHeader(body)
+	if header != nil {
+		var err error
+		if layout, err = columnsUnder(header.cells, body); err != nil {
+			return nil, textio.AtLine(header.line, err)
 		}
+	}
+	list := edgeList{positions: map[string]int{}}
+	for r := range s.rows(body[0].line) {
+		// Under a header, braces may be part of any cell.
+		if r.fault != nil && (header == nil || len(r.cells) != len(header.cells)) {
+			return nil, r.fault
+		}
+		if header != nil && slices.EqualFunc(r.cells, header.cells, bytes.Equal) {
+			continue // Files were joined.
+		}
+		if s.delimiter == '\t' && (header == nil || len(r.cells) > len(header.cells) && len(header.cells) == layout.width-1) {
+			r.cells = slices.DeleteFunc(r.cells, func(cell []byte) bool { return len(cell) == 0 }) // Tabs also align.
+		}
+		err := layout.check(r, header != nil)
+		if err == nil {
+			err = list.add(r.cells[layout.ends[0]], r.cells[layout.ends[1]], r.line)
+		}
+		if err != nil {
+			return nil, textio.AtLine(r.line, err)
+		}
+	}
+	if len(list.Nodes) == 0 {
+		return nil, textio.AtLine(header.line, errors.New("the file has a header but no edges"))
+	}
+	return list.finish()
+}
+
+// edgeList numbers the nodes as they appear.
+type edgeList struct {
+	Graph
+	positions map[string]int
+	// missing is the first node that may be a mark for none, and words counts the
+	// other nodes that are no numbers.
+	missing error
+	words   int
+}
+
+func (l *edgeList) add(from, to []byte, line int) (err error) {
+	// A node also takes its text and a place in the map.
+	const nodeSize = 96
+	if l.Nodes, err = grown(l.Nodes, 2, nodeSize); err != nil {
+		return err
+	}
+	return l.link(l.position(from, line), l.position(to, line))
+}
+
+func (l *edgeList) position(id []byte, line int) int {
+	if at, known := l.positions[string(id)]; known {
 		return at
 	}
+	name := textio.DecodeName(id)
+	at, known := l.positions[name]
+	if !known {
+		at, l.Nodes = len(l.Nodes), append(l.Nodes, name)
+	}
+	if l.positions[name] = at; name != string(id) {
+		l.positions[string(id)] = at
+	}
+	switch {
+	case decimal.IsInteger(id):
+	case isWord(id):
+		l.words++
+	case l.missing == nil && !isNumber(id):
+		l.missing = textio.AtLine(line, fmt.Errorf("the node %s %w; remove the row", textio.Quote(id), decimal.ErrMissing))
+	}
+	return at
+}
 
-	var buffer textio.BlockBuffer
-	number := 1
-	for stream := textio.NewBlockStream(text, 1); !stream.Done; {
-		lines, readErr := stream.Next(&buffer)
-		for line := range bytes.Lines(lines.Text) {
-			if len(edges.Nodes) == 0 && isEdgeHeader(line) {
-				line = nil
+func (l *edgeList) finish() (*Graph, error) {
+	// Among names, NA may be Namibia.
+	if l.missing != nil && l.words == 0 {
+		return nil, l.missing
+	}
+	// pandas writes 1.0 in a column that once had an empty cell, and 1 in the other.
+	if slices.ContainsFunc(l.Nodes, func(name string) bool { return decimal.IsInteger([]byte(name)) }) {
+		whole := slices.Clone(l.Nodes)
+		for i, name := range whole {
+			if number, zeros, _ := strings.Cut(name, "."); strings.Trim(zeros, "0") == "" {
+				whole[i] = number
 			}
-			from, to, err := parseEdge(line)
-			if err != nil {
-				return nil, textio.AtLine(number, err)
-			}
-			if from != nil {
-				edges.Pairs = append(edges.Pairs, [2]int{position(from), position(to)})
-			}
-			number++
 		}
-		if readErr != nil {
-			return nil, textio.AtLine(number, readErr)
-		}
+		l.orderIfIntegers(whole)
 	}
-	if len(edges.Nodes) == 0 {
-		return nil, errors.New("the file is empty but for comments and blank lines")
-	}
-	edges.orderIntegerNodes()
-	edges.mergePairs()
-	return edges, nil
-}
-
-// isEdgeHeader knows only pairs of words that nobody would call two nodes.
-func isEdgeHeader(line []byte) bool {
-	words := strings.FieldsFunc(strings.ToLower(string(line[:min(len(line), 80)])), func(r rune) bool {
-		return strings.ContainsRune(" \t\r\n,;\"", r)
-	})
-	return len(words) >= 2 && slices.Contains(
-		[]string{"source target", "src dst", "from to", "source destination", "node_1 node_2", "id_1 id_2", "fromnodeid tonodeid"},
-		words[0]+" "+words[1])
-}
-
-// parseEdge returns a line's two node ids, or nil if it holds no edge.
-func parseEdge(line []byte) (from, to []byte, err error) {
-	line = bytes.Trim(line, " \t\r\n")
-	if isEdgeEnd(line) {
-		return nil, nil, nil
-	}
-	from, rest := nextEdgeField(line)
-	if !isEdgeEnd(rest) && rest[0] != '{' {
-		to, rest = nextEdgeField(rest)
-	}
-	if len(bytes.Trim(from, `"`)) == 0 || len(bytes.Trim(to, `"`)) == 0 {
-		return nil, nil, fmt.Errorf("an edge needs two node ids, got %s", textio.Quote(line))
-	}
-	return bytes.Trim(from, `"`), bytes.Trim(to, `"`), checkEdgeValue(rest)
-}
-
-// checkEdgeValue checks what follows the node ids.
-func checkEdgeValue(text []byte) error {
-	if isEdgeEnd(text) {
-		return nil
-	}
-	var rest []byte
-	if text[0] == '{' {
-		end := bytes.LastIndexByte(text, '}')
-		if end < 0 {
-			return fmt.Errorf("the attributes %s are cut off: there is no closing brace", textio.Quote(text))
-		}
-		rest = bytes.TrimLeft(text[end+1:], " \t")
-	} else {
-		var weight []byte
-		weight, rest = nextEdgeField(text)
-		if _, err := decimal.Parse(weight); err != nil {
-			return fmt.Errorf("weight %s %w", textio.Quote(weight), err)
-		}
-	}
-	if !isEdgeEnd(rest) {
-		return fmt.Errorf("unexpected %s after two node ids and a weight", textio.Quote(rest))
-	}
-	return nil
-}
-
-func isEdgeEnd(text []byte) bool { return len(text) == 0 || text[0] == '#' || text[0] == '%' }
-
-// nextEdgeField cuts text at its first separator: blanks with at most one comma
-// or semicolon.
-func nextEdgeField(text []byte) (field, rest []byte) {
-	end := bytes.IndexAny(text, " \t,;")
-	if end < 0 {
-		return text, nil
-	}
-	if rest = bytes.TrimLeft(text[end:], " \t"); len(rest) > 0 && (rest[0] == ',' || rest[0] == ';') {
-		rest = rest[1:]
-	}
-	return text[:end], bytes.TrimLeft(rest, " \t")
+	l.mergePairs()
+	return &l.Graph, nil
 }

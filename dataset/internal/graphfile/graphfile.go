@@ -1,4 +1,4 @@
-// Package graphfile reads edge lists and Matrix Market matrices.
+// Package graphfile reads edge lists, adjacency tables and Matrix Market matrices.
 package graphfile
 
 import (
@@ -14,17 +14,32 @@ type Graph struct {
 	Pairs [][2]int
 }
 
-// Read reads either format, which it tells from the content.
+// Read reads any of the formats, which it tells from the content.
 func Read(in *textio.Input) (*Graph, error) {
 	if IsMatrixMarket(in) {
 		return readMatrixMarket(in.Text)
 	}
-	return readEdgeList(in.Text)
+	s, err := readSheet(in.Text)
+	if err != nil {
+		return nil, err
+	}
+	if g, err := s.adjacency(); g != nil || err != nil {
+		return g, err
+	}
+	return s.edgeList()
 }
 
-// orderIntegerNodes sorts the nodes by value if all are integers.
-func (e *Graph) orderIntegerNodes() {
-	nodes, movedTo, ok := decimal.OrderIntegers(e.Nodes)
+func (e *Graph) link(i, j int) (err error) {
+	const pairSize = 16
+	if e.Pairs, err = grown(e.Pairs, 1, pairSize); err == nil {
+		e.Pairs = append(e.Pairs, [2]int{i, j})
+	}
+	return err
+}
+
+// orderIfIntegers gives the nodes these names, sorted by value, if all are integers.
+func (e *Graph) orderIfIntegers(names []string) {
+	nodes, movedTo, ok := decimal.OrderIntegers(names)
 	if !ok {
 		return
 	}

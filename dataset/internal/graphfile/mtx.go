@@ -166,7 +166,7 @@ func (m *matrixFile) add(row, col int, text string) error {
 		return fmt.Errorf("value %s %w", textio.Quote([]byte(text)), err)
 	}
 	if value != 0 {
-		m.edges.Pairs = append(m.edges.Pairs, [2]int{row, col})
+		return m.edges.link(row, col)
 	}
 	return nil
 }
