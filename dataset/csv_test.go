@@ -78,6 +78,7 @@ func checkSameData(t *testing.T, got, want *Data) {
 	t.Helper()
 	checkContents(t, got, contentsOf(want))
 	a, b := *got, *want
+	a.LeftOut, b.LeftOut = nil, nil // Titles differ by design; see TestLeftOut.
 	if a.X, b.X = nil, nil; !reflect.DeepEqual(a, b) {
 		t.Errorf("got %+v, want %+v", a, b)
 	}
@@ -142,7 +143,7 @@ var faultyCSV = []struct{ text, want string }{
 	{"a,b,y\n1,,1\n", `in:2: column 2 ("b") is empty`},
 	{"a\tb\ty\n1\t\t1\n2\t\t0\n", `in:2: column 2 ("b") is empty`},
 	{"a,b,y\n1,2,1\n1,NaN,1\n", `in:3: column 2 ("b"): "NaN" is not finite`},
-	{"a,b,y\n1,x,1\n1,z,1\n", `in:2: column 2 ("b"): "x" is not a number; ignore this text column`},
+	{"a,b,y\n1,x,1\n1,2,1\n", `in:2: column 2 ("b"): "x" is not a number; mend it`},
 	{"a,b,y\n1,2,1\n1,2\n", `in:3: the row has 2 of 3 columns, and ends before column 3 ("y")`},
 	{"a,b,y\n1,2,1\n1,2,3,4\n", "in:3: the row has 4 columns"},
 	{"a,b,y\n1,2,1\n1,2,\n", `in:3: column 3 ("y") is empty`},
@@ -155,7 +156,7 @@ var faultyCSV = []struct{ text, want string }{
 	{"a;y\n1.234;1\n5;0\n", `in:2: column 1 ("a"): "1.234" is ambiguous`},
 	{"a;y\n1,5;1\n1.234;0\n", `in:3: column 1 ("a"): "1.234" is ambiguous`},
 	{"a;y\n1.234,5;1\n", `in:2: column 1 ("a"): "1.234,5" has thousands separators`},
-	{"a,b\n1,2,3\n2,2,3\n", "in:1: the header has 2 columns, but the rows have 3"},
+	{"a,b\n2,2,3\n1,2,3\n", "in:1: the header has 2 columns, but the rows have 3"},
 	{"1,x,1\n1,2,0\n3,4,1\n", `in:1: column 2: "x" is not a number`},
 	{"x,z,1\n1,2,0\n3,4,1\n", `in:1: column 1: "x" is not a number`},
 	{"x,M\n1,B\n3,M\n", `in:1: column 1: "x" is not a number`},

@@ -26,6 +26,17 @@ type Column struct {
 	Position int
 }
 
+// Category is a column of a CSV file that gives a 0/1 feature for each of its levels.
+type Category struct {
+	// Name and Position are those of a [Column].
+	Name     string
+	Position int
+	// Levels is sorted: by value if all are numbers, and otherwise as text.
+	Levels []string
+	// Reference tells that the first level has no feature.
+	Reference bool
+}
+
 // Schema records how a file was read, so that [Options.Match] can read another
 // in the same way.
 type Schema struct {
@@ -34,8 +45,11 @@ type Schema struct {
 	// IndexBase is a LIBSVM file's index for column 0 of X: 0 if index 0 occurs
 	// anywhere in the file, else 1.
 	IndexBase int
-	// Features holds a CSV file's column for each column of X.
+	// Features holds a CSV file's column for each column of X. A level's is named
+	// "column=level", with the position for a column that has no name.
 	Features []Column
+	// Categories holds the columns whose features are levels.
+	Categories []Category
 	// Label is a CSV file's column for Y.
 	Label Column
 	// Width counts a CSV file's columns, without empty ones at the end.
@@ -74,6 +88,11 @@ type Data struct {
 	Owners []int
 	// OwnerNames is ordered by value if all are integers, else by first appearance.
 	OwnerNames []string
+	// Dropped numbers, from 0 among the file's rows, those that [Options.DropMissing]
+	// left out.
+	Dropped []int
+	// LeftOut says in words what else of a table was not read: columns, titles and the like.
+	LeftOut []string
 }
 
 // check refuses labelled data whose fields disagree on the number of rows.

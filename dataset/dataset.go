@@ -8,6 +8,7 @@
 package dataset
 
 import (
+	"errors"
 	"io"
 	"os"
 	"runtime"
@@ -28,9 +29,21 @@ type Options struct {
 	Ignore []string
 	// AgentColumn is the CSV column that names each row's owner, likewise.
 	AgentColumn string
+	// Categorical lists CSV columns that are categories whatever they hold, likewise.
+	Categorical []string
+	// DropFirstLevel gives a category's first level no feature, as suits a model
+	// with an intercept.
+	DropFirstLevel bool
+	// DropMissing leaves out a CSV file's rows that have a missing cell, which is
+	// otherwise an error. With Match, a missing label only leaves Y nil.
+	DropMissing bool
+	// Header, as in new(true), states whether a CSV file has one. Nil tells it from
+	// the content.
+	Header *bool
 	// Match reads the file, for prediction, as the training file was read: with its
-	// index base, or with its feature columns in their order. Labels are then
-	// optional. A file of the other format is read in the default way.
+	// index base, or with its feature columns in their order and their levels.
+	// Labels are then optional, and a row of empty cells is a row. A file of the
+	// other format is read in the default way, but has no categories.
 	Match *Schema
 	// Progress is called now and then, never concurrently, with the raw bytes
 	// consumed and their total, which is 0 if unknown.
@@ -65,7 +78,9 @@ func load(path string, opts Options, keep *rowset.Sieve) (*Data, error) {
 //
 // CSV is delimited by commas, tabs, semicolons, pipes or blanks, and may have a
 // header with a title above it. An unnamed first column of row names is left out.
-// Every feature cell must hold a number, with a decimal point or comma.
+// A column holds numbers, with a decimal point or comma; True and False, which are
+// 1 and 0; or text, which makes it a [Category]. The error lists every column that
+// has a missing cell, text among its numbers, or text that is nearly all distinct.
 //
 // Numbers are finite and decimal, and rounded as by [strconv.ParseFloat]. Labels
 // are all numbers or all words.
@@ -81,7 +96,13 @@ func read(r io.Reader, name string, opts Options, keep *rowset.Sieve) (*Data, er
 	}
 	defer in.Close()
 	data, err := readData(in, opts, keep)
-	if err != nil {
+	if joined, ok := err.(interface{ Unwrap() []error }); ok {
+		var placed []error
+		for _, fault := range joined.Unwrap() {
+			placed = append(placed, textio.InFile(name, fault))
+		}
+		return nil, errors.Join(placed...)
+	} else if err != nil {
 		return nil, textio.InFile(name, err)
 	}
 	in.Meter.Finish()

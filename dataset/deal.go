@@ -37,6 +37,8 @@ type Part struct {
 	AgentRows []int
 	// They are numbered from FirstAgent, among Agents in all.
 	FirstAgent, Agents int
+	// RowsDropped counts the rows of all parts that [Options.DropMissing] left out.
+	RowsDropped int
 }
 
 // Deal deals the rows out. d is not changed, and the part may share its storage.
@@ -123,7 +125,7 @@ func (o DealOptions) plan(d *Data, rows int) (part *Part, own *rowset.Sieve, err
 	if order != nil {
 		own.List = append([]int{}, order[own.From:own.To]...)
 	}
-	return &Part{AgentRows: agentRows[first:end], FirstAgent: first, Agents: len(agentRows)}, own, nil
+	return &Part{AgentRows: agentRows[first:end], FirstAgent: first, Agents: len(agentRows), RowsDropped: len(d.Dropped)}, own, nil
 }
 
 func total(counts []int) (sum int) {

@@ -8,6 +8,7 @@ import (
 	"github.com/mudag-go/mudag/dataset/internal/rowset"
 	"github.com/mudag-go/mudag/dataset/internal/tabledata"
 	"github.com/mudag-go/mudag/dataset/internal/textio"
+	"github.com/mudag-go/mudag/internal/levels"
 )
 
 // readData tells the format of in, and hands it to that format's package.
@@ -24,8 +25,8 @@ func readData(in *textio.Input, opts Options, keep *rowset.Sieve) (*Data, error)
 func (o Options) matches(format Format) bool { return o.Match != nil && o.Match.Format == format }
 
 func readAsLIBSVM(in *textio.Input, opts Options, keep *rowset.Sieve) (*Data, error) {
-	if opts.Label != "" || len(opts.Ignore) > 0 || opts.AgentColumn != "" {
-		return nil, errors.New("the file is LIBSVM, which has no columns to take the label or the agents from, or to ignore")
+	if opts.Label != "" || len(opts.Ignore) > 0 || len(opts.Categorical) > 0 || opts.AgentColumn != "" {
+		return nil, errors.New("the file is LIBSVM, which has no columns to take the label or the agents from, to ignore or to read as categories")
 	}
 	matched := opts.matches(LIBSVM)
 	set, err := libsvm.Read(in, libsvm.Options{Threads: opts.threads(), Matched: matched, FromZero: matched && opts.Match.IndexBase == 0}, keep)
@@ -36,23 +37,25 @@ func readAsLIBSVM(in *textio.Input, opts Options, keep *rowset.Sieve) (*Data, er
 }
 
 func readAsTable(in *textio.Input, opts Options, keep *rowset.Sieve) (*Data, error) {
-	roles := tabledata.Options{Label: opts.Label, AgentColumn: opts.AgentColumn, Ignore: opts.Ignore}
+	roles := tabledata.Options{
+		Label: opts.Label, AgentColumn: opts.AgentColumn, Ignore: opts.Ignore, Categorical: opts.Categorical,
+		Header: opts.Header, DropMissing: opts.DropMissing, DropFirstLevel: opts.DropFirstLevel, Predicts: opts.Match != nil,
+	}
 	if m := opts.Match; opts.matches(CSV) {
-		roles.Match = &tabledata.Schema{Label: tabledata.Column(m.Label), Width: m.Width}
-		for _, c := range m.Features {
-			roles.Match.Features = append(roles.Match.Features, tabledata.Column(c))
+		sources, err := levels.Fold(m.Features, m.Categories)
+		if err != nil {
+			return nil, err
 		}
+		roles.Match = &tabledata.Schema{Features: sources, Label: m.Label, Width: m.Width}
 	}
 	t, err := tabledata.Read(in.Text, roles, keep)
 	if err != nil {
 		return nil, err
 	}
-	schema := Schema{Format: CSV, Features: make([]Column, len(t.Schema.Features)), Label: Column(t.Schema.Label), Width: t.Schema.Width}
-	for k, c := range t.Schema.Features {
-		schema.Features[k] = Column(c)
-	}
+	schema := Schema{Format: CSV, Label: t.Schema.Label, Width: t.Schema.Width}
+	schema.Features, schema.Categories = levels.Unfold[Column, Category](t.Schema.Features)
 	data := newData(t.Set, schema)
-	data.Owners, data.OwnerNames = t.Owners, t.OwnerNames
+	data.Owners, data.OwnerNames, data.Dropped, data.LeftOut = t.Owners, t.OwnerNames, t.Dropped, t.LeftOut
 	return data, nil
 }
 

@@ -147,7 +147,7 @@ func TestPublicShapes(t *testing.T) {
 		{name: "formats/pima_diabetes.csv", rows: 768, cols: 8, classes: 2},
 		{name: "formats/wdbc_unscaled.csv", opts: wdbc, rows: 569, cols: 10, classes: 2},
 		{name: "formats/svmlight_invalid_order.txt", rows: 1, cols: 15, classes: 1},
-		{name: "formats/wdbc_unscaled.csv", fault: "make it the label"},
+		{name: "formats/wdbc_unscaled.csv", rows: 569, cols: 12, classes: 499},
 		{name: "formats/wdbc_missing.csv", opts: wdbc, fault: `:2: column 3 ("Radius") is empty`},
 		{name: "formats/svmlight_invalid.txt", fault: "all numbers or all words"},
 		{name: "formats/svmlight_multilabel.txt", fault: "multilabel"},

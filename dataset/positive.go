@@ -9,17 +9,25 @@ import (
 
 	"github.com/mudag-go/mudag/dataset/internal/textio"
 	"github.com/mudag-go/mudag/internal/classes"
+	"github.com/mudag-go/mudag/internal/levels"
 )
 
 // OtherLabel names the negative class that [Data.WithPositive] makes of several.
 const OtherLabel = "(other)"
 
 // Is reports whether label names the class. Numbers compare by value, so that
-// "+1", "1" and "1.0" are one class.
+// "+1", "1", "1.0" and "True" are one class.
 func (c Class) Is(label string) bool {
-	own, ownErr := strconv.ParseFloat(c.Name, 64)
-	other, otherErr := strconv.ParseFloat(label, 64)
+	own, ownErr := labelValue(c.Name)
+	other, otherErr := labelValue(label)
 	return c.Name == label || (ownErr == nil && otherErr == nil && own == other)
+}
+
+func labelValue(label string) (float64, error) {
+	if truth, ok := levels.Truth(label); ok {
+		return truth, nil
+	}
+	return strconv.ParseFloat(label, 64)
 }
 
 // ListClasses spells the classes for a message, and the first few if they are many.

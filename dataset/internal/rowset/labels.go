@@ -76,6 +76,9 @@ func (s *LabelSet) AddWord(token []byte, line int) float64 {
 	return value
 }
 
+// Words returns the words in the order in which they were met.
+func (s *LabelSet) Words() []string { return s.names }
+
 // AddNone notes a row without a label.
 func (s *LabelSet) AddNone(line int) {
 	if !s.unlabelled {

@@ -8,6 +8,7 @@ import (
 	"github.com/mudag-go/mudag/dataset/internal/textio"
 	"github.com/mudag-go/mudag/internal/classes"
 	"github.com/mudag-go/mudag/internal/memory"
+	"github.com/mudag-go/mudag/internal/norows"
 	"github.com/mudag-go/mudag/internal/pages"
 	"github.com/mudag-go/mudag/sparse"
 )
@@ -93,6 +94,9 @@ func (p *Piece) AddRow(label float64, end, largestIndex int) {
 	p.largestIndex = max(p.largestIndex, largestIndex)
 }
 
+// Widen makes the rows at least so wide.
+func (p *Piece) Widen(width int) { p.largestIndex = max(p.largestIndex, width) }
+
 // ArraysFor returns arrays with the room of all the pieces.
 func ArraysFor(pieces []*Piece) (Arrays, error) {
 	const limit = math.MaxInt / 16
@@ -146,7 +150,7 @@ func Assemble(whole Arrays, pieces []*Piece, indexBase int, keep *Sieve) (*Set, 
 		}
 	}
 	if size.Rows == 0 && (keep == nil || keep.Rows == 0) {
-		return nil, errors.New("the file is empty but for comments and blank lines")
+		return nil, &norows.Error{Cause: "the file is empty but for comments and blank lines"}
 	}
 	whole = whole.Window(Size{}, size)
 	if indexBase == 0 {

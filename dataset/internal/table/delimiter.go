@@ -39,9 +39,11 @@ func kindOf(cell []byte) cellKind {
 
 // sampleRow is one of the first records, from which the layout is told.
 type sampleRow struct {
-	line  int
-	cells []string
-	kinds []cellKind
+	// It begins on line and ends on lastLine.
+	line, lastLine int
+	isQuoted       bool
+	cells          []string
+	kinds          []cellKind
 	// count is indexed by cellKind.
 	count [4]int
 }
@@ -82,7 +84,9 @@ func sampleRecords(text []byte, delimiter byte) []sampleRow {
 			}
 			r.cells = append(r.cells[:0], line)
 		}
-		rows = append(rows, newSampleRow(r.start, r.cells))
+		row := newSampleRow(r.start, r.cells)
+		row.lastLine, row.isQuoted = r.Line, r.isQuoted
+		rows = append(rows, row)
 	}
 	return rows
 }
@@ -109,12 +113,12 @@ func commonWidth(rows []sampleRow) int {
 // chooseDelimiter returns the delimiter that gives the most even rows with the
 // greatest share of numbers, and those rows.
 func chooseDelimiter(text []byte) (delimiter byte, rows []sampleRow) {
-	first, _, _ := bytes.Cut(text, []byte{'\n'})
-	if hint := bytes.TrimPrefix(first, []byte{'"'}); len(hint) > 4 && bytes.EqualFold(hint[:4], []byte("sep=")) {
-		if rows = sampleRecords(text, hint[4]); len(rows) > 0 && rows[0].line == 1 {
+	if hasDelimiterHint(text) {
+		delimiter = bytes.TrimPrefix(text, []byte{'"'})[4]
+		if rows = sampleRecords(text, delimiter); len(rows) > 0 && rows[0].line == 1 {
 			rows = rows[1:]
 		}
-		return hint[4], rows
+		return delimiter, rows
 	}
 	best := -1.0
 	for _, candidate := range []byte{',', '\t', ';', '|', blanks} {
@@ -147,4 +151,10 @@ func scoreRows(rows []sampleRow) (score float64) {
 		}
 	}
 	return score / float64(max(len(rows), 1))
+}
+
+// hasDelimiterHint recognizes Excel's first line, such as "sep=;".
+func hasDelimiterHint(text []byte) bool {
+	hint := bytes.TrimPrefix(text, []byte{'"'})
+	return len(hint) > 4 && bytes.EqualFold(hint[:4], []byte("sep=")) && hint[4] != '\n'
 }

@@ -4,15 +4,19 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/mudag-go/mudag/dataset/internal/decimal"
 	"github.com/mudag-go/mudag/dataset/internal/textio"
+	"github.com/mudag-go/mudag/internal/levels"
+	"github.com/mudag-go/mudag/internal/norows"
 )
 
-var errNoRows = errors.New("the file has no rows of data")
+// indexName matches what pandas and readr call an unnamed column that they read back.
+var indexName = regexp.MustCompile(`^(Unnamed: 0(\.[0-9]+)*|\.\.\.[0-9]+)$`)
 
 // Layout says how a table is written.
 type Layout struct {
@@ -25,45 +29,122 @@ type Layout struct {
 	rows []sampleRow
 	// numeric tells which columns hold mostly numbers.
 	numeric []bool
+	// preamble counts the lines before the data, and titles those of prose among them.
+	preamble, titles int
 }
 
 // detectLayout examines the first lines. What could be a damaged row of data is
 // left to be read as one, and refused.
-func detectLayout(text []byte) (*Layout, error) {
+func detectLayout(text []byte, hints Hints) (*Layout, error) {
+	const noRows = "the file has no rows of data"
 	l := new(Layout)
 	if l.delimiter, l.rows = chooseDelimiter(text); len(l.rows) == 0 {
-		return nil, errNoRows
+		return nil, &norows.Error{Cause: noRows}
+	}
+	if hasDelimiterHint(text) {
+		l.preamble = 1
 	}
 	l.Width = commonWidth(l.rows)
 	l.findNumeric()
 
-	if at := l.findHeader(); at >= 0 {
-		header := l.rows[at]
-		l.Width = max(l.Width, header.width())
-		l.Names, l.rows = header.cells[:l.Width], l.rows[at+1:]
-		if len(l.rows) == 0 {
-			return nil, textio.AtLine(header.line, errors.New("the file has a header but no rows of data"))
+	isDenied, isStated := hints.Header != nil && !*hints.Header, hints.Header != nil && *hints.Header
+	if hints.Header == nil && hints.Recognize != nil {
+		isHeader, hasValue := hints.Recognize(l.rows[0].cells[:l.rows[0].width()])
+		if isHeader && len(l.rows[0].cells) >= l.Width {
+			return l, l.takeHeader(0)
 		}
-		return l, nil
+		isDenied = !isHeader && hasValue && !slices.Contains(l.numeric, true)
+	}
+	if !isDenied {
+		if at := l.findShortHeader(isStated); at >= 0 {
+			l.rows[at].cells = slices.Insert(l.rows[at].cells, 0, "")
+			return l, l.takeHeader(at)
+		}
+		if at := l.findHeader(); at >= 0 {
+			return l, l.takeHeader(at)
+		}
 	}
 	titles := 0
-	for titles < len(l.rows) && l.isTitle(titles) {
+	for titles < len(l.rows) && l.isTitle(titles) && (!isDenied && !isStated || l.rows[titles].width() != l.Width) {
 		titles++
 	}
 	if titles == len(l.rows) {
-		return nil, errNoRows
+		return nil, errors.New(noRows)
 	}
 	if titles > 0 {
 		// Dropped as a title, a header that does not fit would hide a shifted table.
 		last := l.rows[titles-1]
 		if n := last.width(); n > 1 && (n == l.Width-1 || n > l.Width && l.delimiter != blanks) {
-			return nil, textio.AtLine(last.line, fmt.Errorf(
-				"the header has %d columns, but the rows have %d; name every column, or begin a title with \"# \"", n, l.Width))
+			return nil, l.misfit(last)
 		}
 	}
-	l.rows = l.rows[titles:]
-	l.namesFromComment(text)
+	if !isDenied {
+		l.namesFromComment(text, l.rows[titles].line)
+	}
+	if isStated && l.Names == nil {
+		return l, l.takeHeader(titles)
+	}
+	if l.titles = titles; titles > 0 {
+		l.preamble = l.rows[titles-1].lastLine
+	}
+	if l.rows = l.rows[titles:]; l.Names != nil || !hints.KeepEmpty || l.Width == 1 {
+		l.preamble = l.rows[0].line - 1
+	}
 	return l, nil
+}
+
+func (l *Layout) misfit(header sampleRow) error {
+	return textio.AtLine(header.line, fmt.Errorf(
+		"the header has %d columns, but the rows have %d; name every column, or begin a title with \"# \"", header.width(), l.Width))
+}
+
+func (l *Layout) takeHeader(at int) error {
+	header := l.rows[at]
+	if len(header.cells) < l.Width {
+		return l.misfit(header)
+	}
+	l.Width, l.preamble, l.titles = max(l.Width, header.width()), header.lastLine, at
+	if l.Names, l.rows = header.cells[:l.Width], l.rows[at+1:]; len(l.rows) == 0 {
+		return textio.AtLine(header.line, &norows.Error{Cause: "the file has a header but no rows of data", Header: l.Names})
+	}
+	return nil
+}
+
+// findShortHeader returns the index of a header that, as R's write.table has it,
+// lacks a cell above the row names, or -1.
+func (l *Layout) findShortHeader(isStated bool) int {
+	at := slices.IndexFunc(l.rows, func(row sampleRow) bool { return len(row.cells) >= l.Width }) - 1
+	if at < 0 || l.Width < 3 {
+		return -1
+	}
+	for i := range at {
+		if !l.isTitle(i) {
+			return -1
+		}
+	}
+	header, rows := l.rows[at], l.rows[at+1:]
+	if len(header.cells) != l.Width-1 || header.filled() != l.Width-1 || !isStated && header.count[wordCell] <= header.count[numberCell] ||
+		slices.Contains(l.numeric, true) && l.isHeader(at+1) {
+		return -1
+	}
+	// Row names differ. Bare numbers must also rise, or they may be a feature whose
+	// header has lost a name.
+	seen, last := map[string]bool{}, 0
+	for _, row := range rows {
+		name := row.cells[0]
+		if row.kinds[0] == numberCell {
+			n, err := strconv.Atoi(name)
+			if err != nil || n <= last && !row.isQuoted {
+				return -1
+			}
+			last = n
+		}
+		if seen[name] || name == "" {
+			return -1
+		}
+		seen[name] = true
+	}
+	return at
 }
 
 func (l *Layout) findNumeric() {
@@ -91,6 +172,18 @@ func (l *Layout) findNumeric() {
 // IsNumeric tells whether a column's first rows hold mostly numbers.
 func (l *Layout) IsNumeric(column int) bool { return column < len(l.numeric) && l.numeric[column] }
 
+// HasText tells whether a column's first rows hold a cell that is neither a number
+// nor missing.
+func (l *Layout) HasText(column int) bool {
+	return slices.ContainsFunc(l.rows, func(row sampleRow) bool {
+		if kind := row.kind(column); kind != wordCell && kind != otherCell {
+			return false
+		}
+		_, err := ParseNumber([]byte(row.cells[column]))
+		return errors.Is(err, decimal.ErrNotNumber)
+	})
+}
+
 // findHeader returns the header's index in l.rows, or -1.
 func (l *Layout) findHeader() int {
 	for i, row := range l.rows {
@@ -115,7 +208,7 @@ func (l *Layout) isHeader(i int) bool {
 		return false
 	}
 	if !slices.Contains(l.numeric, true) {
-		return row.count[wordCell] > 0
+		return (row.count[wordCell] > 0 || l.numbersColumns(i, hasIndex)) && 2*l.recurring(i) < row.filled()
 	}
 	words := 0
 	for j, kind := range row.kinds {
@@ -124,7 +217,9 @@ func (l *Layout) isHeader(i int) bool {
 		}
 	}
 	named := words > row.count[numberCell] && !l.hasDataNumber(i)
-	return (named || l.numbersColumns(i, words > 0 || hasIndex)) && !l.sharesText(i)
+	// A category may have a level that is its own name.
+	isPlain := named && words > 1 && row.count[numberCell] == 0
+	return isPlain || (named || l.numbersColumns(i, words > 0 || hasIndex)) && !l.sharesText(i)
 }
 
 // hasDataNumber tells whether a number among row i's words is more likely a value
@@ -179,7 +274,22 @@ func (l *Layout) numbersColumns(i int, evident bool) bool {
 		return true
 	}
 	below := l.rows[i+1:]
-	return (evident || run > 3 || row.count[wordCell] > 0) && len(below) > 1 && !slices.ContainsFunc(below, allWhole)
+	return (evident || run > 2 || row.count[wordCell] > 0) && len(below) > 1 && !slices.ContainsFunc(below, allWhole)
+}
+
+// recurring counts the cells of row i that recur in their column, as levels do and
+// names do not, or that are True or False. A copy of the whole row does not count.
+func (l *Layout) recurring(i int) (count int) {
+	row := l.rows[i]
+	for j, cell := range row.cells {
+		_, isTruth := levels.Truth(cell)
+		if isTruth || cell != "" && slices.ContainsFunc(l.rows[i+1:], func(other sampleRow) bool {
+			return j < len(other.cells) && other.cells[j] == cell && !slices.Equal(other.cells, row.cells)
+		}) {
+			count++
+		}
+	}
+	return count
 }
 
 // sharesText tells whether a text cell of row i recurs in a row of data below
@@ -203,6 +313,9 @@ func (l *Layout) sharesText(i int) bool {
 // row with the wrong one shows its numbers.
 func (l *Layout) isTitle(i int) bool {
 	row := l.rows[i]
+	if row.width() == l.Width && l.Width > 1 && l.fitsColumns(i) {
+		return false
+	}
 	var count [4]int
 	for _, cell := range row.cells {
 		for token := range strings.FieldsFuncSeq(cell, func(r rune) bool { return strings.ContainsRune(" \t,;|", r) }) {
@@ -220,12 +333,22 @@ func (l *Layout) isTitle(i int) bool {
 	return words > numbers && row.count[wordCell] > row.count[numberCell] && !l.sharesText(i)
 }
 
+// fitsColumns tells whether row i has text only where the other rows have it.
+func (l *Layout) fitsColumns(i int) bool {
+	for j, kind := range l.rows[i].kinds {
+		if kind == wordCell && l.IsNumeric(j) {
+			return false
+		}
+	}
+	return true
+}
+
 // namesFromComment takes the header from the line above the data, where NumPy
 // writes it as a comment.
-func (l *Layout) namesFromComment(text []byte) {
+func (l *Layout) namesFromComment(text []byte, dataLine int) {
 	r := recordReader{Lines: textio.Lines{Text: text}, delimiter: l.delimiter}
 	var line []byte
-	for r.Line < l.rows[0].line-1 {
+	for r.Line < dataLine-1 {
 		line, _ = r.Next()
 	}
 	r.Text = nil
@@ -236,13 +359,17 @@ func (l *Layout) namesFromComment(text []byte) {
 	}
 }
 
-// HasRowNames recognizes the unnamed first column that pandas and R write. As a
-// feature it would leak the order of the rows.
-func (l *Layout) HasRowNames() bool {
-	if l.Names == nil || l.Names[0] != "" {
-		return false
+// RowNameColumns counts the first columns that hold the row names of pandas or R.
+// As features they would leak the order of the rows.
+func (l *Layout) RowNameColumns() int {
+	for j, name := range l.Names {
+		isFraction := func(row sampleRow) bool { return row.kind(j) == numberCell && !decimal.IsInteger([]byte(row.cells[j])) }
+		if (j > 0 || name != "") && !indexName.MatchString(name) || slices.ContainsFunc(l.rows, isFraction) {
+			return j
+		}
 	}
-	return !slices.ContainsFunc(l.rows, func(row sampleRow) bool {
-		return row.kinds[0] == numberCell && !decimal.IsInteger([]byte(row.cells[0]))
-	})
+	return len(l.Names)
 }
+
+// HasRowNames tells whether the first column holds row names.
+func (l *Layout) HasRowNames() bool { return l.RowNameColumns() > 0 }

@@ -51,6 +51,20 @@ func parseCell(cell []byte) (value float64, mark byte, err error) {
 	return 0, 0, err
 }
 
+// ParseNumber reads a cell on its own, with either decimal mark.
+func ParseNumber(cell []byte) (float64, error) {
+	value, _, err := parseCell(cell)
+	return value, err
+}
+
+// IsMissing tells whether a cell is empty, or marks a missing value as NA or NaN does.
+func IsMissing(cell []byte) bool {
+	if len(cell) > 0 && decimal.IsDigit(cell[len(cell)-1]) {
+		return false
+	}
+	return len(cell) == 0 || string(cell) == "\xa0" || decimal.IsMissing(cell) || bytes.EqualFold(cell, []byte("nan"))
+}
+
 // couldBeGrouped tells whether a number's mark may separate thousands, as in 1,234.
 func couldBeGrouped(cell []byte) bool {
 	_, first := decimal.ScanSign(cell, 0)

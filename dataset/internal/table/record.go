@@ -28,6 +28,12 @@ type recordReader struct {
 	start int
 	// unquoted backs the cells of a record that has quotes.
 	unquoted []byte
+	// isQuoted tells that the record began with a quote.
+	isQuoted bool
+	// With keepEmpty, a record of empty cells is one too.
+	keepEmpty bool
+	// These count what was skipped.
+	comments, emptyRows int
 }
 
 // read moves to the next record that has any content and is no comment.
@@ -38,13 +44,18 @@ func (r *recordReader) read() error {
 			return err
 		}
 		if isComment(line) {
+			r.comments++
 			continue
 		}
 		if err := r.split(line); err != nil {
 			return err
 		}
-		if filledWidth(r.cells) > 0 {
+		isBlank := len(r.cells) == 1 && !r.isQuoted || r.delimiter == blanks && len(r.unquoted) == 0 && !r.isQuoted
+		if filledWidth(r.cells) > 0 || r.keepEmpty && !isBlank {
 			return nil
+		}
+		if !isBlank {
+			r.emptyRows++
 		}
 	}
 }
@@ -58,6 +69,7 @@ func isComment(line []byte) bool {
 func (r *recordReader) split(line []byte) error {
 	r.cells, r.unquoted, r.start = r.cells[:0], r.unquoted[:0], r.Line
 	hasQuotes := bytes.IndexByte(line, '"') >= 0
+	r.isQuoted = hasQuotes && line[0] == '"'
 	for more := true; more; {
 		if len(r.cells) == maxColumns {
 			return textio.AtLine(r.start, fmt.Errorf("the row has more than the limit of %d columns", maxColumns))

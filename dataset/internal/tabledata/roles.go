@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/mudag-go/mudag/dataset/internal/table"
+	"github.com/mudag-go/mudag/internal/levels"
 )
 
 // absent stands for the index of a column that a file lacks.
@@ -15,16 +16,18 @@ const absent = -1
 type roles struct {
 	features     []int
 	label, agent int
+	// categorical tells, for each column, that it was stated to be a category.
+	categorical []bool
 }
 
 // assigner gives a table's columns their roles.
 type assigner struct{ *table.Layout }
 
-func (l assigner) column(index int) Column {
+func (l assigner) column(index int) levels.Feature {
 	if index == absent {
-		return Column{}
+		return levels.Feature{}
 	}
-	return Column{l.Name(index), index + 1}
+	return levels.Feature{Name: l.Name(index), Position: index + 1}
 }
 
 func (l assigner) assignRoles(opts Options) (roles, error) {
@@ -56,14 +59,27 @@ func (l assigner) assignRoles(opts Options) (roles, error) {
 		}
 		taken[r.label] = true
 	}
+	r.categorical = make([]bool, l.Width)
 	if opts.Match != nil {
 		err = l.match(opts.Match, taken, &r)
 		return r, err
 	}
 
-	r.features = l.freeColumns(taken)
+	for _, key := range opts.Categorical {
+		j, err := l.Find(key, "to read as a category")
+		if err != nil {
+			return r, err
+		}
+		r.categorical[j] = !opts.Predicts
+	}
+	r.features = l.freeColumns(taken, r.categorical)
 	if n := len(r.features); r.label == absent && n > 0 {
 		r.label, r.features = r.features[n-1], r.features[:n-1]
+	}
+	for j, isStated := range r.categorical {
+		if isStated && (taken[j] || j == r.label) {
+			return r, fmt.Errorf("%s cannot be a category and also be the label, be ignored or name the agents", l.Describe(j))
+		}
 	}
 	if len(r.features) == 0 {
 		return r, errors.New("no column is left for the features; " + l.ListColumns())
@@ -71,22 +87,48 @@ func (l assigner) assignRoles(opts Options) (roles, error) {
 	return r, nil
 }
 
-func (l assigner) freeColumns(taken []bool) []int {
+func (l assigner) freeColumns(taken, categorical []bool) []int {
 	var free []int
+	rowNames := l.RowNameColumns()
 	for j := range taken {
-		if !taken[j] && (j > 0 || !l.HasRowNames()) {
+		if !taken[j] && (j >= rowNames || categorical[j]) {
 			free = append(free, j)
 		}
 	}
 	return free
 }
 
+// recognize tells whether a first row is the training file's header, or holds one
+// of its levels.
+func (s *Schema) recognize(cells []string) (isHeader, hasLevel bool) {
+	if s == nil {
+		return false, false
+	}
+	has := make(map[string]bool, len(cells))
+	for _, cell := range cells {
+		has[cell] = true
+	}
+	isHeader = true
+	hasWord := false
+	for _, c := range s.Features {
+		_, err := table.ParseNumber([]byte(c.Name))
+		isHeader, hasWord = isHeader && c.Name != "" && has[c.Name], hasWord || err != nil
+		hasLevel = hasLevel || slices.ContainsFunc(c.Levels, func(level string) bool { return has[level] })
+	}
+	if isHeader && !hasWord {
+		// Numbers are easily met by chance, so they must also stand where they stood.
+		inPlace := len(cells) == s.Width && s.Label.Position > 0 && s.Label.Position <= s.Width && cells[s.Label.Position-1] == s.Label.Name
+		isHeader = inPlace || slices.EqualFunc(cells, s.Features, func(cell string, c levels.Source) bool { return cell == c.Name })
+	}
+	return isHeader, hasLevel
+}
+
 // match gives the columns the roles that they had in the training file.
 func (l assigner) match(schema *Schema, taken []bool, r *roles) error {
 	label := absent
-	free := l.freeColumns(taken)
+	free := l.freeColumns(taken, r.categorical)
 	switch {
-	case l.Names != nil && slices.ContainsFunc(schema.Features, func(c Column) bool { return c.Name != "" }):
+	case l.Names != nil && slices.ContainsFunc(schema.Features, func(c levels.Source) bool { return c.Name != "" }):
 		var err error
 		if r.features, err = l.matchNames(schema); err != nil {
 			return err

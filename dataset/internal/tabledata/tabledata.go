@@ -2,25 +2,26 @@
 // features, labels and owners.
 package tabledata
 
-import "github.com/mudag-go/mudag/dataset/internal/rowset"
+import (
+	"github.com/mudag-go/mudag/dataset/internal/rowset"
+	"github.com/mudag-go/mudag/internal/levels"
+)
 
 // Options holds the fields of dataset.Options that concern tables.
 type Options struct {
-	Label, AgentColumn string
-	Ignore             []string
-	Match              *Schema
+	Label, AgentColumn          string
+	Ignore, Categorical         []string
+	Header                      *bool
+	DropMissing, DropFirstLevel bool
+	// Predicts tells that the rows are for a model, and Match that it is a table's.
+	Predicts bool
+	Match    *Schema
 }
 
-// Column is dataset.Column.
-type Column struct {
-	Name     string
-	Position int
-}
-
-// Schema holds the fields of dataset.Schema that concern tables.
+// Schema is what dataset.Schema says of a table, with one entry for a category.
 type Schema struct {
-	Features []Column
-	Label    Column
+	Features []levels.Source
+	Label    levels.Feature
 	Width    int
 }
 
@@ -30,4 +31,6 @@ type Data struct {
 	Schema     Schema
 	Owners     []int
 	OwnerNames []string
+	Dropped    []int
+	LeftOut    []string
 }

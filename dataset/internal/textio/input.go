@@ -12,6 +12,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/mudag-go/mudag/internal/isnil"
+	"github.com/mudag-go/mudag/internal/norows"
 )
 
 // headSize is how much of an input is examined to tell what it is.
@@ -132,7 +133,7 @@ func (in *Input) checkText() error {
 	case err != nil:
 		return err
 	case len(head) == 0:
-		return errors.New("the file is empty")
+		return &norows.Error{Cause: "the file is empty"}
 	case bytes.IndexByte(head, 0) >= 0:
 		return errors.New("the file is neither text nor text compressed with gzip, bzip2, xz or zstd")
 	}
