@@ -187,24 +187,40 @@ func TestCSVOfManyPieces(t *testing.T) {
 
 func FuzzCSV(f *testing.F) {
 	for _, save := range csvSavers {
-		f.Add([]byte(save(cleanCSV)), "")
+		f.Add([]byte(save(cleanCSV)), "", byte(0))
+		f.Add([]byte(save(mixedCSV)), "y", byte(3))
 	}
 	for _, c := range faultyCSV {
-		f.Add([]byte(c.text), "1")
+		f.Add([]byte(c.text), "1", byte(0))
 	}
-	f.Fuzz(func(t *testing.T, content []byte, label string) {
-		data, err := Read(bytes.NewReader(content), "in", Options{Label: label})
+	for i, c := range tableForms {
+		f.Add([]byte(c.text), "", byte(i))
+	}
+	f.Fuzz(func(t *testing.T, content []byte, label string, choices byte) {
+		opts := Options{Label: label, DropMissing: choices&1 != 0, DropFirstLevel: choices&2 != 0}
+		if choices&4 != 0 {
+			opts.Header = new(choices&8 != 0)
+		}
+		if choices&16 != 0 {
+			opts.Categorical = []string{"1"}
+		}
+		data, err := Read(bytes.NewReader(content), "in", opts)
 		if err != nil {
 			return
 		}
-		if rows, _ := data.X.Dims(); rows == 0 || rows != len(data.Y) {
-			t.Fatalf("%d rows have %d labels", rows, len(data.Y))
+		if rows, width := data.X.Dims(); rows == 0 || rows != len(data.Y) || data.Schema.Format == CSV && width != len(data.Schema.Features) {
+			t.Fatalf("%d × %d with %d labels and %+v", rows, width, len(data.Y), data.Schema)
 		}
-		// A file must match its own schema.
-		again, err := Read(streamOnly{bytes.NewReader(content)}, "in", Options{Label: label, Match: &data.Schema})
-		if err != nil {
+		// A file must match its own schema. Its empty rows are then rows, to be dropped.
+		opts.Match, opts.DropMissing = &data.Schema, opts.DropMissing || slices.ContainsFunc(data.LeftOut, func(s string) bool { return strings.Contains(s, "empty row") })
+		again, err := Read(streamOnly{bytes.NewReader(content)}, "in", opts)
+		switch {
+		case len(data.Dropped) > 0 && (err != nil && strings.Contains(err.Error(), "has not seen the level") || err == nil && again.Y == nil):
+			// A row that lacks only its label comes back, perhaps with a new level.
+		case err != nil:
 			t.Fatal(err)
+		default:
+			checkContents(t, again, contentsOf(data))
 		}
-		checkContents(t, again, contentsOf(data))
 	})
 }

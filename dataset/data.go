@@ -91,7 +91,8 @@ type Data struct {
 	// Dropped numbers, from 0 among the file's rows, those that [Options.DropMissing]
 	// left out.
 	Dropped []int
-	// LeftOut says in words what else of a table was not read: columns, titles and the like.
+	// LeftOut says in words what else of a table was not read: titles, comments and
+	// the like, and without [Options.Match] the columns.
 	LeftOut []string
 }
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 
 	"github.com/mudag-go/mudag/dataset"
 	"github.com/mudag-go/mudag/internal/atomicfile"
@@ -19,8 +20,8 @@ type Format string
 const (
 	// JSON keeps everything, and every later release reads it.
 	JSON Format = "json"
-	// LIBLINEAR is what liblinear-predict reads. It keeps no column names or
-	// settings, counts features from 1, and has only whole numbers for labels:
+	// LIBLINEAR is what liblinear-predict reads. It keeps no column names,
+	// levels or settings, counts features from 1, and has only whole numbers for labels:
 	// any other negative or positive label is stored as −1 or 1, unless the
 	// other class has that number. The label that a file lists first is the
 	// positive one; from liblinear-train that need not be the larger.
@@ -35,6 +36,13 @@ func (f Format) Check(s dataset.Schema) error {
 	}
 	if f == LIBLINEAR && s.Format == dataset.LIBSVM && s.IndexBase == 0 {
 		return errors.New("LIBLINEAR counts features from 1, and this data from 0; use the JSON model format")
+	}
+	if f == LIBLINEAR && len(s.Categories) > 0 {
+		var columns []string
+		for _, c := range s.Categories {
+			columns = append(columns, strings.TrimSuffix(fmt.Sprintf("column %d (%q)", c.Position, c.Name), ` ("")`))
+		}
+		return fmt.Errorf("LIBLINEAR cannot store the levels of a category, as in %s; use the JSON model format", strings.Join(columns, ", "))
 	}
 	return nil
 }

@@ -14,8 +14,9 @@ import (
 const (
 	jsonKind = "mudag-model"
 	// jsonVersion rises when an older reader would misread a file. Every released
-	// version keeps a reader here and a sample in testdata.
-	jsonVersion = 1
+	// version keeps a reader here and a sample in testdata. Version 2 adds
+	// categories, and a model without any is written as version 1.
+	jsonVersion = 2
 )
 
 type jsonHeader struct {
@@ -55,11 +56,19 @@ type jsonTraining struct {
 }
 
 type jsonSchema struct {
-	Format    dataset.Format `json:"format"`
-	IndexBase int            `json:"index_base"`
-	Width     int            `json:"width,omitzero"`
-	Label     jsonColumn     `json:"label,omitzero"`
-	Columns   []jsonColumn   `json:"columns,omitzero"`
+	Format     dataset.Format `json:"format"`
+	IndexBase  int            `json:"index_base"`
+	Width      int            `json:"width,omitzero"`
+	Label      jsonColumn     `json:"label,omitzero"`
+	Columns    []jsonColumn   `json:"columns,omitzero"`
+	Categories []jsonCategory `json:"categories,omitzero"`
+}
+
+type jsonCategory struct {
+	Name      string   `json:"name"`
+	Position  int      `json:"position"`
+	Levels    []string `json:"levels"`
+	Reference bool     `json:"reference"`
 }
 
 type jsonColumn struct {
@@ -70,13 +79,16 @@ type jsonColumn struct {
 func (m *Model) writeJSON(w io.Writer) error {
 	s := m.Schema
 	file := jsonModel{
-		jsonHeader: jsonHeader{jsonKind, jsonVersion},
+		jsonHeader: jsonHeader{jsonKind, 1},
 		Loss:       m.Loss, Labels: jsonLabels{m.Negative, m.Positive},
 		Data:     jsonSchema{Format: s.Format, IndexBase: s.IndexBase, Width: s.Width, Label: jsonColumn(s.Label)},
 		Training: jsonTraining(m.Training), Features: len(m.Weights), Intercept: &m.Intercept, Weights: make([]*float64, len(m.Weights)),
 	}
 	for _, c := range s.Features {
 		file.Data.Columns = append(file.Data.Columns, jsonColumn(c))
+	}
+	for _, c := range s.Categories {
+		file.Version, file.Data.Categories = 2, append(file.Data.Categories, jsonCategory(c))
 	}
 	for j := range m.Weights {
 		file.Weights[j] = &m.Weights[j]
@@ -98,8 +110,8 @@ func readJSON(r io.Reader) (*Model, error) {
 		return nil, fmt.Errorf("the model is damaged or cut off: %w", err)
 	case file.Kind != jsonKind:
 		return nil, errors.New(`this JSON is no model: it lacks "format": "` + jsonKind + `"; solve writes one with --model`)
-	case file.Version != jsonVersion:
-		return nil, fmt.Errorf("the model has version %d, and this release reads only version %d", file.Version, jsonVersion)
+	case file.Version < 1 || file.Version > jsonVersion:
+		return nil, fmt.Errorf("the model has version %d, and this release reads versions 1 to %d", file.Version, jsonVersion)
 	}
 	if err := json.Unmarshal(text, &file); err != nil {
 		return nil, fmt.Errorf("the model is damaged: %w", err)
@@ -115,6 +127,9 @@ func (file *jsonModel) model() (*Model, error) {
 	if file.Loss == "" || s.Format == "" {
 		return nil, errors.New("the model is damaged: it needs a loss and its data's format")
 	}
+	if (file.Version > 1) != (len(s.Categories) > 0) {
+		return nil, fmt.Errorf("the model is damaged: it has version %d and %d categories", file.Version, len(s.Categories))
+	}
 	m := &Model{
 		Loss: file.Loss, Negative: file.Labels.Negative, Positive: file.Labels.Positive,
 		Schema:   dataset.Schema{Format: s.Format, IndexBase: s.IndexBase, Width: s.Width, Label: dataset.Column(s.Label)},
@@ -122,6 +137,9 @@ func (file *jsonModel) model() (*Model, error) {
 	}
 	for _, c := range s.Columns {
 		m.Schema.Features = append(m.Schema.Features, dataset.Column(c))
+	}
+	for _, c := range s.Categories {
+		m.Schema.Categories = append(m.Schema.Categories, dataset.Category(c))
 	}
 	for j, weight := range file.Weights {
 		if weight == nil {

@@ -13,6 +13,7 @@ import (
 	"github.com/mudag-go/mudag/dataset"
 	"github.com/mudag-go/mudag/internal/classes"
 	"github.com/mudag-go/mudag/internal/family"
+	"github.com/mudag-go/mudag/internal/levels"
 )
 
 // Model is a linear model: a row a has the margin a·Weights + Intercept. It is
@@ -165,7 +166,11 @@ func (m *Model) checkWeights() error {
 	case s.Format != dataset.LIBSVM && s.Format != dataset.CSV:
 		return fmt.Errorf("unknown data format %q", s.Format)
 	}
-	for _, c := range s.Features {
+	columns, err := levels.Fold(s.Features, s.Categories)
+	if err != nil {
+		return err
+	}
+	for _, c := range columns {
 		if c.Position < 1 || c.Position > s.Width {
 			return fmt.Errorf("column %q has position %d among %d", c.Name, c.Position, s.Width)
 		}

@@ -99,6 +99,7 @@ func TestDamagedModelsAreRefused(t *testing.T) {
 		old, new, want string
 	}{
 		{model.JSON, `"version": 1`, `"version": 2`, "version 2"},
+		{model.JSON, `"version": 1`, `"version": 3`, "version 3"},
 		{model.JSON, "mudag-model", "csv", "no model"},
 		{model.JSON, "0.1,", "null,", "weight 1 is null"},
 		{model.JSON, "0.1,", "", "2 weights"},
@@ -128,6 +129,7 @@ func TestUnmatchedColumnsAreRefused(t *testing.T) {
 
 func FuzzRead(f *testing.F) {
 	f.Add(text(f, version1, model.JSON))
+	f.Add(text(f, version2, model.JSON))
 	f.Add(text(f, version1, model.LIBLINEAR))
 	f.Fuzz(func(t *testing.T, input string) {
 		m, err := model.Read(strings.NewReader(input), "in")

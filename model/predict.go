@@ -3,11 +3,13 @@ package model
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mudag-go/mudag/dataset"
+	"github.com/mudag-go/mudag/internal/levels"
 	"github.com/mudag-go/mudag/kernels"
 	"github.com/mudag-go/mudag/sparse"
 )
@@ -87,10 +89,27 @@ func (m *Model) accepts(data *dataset.Data) error {
 	case s.Format == dataset.LIBSVM && own.Format == dataset.LIBSVM && s.IndexBase != own.IndexBase:
 		return fmt.Errorf("the data counts features from %d and the model from %d; %s", s.IndexBase, own.IndexBase, advice)
 	case s.Format == dataset.CSV && own.Format == dataset.CSV:
-		for j, c := range s.Features {
-			if want := own.Features[j].Name; c.Name != "" && want != "" && c.Name != want {
-				return fmt.Errorf("feature %d is %q, but the model's is %q; %s", j+1, c.Name, want, advice)
-			}
+		return checkColumns(s, own, advice)
+	}
+	return nil
+}
+
+// checkColumns compares the names and levels of a table with those of the model's.
+func checkColumns(s, own dataset.Schema, advice string) error {
+	columns, err := levels.Fold(s.Features, s.Categories)
+	wanted, ownErr := levels.Fold(own.Features, own.Categories)
+	if err = cmp.Or(err, ownErr); err != nil {
+		return err
+	}
+	// A column without a feature may stand anywhere.
+	isIdle := func(c levels.Source) bool { return levels.Width(c) == 0 }
+	columns, wanted = slices.DeleteFunc(columns, isIdle), slices.DeleteFunc(wanted, isIdle)
+	for j, c := range columns[:min(len(columns), len(wanted))] {
+		switch want := wanted[j]; {
+		case c.Name != "" && want.Name != "" && c.Name != want.Name:
+			return fmt.Errorf("feature %d is %q, but the model's is %q; %s", j+1, c.Name, want.Name, advice)
+		case !slices.Equal(c.Levels, want.Levels) || c.Reference != want.Reference:
+			return fmt.Errorf("column %d, %q, has other levels than the model's; %s", c.Position, c.Name, advice)
 		}
 	}
 	return nil

@@ -4,67 +4,106 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/mudag-go/mudag/dataset"
+	"github.com/mudag-go/mudag/internal/levels"
 	"github.com/mudag-go/mudag/internal/ranks"
 )
 
 // An outline is what the other ranks learn of a part.
 type outline struct {
-	Path   string
+	Path string
+	Rank int
+	// Schema has no Format for an empty part, whose Features are then its header.
 	Schema dataset.Schema
-	Width  int
+	// Columns holds a table's feature columns, with one entry for a category.
+	Columns []levels.Source
+	Width   int
 	// Dealing spells the options that decide who gets which row.
 	Dealing          string
 	HasRows, IsWords bool
 	// Classes is nil for a regression, or if they are too many.
-	Classes []dataset.Class
+	Classes     []dataset.Class
+	RowsDropped int
+	LeftOut     []string
 }
 
-// conform gives a part the width, index base and classes of all together.
-func (c *Cluster) conform(part *dataset.Part, path string, opts LoadOptions) error {
-	own := outline{Path: path, Schema: part.Schema, HasRows: len(part.Y) > 0, IsWords: part.Words}
+func (o outline) isEmpty() bool { return o.Schema.Format == "" }
+
+// conform gives a part the width, index base, levels and classes of all together.
+func (c *Cluster) conform(part *dataset.Part, pattern string, opts LoadOptions) (err error) {
+	own := outline{
+		Path: pathFor(pattern, c.Rank()), Rank: c.Rank(), Schema: part.Schema, HasRows: len(part.Y) > 0, IsWords: part.Words,
+		RowsDropped: part.RowsDropped, LeftOut: part.LeftOut,
+	}
 	own.Dealing = fmt.Sprintf("%d agents, split %q, seed %d and agent column %q", part.Agents, opts.Deal.Split, opts.Deal.Seed, opts.Read.AgentColumn)
+	if opts.Read.DropMissing {
+		own.Dealing += ", and drops incomplete rows"
+	}
 	if _, own.Width = part.X.Dims(); part.Words || !opts.Regression {
 		own.Classes = part.Classes
 	}
+	own.Columns, _ = levels.Fold(part.Schema.Features, part.Schema.Categories) // A loaded schema is sound.
 	all, err := ranks.Gather(ranks.Unwrap(c), "outline", own)
 	if err != nil {
 		return err
 	}
-	base, end := own.Schema.IndexBase, 0
-	for rank, other := range all {
-		if err := all[0].checkAgainst(other, rank); err != nil {
+	filled := slices.DeleteFunc(slices.Clone(all), outline.isEmpty)
+	first, dropped := filled[0], 0
+	for _, other := range all {
+		if err := first.checkAgainst(other); err != nil {
 			return err
 		}
+		dropped += other.RowsDropped
+	}
+	if strings.Contains(pattern, rankMark) {
+		part.RowsDropped = dropped
+	}
+	base, end := first.Schema.IndexBase, 0
+	for _, other := range filled {
 		base, end = min(base, other.Schema.IndexBase), max(end, other.Schema.IndexBase+other.Width)
 	}
-	part.X = part.X.Pad(own.Schema.IndexBase-base, end-own.Schema.IndexBase-own.Width)
-	part.Schema = all[0].Schema
-	part.Schema.IndexBase = base
-	return mergeClasses(part.Data, slices.DeleteFunc(all, func(o outline) bool { return !o.HasRows }))
+	part.Schema, part.LeftOut = first.Schema, first.LeftOut
+	if part.Schema.IndexBase = base; part.Schema.Categories == nil || opts.Read.Match != nil {
+		from := max(own.Schema.IndexBase, base)
+		part.X = part.X.Pad(from-base, end-from-own.Width)
+	} else if err := conformLevels(part, own, filled, opts.Read.DropFirstLevel); err != nil {
+		return err
+	}
+	return mergeClasses(part.Data, slices.DeleteFunc(filled, func(o outline) bool { return !o.HasRows }))
 }
 
-func (o outline) checkAgainst(other outline, rank int) error {
+func (o outline) checkAgainst(other outline) error {
 	a, b := o.Schema, other.Schema
 	differ := func(how string) error {
-		return fmt.Errorf("%s on rank 0 and %s on rank %d differ: %s", o.Path, other.Path, rank, how)
+		return fmt.Errorf("%s on rank %d and %s on rank %d differ: %s", o.Path, o.Rank, other.Path, other.Rank, how)
 	}
 	switch {
 	case o.Dealing != other.Dealing:
-		return fmt.Errorf("the ranks' settings differ: rank 0 has %s, but rank %d has %s", o.Dealing, rank, other.Dealing)
+		return fmt.Errorf("the ranks' settings differ: rank %d has %s, but rank %d has %s", o.Rank, o.Dealing, other.Rank, other.Dealing)
+	case other.isEmpty():
+		// A lone row of data, or a line of prose, must not pass for a header.
+		isLabel := func(c dataset.Column) bool { return c.Name == a.Label.Name }
+		if b.Features != nil && (a.Label.Name == "" || !slices.ContainsFunc(b.Features, isLabel)) {
+			return differ(fmt.Sprintf("the latter has no rows, and its line that begins with %.40q is not the header of the former", b.Features[0].Name))
+		}
+		return nil
 	case a.Format != b.Format:
 		return differ(fmt.Sprintf("one is %s and the other %s", a.Format, b.Format))
 	case (a.Label.Name == "") != (b.Label.Name == ""):
 		return differ("one has a header and the other has none")
-	case len(a.Features) != len(b.Features):
-		return differ(fmt.Sprintf("they have %d and %d feature columns", len(a.Features), len(b.Features)))
+	case len(o.Columns) != len(other.Columns):
+		return differ(fmt.Sprintf("they have %d and %d feature columns", len(o.Columns), len(other.Columns)))
 	case a.Label.Name != b.Label.Name || (a.Label.Name == "" && a.Label != b.Label):
 		return differ(fmt.Sprintf("the label is column %d, %q, in one and %d, %q, in the other", a.Label.Position, a.Label.Name, b.Label.Position, b.Label.Name))
 	}
-	for j, column := range a.Features {
-		if column.Name != b.Features[j].Name {
-			return differ(fmt.Sprintf("feature %d is %q in one and %q in the other", j+1, column.Name, b.Features[j].Name))
+	for j, column := range o.Columns {
+		if column.Name != other.Columns[j].Name {
+			return differ(fmt.Sprintf("feature %d is %q in one and %q in the other", j+1, column.Name, other.Columns[j].Name))
+		}
+		if err := checkKinds(column, other.Columns[j]); err != nil {
+			return differ(err.Error())
 		}
 	}
 	return nil

@@ -2,6 +2,7 @@ package cluster
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -12,7 +13,9 @@ import (
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/mudag-go/mudag/dataset"
+	"github.com/mudag-go/mudag/internal/norows"
 	"github.com/mudag-go/mudag/internal/ranks"
+	"github.com/mudag-go/mudag/sparse"
 )
 
 // LoadOptions adjusts Load. The zero value works.
@@ -26,10 +29,11 @@ type LoadOptions struct {
 }
 
 // Load reads this rank's part of the data. All parts get the same width, index
-// base and classes.
+// base, levels and classes.
 //
 // If path holds "{rank}", each rank reads the whole file that has its number
-// there, and deals it out to its own block of agents. Otherwise all ranks see the
+// there, and deals it out to its own block of agents, which hold no rows if the
+// file has none. Otherwise all ranks see the
 // same file, and an agent gets the same rows as in one process.
 func (c *Cluster) Load(path string, opts LoadOptions) (part *dataset.Part, err error) {
 	group := ranks.Unwrap(c)
@@ -44,7 +48,7 @@ func (c *Cluster) Load(path string, opts LoadOptions) (part *dataset.Part, err e
 		return nil, c.Agree(err)
 	}
 	if group != nil {
-		if err := c.conform(part, pathFor(path, c.Rank()), opts); err != nil {
+		if err := c.conform(part, path, opts); err != nil {
 			return nil, err
 		}
 	}
@@ -89,12 +93,30 @@ type holding struct {
 	FirstNamed int
 }
 
+func (h holding) hasRows() bool { return h.Rows > 0 }
+
+// emptyData is a part without rows, as an outline describes it.
+func emptyData(header []string) (*dataset.Data, error) {
+	x, err := sparse.NewCSR(0, 0, []int{0}, nil, nil)
+	data := &dataset.Data{X: x, Y: []float64{}}
+	for j, name := range header {
+		data.Schema.Features = append(data.Schema.Features, dataset.Column{Name: name, Position: j + 1})
+	}
+	return data, err
+}
+
 func (c *Cluster) loadOwn(pattern string, opts LoadOptions) (*dataset.Part, error) {
 	path, deal := pathFor(pattern, c.Rank()), opts.Deal
 	if err := checkAllRead(pattern, c.Ranks()); err != nil {
 		return nil, err
 	}
+	// Which level is the first is known only once the parts have met.
+	opts.Read.DropFirstLevel = opts.Read.DropFirstLevel && c.Ranks() == 1
 	data, err := dataset.Load(path, opts.Read)
+	empty, isEmpty := errors.AsType[*norows.Error](err)
+	if isEmpty && c.Ranks() > 1 {
+		data, err = emptyData(empty.Header)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -104,11 +126,17 @@ func (c *Cluster) loadOwn(pattern string, opts LoadOptions) (*dataset.Part, erro
 	if err != nil {
 		return nil, err
 	}
+	if !slices.ContainsFunc(holdings, holding.hasRows) {
+		return nil, fmt.Errorf("no rank's part has any rows: %s: %w", path, empty)
+	}
 	starts, err := placeAgents(holdings, deal)
 	if err != nil {
 		return nil, err
 	}
 	first, end := starts[c.Rank()], starts[c.Rank()+1]
+	if isEmpty {
+		return &dataset.Part{Data: data, AgentRows: make([]int, end-first), FirstAgent: first, Agents: starts[c.Ranks()], RowsDropped: empty.Dropped}, nil
+	}
 	deal.Agents, deal.Rank, deal.Ranks = end-first, 0, 1
 	if deal.OwnerNames != nil {
 		deal.OwnerNames = deal.OwnerNames[first:end]
@@ -123,25 +151,33 @@ func (c *Cluster) loadOwn(pattern string, opts LoadOptions) (*dataset.Part, erro
 
 // placeAgents returns each rank's first agent, and then the number of all.
 func placeAgents(holdings []holding, deal dataset.DealOptions) (starts []int, err error) {
-	fewestRows := slices.MinFunc(holdings, func(a, b holding) int { return cmp.Compare(a.Rows, b.Rows) }).Rows
+	filled := slices.DeleteFunc(slices.Clone(holdings), func(h holding) bool { return !h.hasRows() })
+	// An empty part's one agent is the last before those of the next part.
+	for rank, next := len(holdings)-1, len(deal.OwnerNames); rank >= 0; rank-- {
+		if !holdings[rank].hasRows() {
+			holdings[rank].FirstNamed = next - 1
+		}
+		next = holdings[rank].FirstNamed
+	}
+	fewestRows := slices.MinFunc(filled, func(a, b holding) int { return cmp.Compare(a.Rows, b.Rows) }).Rows
 	agents := cmp.Or(deal.Agents, ranks.DefaultAgents(fewestRows, len(holdings), deal.Ranks))
 	starts = []int{0}
 	for rank, h := range holdings {
 		_, end := ranks.Block(agents, rank, deal.Ranks)
 		switch {
-		case h.Owners == 0:
+		case filled[0].Owners == 0:
 			if err := ranks.CheckAgents(agents, deal.Ranks); err != nil {
 				return nil, err
 			}
 		case deal.OwnerNames == nil:
-			end = starts[rank] + h.Owners
+			end = starts[rank] + max(h.Owners, 1)
 		case rank+1 < deal.Ranks:
 			end = holdings[rank+1].FirstNamed
 		default:
 			end = len(deal.OwnerNames)
 		}
 		if end <= starts[rank] {
-			return nil, fmt.Errorf("the owners in the file of rank %d must be among the agents, and come after those of rank %d", rank+1, rank)
+			return nil, fmt.Errorf("the owners in the file of rank %d must be among the agents, and come after those of rank %d; an empty part needs an agent that owns no row", rank+1, rank)
 		}
 		starts = append(starts, end)
 	}

@@ -69,6 +69,9 @@ func checkBlock(t *testing.T, c *cluster.Cluster, path, whole string, opts clust
 	if to := from + len(got.Y); !slices.Equal(got.Y, all.Y[from:to]) || !mat.Equal(got.X, all.X.SliceRows(from, to)) {
 		t.Errorf("got labels %v and\n%v\nwant rows %d to %d of %v and\n%v", got.Y, mat.Formatted(got.X), from, to, all.Y, mat.Formatted(all.X))
 	}
+	if got.RowsDropped != all.RowsDropped {
+		t.Errorf("%d rows were dropped, want %d", got.RowsDropped, all.RowsDropped)
+	}
 	if opts.Regression {
 		all.Classes = nil
 	}
@@ -93,6 +96,9 @@ func TestOnRanksSharedFileIsDealtAsInOneProcess(t *testing.T) {
 func TestOnRanksPartsAgreeOnWhatSomeLack(t *testing.T) {
 	onRanks(t, func(t *testing.T, c *cluster.Cluster) {
 		each := cluster.LoadOptions{Deal: dataset.DealOptions{Agents: 2 * c.Ranks()}}
+		reading := func(read dataset.Options) cluster.LoadOptions {
+			return cluster.LoadOptions{Read: read, Deal: each.Deal}
+		}
 		for _, files := range []struct {
 			lack, header, usual, last string
 			opts                      cluster.LoadOptions
@@ -102,11 +108,17 @@ func TestOnRanksPartsAgreeOnWhatSomeLack(t *testing.T) {
 			{"a class", "", "1 1:1\n1 1:{rank}\n", "0 1:1\n1.0 1:2\n", each},
 			{"a word", "", "yes 1:1\nyes 1:{rank}\n", "no 1:1\nmaybe 1:2\n", each},
 			{"classes", "a,y\n", "1,0.5\n{rank},7\n", "5,9\n1,1\n", cluster.LoadOptions{Deal: each.Deal, Regression: true}},
+			{"levels", "g,a,h,y\n", "v,1,2,0\nw{rank},0,10,1\n", "u,0,1.0,1\nv,3,2.0,0\n", reading(dataset.Options{Categorical: []string{"h"}})},
+			{"the reference", "g,a,h,y\n", "v,1,2,0\nv,0,10,1\n", "u,0,1.0,1\nw,3,2.0,0\n", reading(dataset.Options{Categorical: []string{"h"}, DropFirstLevel: true})},
+			{"missing cells", "g,t,y\n", "v,True,0\nx,,1\nv,FALSE,1\n", "u,0,1\nw,1,0\n", reading(dataset.Options{DropMissing: true, DropFirstLevel: true})},
 			{"owners", "site,a,y\n", "n{rank},1,M\nn{rank},4,M\ns{rank},2,M\n", "e,3,B\nw,5,M\n", cluster.LoadOptions{Read: dataset.Options{AgentColumn: "site"}}},
 		} {
 			t.Log("a part lacks", files.lack)
 			pattern, whole := writeParts(t, c, files.header, files.usual, files.last)
 			checkBlock(t, c, pattern, whole, files.opts)
+			if files.header != "" {
+				checkBlock(t, c, whole, whole, files.opts)
+			}
 		}
 	})
 }
@@ -129,6 +141,10 @@ func TestOnRanksOneBadPartFailsAll(t *testing.T) {
 			{table, "a,y\n1,0\n3,1\n", "2 and 1 feature columns"},
 			{table, "a,b,z\n1,2,0\n3,4,1\n", "the label is column"},
 			{table, "b,a,y\n1,2,0\n3,4,1\n", `"a" in one and "b"`},
+			{table, "a,b,y\n1,u,0\n3,v,1\n", `column 2, "b", holds numbers or True and False in one, but text such as "u"`},
+			{table, "Access denied\n", "is not the header"},
+			{table, "u,v,w\n", "is not the header"},
+			{"", "a,b,y\n", "no rank's part has any rows"},
 		} {
 			pattern, _ := writeParts(t, c, "", files.usual, files.last)
 			_, err := c.Load(pattern, cluster.LoadOptions{})
@@ -184,5 +200,40 @@ func TestOnRanksLinearCoversAllParts(t *testing.T) {
 		}
 		_, err = c.NewLinear(part.X, part.Y, objective.LinearOptions{AgentRows: part.AgentRows, Intercept: c.Rank() == 1})
 		checkMentions(t, err, "differ")
+	})
+}
+
+func TestOnRanksPartsMayBeEmpty(t *testing.T) {
+	const table, rows = "g,a,y\nu,1,M\nv,2,B\nw,,B\n", "M 0:1\nB 3:1\n"
+	const emptyGzip = "\x1f\x8b\x08\x00\x00\x00\x00\x00\x00\x03\x03\x00\x00\x00\x00\x00\x00\x00\x00\x00"
+	onRanks(t, func(t *testing.T, c *cluster.Cluster) {
+		for _, files := range []struct {
+			full, empty, owners string
+			width, dropped      int
+		}{
+			{rows, "", "", 4, 0}, {rows, emptyGzip, "", 4, 0}, {rows, "# no rows\n", "", 4, 0},
+			{table, "", "", 2, 0}, {table, "g,a,y\n", "", 2, 0}, {table, "g,a,y\nt,NA,M\n", "", 2, 1}, {table, "g,a,y\n", "g", 1, 0},
+		} {
+			// The last part is the empty one, and then the only other one.
+			for _, full := range []int{c.Ranks() - 1, -1} {
+				usual, last, isEmpty := files.full, files.empty, c.Rank() == c.Ranks()-1
+				if full < 0 {
+					usual, last, isEmpty, full = last, usual, !isEmpty, 1
+				}
+				pattern, _ := writeParts(t, c, "", usual, last)
+				part, err := c.Load(pattern, cluster.LoadOptions{Read: dataset.Options{DropMissing: true, DropFirstLevel: true, AgentColumn: files.owners}})
+				if err != nil {
+					t.Fatal(files, err)
+				}
+				loss, err := c.NewLinear(part.X, part.Y, objective.LinearOptions{AgentRows: part.AgentRows})
+				if err != nil {
+					t.Fatal(files, err)
+				}
+				dropped := full*strings.Count(files.full, ",,") + (c.Ranks()-full)*files.dropped
+				if own, width := part.X.Dims(); (own == 0) != isEmpty || width != files.width || loss.Rows() != 2*full || len(part.Classes) != 2 || part.RowsDropped != dropped {
+					t.Errorf("%+v gave %d × %d of %d rows in %+v", files, own, width, loss.Rows(), part)
+				}
+			}
+		}
 	})
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/mudag-go/mudag/cmd/mudag/internal/exit"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/job"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/spell"
+	"github.com/mudag-go/mudag/dataset"
 	"github.com/mudag-go/mudag/internal/defaults"
 	"github.com/mudag-go/mudag/internal/family"
 	"github.com/mudag-go/mudag/model"
@@ -20,7 +21,8 @@ import (
 
 // solveOptions is the command line of solve.
 type solveOptions struct {
-	spec job.Spec
+	spec  job.Spec
+	table tableFlags
 
 	// settings lacks the spec's threads, and the tolerance, whose zero means
 	// something else to the solver.
@@ -34,11 +36,28 @@ type solveOptions struct {
 	json      bool
 }
 
+// tableFlags are the words behind some of dataset.Options.
+type tableFlags struct{ header, missing string }
+
+func (t *tableFlags) declare(flags *pflag.FlagSet, dropping string) {
+	flags.StringVar(&t.header, "header", "auto", "whether a table has a header, by `NAME`: auto, yes or no")
+	flags.StringVar(&t.missing, "missing", "error", "the `RULE` for a table's missing cell: error, or drop to "+dropping)
+}
+
+func (t tableFlags) apply(read *dataset.Options) error {
+	if read.DropMissing = t.missing == "drop"; t.header != "auto" {
+		read.Header = new(t.header == "yes")
+	}
+	return cmp.Or(checkChoice("header", t.header, "auto", "yes", "no"), checkChoice("missing", t.missing, "error", "drop"))
+}
+
 // declareProblem declares the flags that solve and compare share.
 func (o *solveOptions) declareProblem(flags *pflag.FlagSet) {
 	flags.SortFlags = false
 	flags.StringVar(&o.spec.Read.Label, "label", "", "a table's label `COLUMN`, by name or position from 1 (default: the last)")
 	flags.StringSliceVar(&o.spec.Read.Ignore, "ignore", nil, "a table's `COLUMNS` to leave out, separated by commas")
+	flags.StringSliceVar(&o.spec.Read.Categorical, "categorical", nil, "a table's `COLUMNS` of codes to fit as categories, as text columns are")
+	o.table.declare(flags, "leave the row out")
 	flags.StringVar(&o.spec.Positive, "positive", "", "fit this `LABEL` against all others (default: the larger of two)")
 
 	flags.StringVar((*string)(&o.spec.Loss), "loss", string(objective.Logistic), "the loss, by `NAME`: "+spell.Choices(family.Names()))
@@ -111,14 +130,15 @@ func (o *solveOptions) check(flags *pflag.FlagSet) error {
 		return exit.Usagef("--checkpoint-every needs --checkpoint FILE")
 	case flags.Changed("positive") && lossErr == nil && loss.Classes() != 2:
 		return exit.Usagef("--positive is for the %s loss", job.LossesWith(2))
-	case o.spec.DataPath == "" && (flags.Changed("label") || flags.Changed("ignore") || flags.Changed("agent-column")):
-		return exit.Usagef("--label, --ignore and --agent-column need a table as DATA")
+	case o.spec.DataPath == "" && slices.ContainsFunc([]string{"label", "ignore", "categorical", "header", "missing", "agent-column"}, flags.Changed):
+		return exit.Usagef("--categorical, --header, --missing, --label, --ignore and --agent-column need a table as DATA")
 	}
 	if err := o.spec.Split.Check(); err != nil {
 		return exit.Usage(err)
 	}
 	return cmp.Or(
 		checkNotEmpty(flags),
+		o.table.apply(&o.spec.Read),
 		o.checkNumbers(flags),
 		checkChoice("loss", string(o.spec.Loss), family.Names()...),
 		checkWeights(o.spec.Weights),

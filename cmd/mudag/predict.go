@@ -1,8 +1,11 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -11,6 +14,7 @@ import (
 	"github.com/mudag-go/mudag/cmd/mudag/internal/exit"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/job"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/report"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/spell"
 	"github.com/mudag-go/mudag/dataset"
 	"github.com/mudag-go/mudag/internal/family"
 	"github.com/mudag-go/mudag/model"
@@ -18,6 +22,7 @@ import (
 
 type predictOptions struct {
 	read          dataset.Options
+	table         tableFlags
 	probabilities bool
 }
 
@@ -35,7 +40,7 @@ table's columns are matched to the model's by name.`,
   mudag predict fit.json a9a.t --probabilities`,
 		Args: cobra.ExactArgs(2),
 		RunE: func(command *cobra.Command, args []string) error {
-			if err := checkNotEmpty(command.Flags()); err != nil {
+			if err := cmp.Or(checkNotEmpty(command.Flags()), options.table.apply(&options.read)); err != nil {
 				return err
 			}
 			return options.predict(command.Context(), args[0], args[1], std)
@@ -45,6 +50,7 @@ table's columns are matched to the model's by name.`,
 	flags.BoolVar(&options.probabilities, "probabilities", false, "print the positive label's probability in place of a label")
 	flags.StringVar(&options.read.Label, "label", "", "a table's label `COLUMN`, if it is not the model's")
 	flags.StringSliceVar(&options.read.Ignore, "ignore", nil, "a table's `COLUMNS` to leave out, for a model without column names")
+	options.table.declare(flags, "print NA")
 	return command
 }
 
@@ -73,9 +79,10 @@ func (o *predictOptions) predict(ctx context.Context, modelPath, dataPath string
 	if err != nil {
 		return fmt.Errorf("%s: %w", job.DataName(dataPath), err)
 	}
-	if err := report.WritePredictions(std.Out, m, loss, margins, o.probabilities); err != nil {
+	if err := report.WritePredictions(std.Out, m, loss, margins, data.Dropped, o.probabilities); err != nil {
 		return err
 	}
+	warnOfReading(std.Err, m, data)
 	if status := m.Training.Status; status != "" && status != algo.Converged {
 		fmt.Fprintf(std.Err, "warning: the model's run ended as %q, not converged\n", status)
 	}
@@ -86,4 +93,17 @@ func (o *predictOptions) predict(ctx context.Context, modelPath, dataPath string
 		report.WriteScore(std.Err, m, loss, score)
 	}
 	return nil
+}
+
+// warnOfReading tells what the lines of output do not show.
+func warnOfReading(w io.Writer, m *model.Model, data *dataset.Data) {
+	if job.HasHeader(data.Schema) && !job.HasHeader(m.Schema) {
+		fmt.Fprintln(w, "warning: the model has no column names, so the table's names cannot be checked; its columns are matched by position")
+	}
+	if len(data.LeftOut) > 0 {
+		fmt.Fprintf(w, "left out: %s\n", strings.Join(data.LeftOut, ", "))
+	}
+	if len(data.Dropped) > 0 {
+		fmt.Fprintf(w, "NA for %s with a missing cell\n", spell.Count(len(data.Dropped), "row"))
+	}
 }

@@ -159,8 +159,14 @@ func (p *parser) faults() error {
 	return errors.Join(errs...)
 }
 
-// leftOut names the columns that have no part in the data.
+// leftOut names the columns that have no part in the data. A model has its own
+// choice of them.
 func (p *parser) leftOut() (list []string) {
+	if gaps := p.labelColumn.gaps; p.opts.Predicts && gaps > 0 && gaps < p.rows-len(p.dropped) {
+		return []string{fmt.Sprintf("the labels, which are missing in %d of %d rows", gaps, p.rows)}
+	} else if p.opts.Predicts {
+		return nil
+	}
 	isUsed := make([]bool, p.Width)
 	for _, c := range p.allColumns() {
 		if c.index != absent {

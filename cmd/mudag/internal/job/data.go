@@ -2,18 +2,20 @@ package job
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/mudag-go/mudag/algo/cluster"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/console"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/exit"
 	"github.com/mudag-go/mudag/dataset"
 	"github.com/mudag-go/mudag/internal/family"
+	"github.com/mudag-go/mudag/internal/levels"
 )
 
 // loadPart reads this rank's rows, and deals them to its agents.
 func (s *Spec) loadPart(c *cluster.Cluster, deal dataset.DealOptions, loss family.Family, std console.Streams) (*dataset.Part, error) {
 	options := cluster.LoadOptions{Read: s.Read, Deal: deal, Regression: loss.Classes() == 0}
-	options.Read.Threads = s.Threads
+	options.Read.Threads, options.Read.DropFirstLevel = s.Threads, s.Intercept
 	var data *dataset.Data
 	var err error
 	switch {
@@ -44,4 +46,10 @@ func LoadData(path string, options dataset.Options, std console.Streams) (*datas
 		return dataset.Read(std.In, DataName(path), options)
 	}
 	return dataset.Load(path, options)
+}
+
+// HasHeader tells whether a table's columns have names.
+func HasHeader(schema dataset.Schema) bool {
+	columns, _ := levels.Fold(schema.Features, schema.Categories) // A loaded schema is sound.
+	return schema.Label.Name != "" || slices.ContainsFunc(columns, func(c levels.Source) bool { return c.Name != "" })
 }

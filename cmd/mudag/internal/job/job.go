@@ -19,11 +19,11 @@ import (
 
 // Job is a problem that is ready to solve, and what a report says about it.
 type Job struct {
-	Spec        *Spec
-	Family      family.Family
-	Problem     algo.Problem
-	Data        *dataset.Data
-	Rows, Edges int
+	Spec                     *Spec
+	Family                   family.Family
+	Problem                  algo.Problem
+	Data                     *dataset.Data
+	Rows, RowsDropped, Edges int
 	// L2 is the mean of the agents' ridge weights.
 	L2                  float64
 	LoadTime, SetupTime time.Duration
@@ -62,7 +62,8 @@ func (s *Spec) Load(c *cluster.Cluster, std console.Streams) (*Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	j := &Job{Spec: s, Family: loss, LoadTime: time.Since(loadStart)}
+	j := &Job{Spec: s, Family: loss, RowsDropped: part.RowsDropped, LoadTime: time.Since(loadStart)}
+	warnOfCase(std.Err, part.Data)
 	j.Data, err = s.settleLabels(part.Data, loss)
 	if err = cmp.Or(err, s.ModelFormat.Check(part.Schema)); err != nil {
 		return nil, fmt.Errorf("%s: %w", s.DataName(), err)

@@ -6,6 +6,7 @@ import (
 	"io"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/mudag-go/mudag/cmd/mudag/internal/spell"
 	"github.com/mudag-go/mudag/internal/family"
@@ -13,22 +14,30 @@ import (
 )
 
 // WritePredictions writes a line for each margin: its label, its probability, or
-// the value that a regression predicts.
-func WritePredictions(w io.Writer, m *model.Model, loss family.Family, margins []float64, wantsProbabilities bool) error {
+// the value that a regression predicts. The rows that were dropped get NA in their places.
+func WritePredictions(w io.Writer, m *model.Model, loss family.Family, margins []float64, dropped []int, wantsProbabilities bool) error {
 	var probabilities []float64
 	if wantsProbabilities {
 		probabilities = model.Probabilities(margins)
 	}
 	out := bufio.NewWriter(w)
-	for row, margin := range margins {
+	gaps := 0
+	for place := range len(margins) + len(dropped) {
+		if gaps < len(dropped) && dropped[gaps] == place {
+			gaps++
+			_, _ = out.WriteString("NA\n")
+			continue
+		}
+		row := place - gaps
+		margin := margins[row]
 		line := out.AvailableBuffer()
 		switch label := m.Label(margin); {
 		case wantsProbabilities:
 			line = spell.AppendShortest(line, probabilities[row])
 		case loss.Classes() == 0:
 			line = spell.AppendShortest(line, loss.Mean(margin))
-		case strings.ContainsAny(label, "\r\n"):
-			line = strconv.AppendQuote(line, label) // a row must stay one line
+		case strings.ContainsFunc(label, unicode.IsControl):
+			line = strconv.AppendQuote(line, label) // a row must stay one line, and text
 		default:
 			line = append(line, label...)
 		}

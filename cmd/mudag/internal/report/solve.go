@@ -29,16 +29,17 @@ type Solve struct {
 	Columns     []string       `json:"columns,omitzero"`
 	Negative    string         `json:"negative,omitzero"`
 	Positive    string         `json:"positive,omitzero"`
-	label       dataset.Column
+	data        *dataset.Data
 
-	Rows     int            `json:"rows"`
-	Features int            `json:"features"`
-	Loss     objective.Loss `json:"loss"`
-	L2       Number         `json:"l2"`
-	L1       Number         `json:"l1"`
-	Agents   int            `json:"agents"`
-	Edges    int            `json:"edges"`
-	Gap      Number         `json:"gap"`
+	Rows        int            `json:"rows"`
+	RowsDropped int            `json:"rows_dropped"`
+	Features    int            `json:"features"`
+	Loss        objective.Loss `json:"loss"`
+	L2          Number         `json:"l2"`
+	L1          Number         `json:"l1"`
+	Agents      int            `json:"agents"`
+	Edges       int            `json:"edges"`
+	Gap         Number         `json:"gap"`
 
 	Method       algo.Method         `json:"method"`
 	Mixer        gossip.Mixer        `json:"mixer"`
@@ -101,7 +102,7 @@ func NewSolve(j *job.Job, result *algo.Result) Solve {
 	}
 	return Solve{
 		Format: schema.Format, LabelColumn: columnName(schema.Label), Columns: columns,
-		Negative: labels[0], Positive: labels[1], label: schema.Label,
+		Negative: labels[0], Positive: labels[1], data: j.Data,
 
 		Status:         result.Status,
 		Reason:         result.Reason,
@@ -113,14 +114,15 @@ func NewSolve(j *job.Job, result *algo.Result) Solve {
 		Certified:      result.Certified,
 		ConsensusError: Number(result.ConsensusError),
 
-		Rows:     j.Rows,
-		Features: len(result.X),
-		Loss:     spec.Loss,
-		L2:       Number(j.L2),
-		L1:       Number(spec.L1),
-		Agents:   j.Problem.Network.Agents(),
-		Edges:    j.Edges,
-		Gap:      Number(j.Problem.Network.Gap()),
+		Rows:        j.Rows,
+		RowsDropped: j.RowsDropped,
+		Features:    len(result.X),
+		Loss:        spec.Loss,
+		L2:          Number(j.L2),
+		L1:          Number(spec.L1),
+		Agents:      j.Problem.Network.Agents(),
+		Edges:       j.Edges,
+		Gap:         Number(j.Problem.Network.Gap()),
 
 		Method:       plan.Method,
 		Mixer:        plan.Mixing.Mixer,

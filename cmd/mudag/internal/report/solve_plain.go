@@ -13,7 +13,7 @@ func (r Solve) WritePlain(w io.Writer, spec *job.Spec) error {
 	t := new(table)
 	t.add("data", "%s: %s, %s", spec.DataName(), spell.Count(r.Rows, "row"), spell.Count(r.Features, "feature"))
 	if r.LabelColumn != "" {
-		t.add("label", "%s", spell.Column(r.label))
+		t.addReading(r.data, r.RowsDropped)
 	}
 	if r.Positive != "" {
 		t.add("classes", "%q is positive, %q negative", r.Positive, r.Negative)
