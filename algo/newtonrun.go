@@ -31,6 +31,9 @@ type newtonRun struct {
 
 func newNewtonRun(s setting) (run, error) {
 	v, e := s.survey, s.engine
+	if err := v.Group.Agree(memory.CheckVectors(v.Dim)); err != nil {
+		return nil, err
+	}
 	e.SumRounds = v.SumRounds()
 	if err := v.Sketch(e); err != nil {
 		return nil, err

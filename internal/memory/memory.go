@@ -31,13 +31,20 @@ func Check(job string, bytes float64) error {
 	return nil
 }
 
-// CheckState is Check for a solver that keeps so many vectors, and a method's
-// states with a row for each agent.
+const floatSize = 8
+
+// CheckState is Check for gossip on dim columns. The counts are measured peaks.
 func CheckState(agents, dim int) error {
-	// Six m × d states, a score of vectors, and the constants' scratch space.
-	const states, vectors, floatSize = 6, 32, 8
+	const states, vectors = 7, 36
 	job := fmt.Sprintf("a run with %d agents and %d features", agents, dim)
 	return Check(job, floatSize*(states*float64(agents)+vectors)*float64(dim))
+}
+
+// CheckVectors is Check for Newton steps, which keep nothing for each agent. Every
+// other run needs about as much, or more.
+func CheckVectors(dim int) error {
+	const vectors = 52
+	return Check(fmt.Sprintf("a fit of %d features", dim), floatSize*vectors*float64(dim))
 }
 
 // Restrain makes the collector run before garbage takes what is left. The setting

@@ -122,7 +122,7 @@ func (m *Model) describe(labels []float64, opts Options) (own part, err error) {
 	if m.Starts, err = opts.starts(own.Rows); err != nil {
 		return own, err
 	}
-	if err := memory.CheckState(1, m.Features); err != nil {
+	if err := memory.CheckVectors(m.Features); err != nil {
 		return own, err
 	}
 	if m.Ridges, err = opts.ridges(len(m.Starts) - 1); err != nil {
