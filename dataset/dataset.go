@@ -1,8 +1,8 @@
 // Package dataset reads labelled data and edge lists, and generates a sample.
 //
 // Any input may be compressed with gzip, bzip2, xz or zstd, which is told from
-// the content. Text is UTF-8, UTF-16 or Windows-1252, and its lines end in LF or
-// CRLF. An error about the content reads "name:line: cause".
+// the content. Text is UTF-8, UTF-16 or Windows-1252, and its lines end in LF,
+// CRLF or CR. An error about the content reads "name:line: cause".
 //
 // A feature index may be at most 2²⁸ and a line at most 256 MiB long.
 package dataset

@@ -31,6 +31,7 @@ var soundEdgeLists = []struct {
 	{"two by two", "0 1\n1 2\n", "0 1 2", [][2]int{{0, 1}, {1, 2}}},
 	{"three by three", "1 2 3\n2 3 1\n3 1 2\n", "1 2 3", [][2]int{{0, 1}, {0, 2}, {1, 2}}},
 	{"pipes in names", "a|1 b|2\nb|2 c|3\n", "a|1 b|2 c|3", [][2]int{{0, 1}, {1, 2}}},
+	{"a thousand", "1;2\n2;1.000\n", "1 2 1.000", [][2]int{{0, 1}, {1, 2}}},
 	{"Namibia", "NA,ZA\nZA,BW\n", "NA ZA BW", [][2]int{{0, 1}, {1, 2}}},
 }
 
@@ -97,6 +98,8 @@ var spellingsOfOnePath = map[string][]string{
 		"All links as of May\n1 2\n2 3\n3 4\n",
 		"from,to\n1,2\nfrom,to\n2,3\n3,4\n",
 		"1,2.0\n2,3.0\n3,4.0\n",
+		"1.0E+00,2\n2.0E+00,3\n3.0E+00,4\n",
+		"from,to\n\"1\",\"2\",0.5\n\"2\",\"3\"\t1\n\"3\",\"4\",2\n",
 		"1|2\n2|3\n3|4\n",
 		"1,2 5\n2;3,1\n3 4\t7\n",
 		"\t1\t\t2\n\t2\t\t3\n\t3\t\t4\n",
@@ -123,6 +126,7 @@ var spellingsOfOnePath = map[string][]string{
 	},
 	"hub|Site 1|Site #2|Zürich": {
 		"hub,Site 1\nSite 1,Site #2\nSite #2,Z\xfcrich\n",
+		"hub,Site 1\nSite\u00a01,Site #2\nＳite #2,Zürich\nZu\u0308rich,Site #2\n",
 		"hub\tSite 1\nSite 1\tSite #2\nSite #2\tZürich\n",
 		"hub \"Site 1\"\n\"Site 1\" \"Site #2\"\n\"Site #2\" Zürich\n",
 	},

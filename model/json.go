@@ -1,6 +1,7 @@
 package model
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/algo/objective"
 	"github.com/mudag-go/mudag/dataset"
+	"github.com/mudag-go/mudag/internal/memory"
 )
 
 const (
@@ -102,6 +104,10 @@ func (m *Model) writeJSON(w io.Writer) error {
 func readJSON(r io.Reader) (*Model, error) {
 	text, err := io.ReadAll(r)
 	if err != nil {
+		return nil, err
+	}
+	const weightCost = 64 // its pointer and two copies, in lists that grow
+	if err := memory.Check("the model", weightCost*float64(bytes.Count(text, []byte{','}))); err != nil {
 		return nil, err
 	}
 	var file jsonModel

@@ -13,6 +13,7 @@ import (
 	"github.com/mudag-go/mudag/algo/objective"
 	"github.com/mudag-go/mudag/dataset"
 	"github.com/mudag-go/mudag/internal/family"
+	"github.com/mudag-go/mudag/internal/memory"
 )
 
 type liblinearSolver struct {
@@ -105,6 +106,9 @@ func (f *liblinearFile) readLine(key string, values []string) (err error) {
 	case f.inWeights && value == "":
 		var weight float64
 		weight, err = strconv.ParseFloat(key, 64)
+		if err == nil && len(f.Weights) == cap(f.Weights) {
+			err = memory.Check("the model", 2*8*float64(len(f.Weights)))
+		}
 		f.Weights = append(f.Weights, weight)
 	case f.inWeights:
 		return errors.New("a line must hold one weight")

@@ -37,7 +37,8 @@ the rounds K in a mix that each method needs under each mixer. That K is for
 agents with like data; solve fits K to the real data.
 
 A SPEC is ring, path, grid[:RxC], torus[:RxC], star, complete, exponential,
-barbell or random[:P]. Any other name is an edge-list file.`,
+barbell or random[:P]. Any other name is a file: an edge list, an adjacency
+table or a Matrix Market matrix.`,
 		Example: `  mudag graph ring --agents 20
   mudag graph random:0.1 --seed 7 --weights metropolis
   mudag graph network.edges --json`,
@@ -47,7 +48,7 @@ barbell or random[:P]. Any other name is an edge-list file.`,
 			if err := options.check(command.Flags()); err != nil {
 				return err
 			}
-			return options.show(command.Context(), std.Out)
+			return options.show(command.Context(), std)
 		},
 	}
 	flags := command.Flags()
@@ -69,8 +70,8 @@ func (o *graphOptions) check(flags *pflag.FlagSet) error {
 	return checkWeights(o.weights)
 }
 
-func (o *graphOptions) show(ctx context.Context, stdout io.Writer) error {
-	r, err := untilCancelled(ctx, o.survey)
+func (o *graphOptions) show(ctx context.Context, std console.Streams) error {
+	r, err := untilCancelled(ctx, func() (*report.Graph, error) { return o.survey(std.Err) })
 	if errors.Is(err, context.Canceled) {
 		return fmt.Errorf("stopped before the graph was measured: %w", err)
 	}
@@ -78,13 +79,13 @@ func (o *graphOptions) show(ctx context.Context, stdout io.Writer) error {
 		return err
 	}
 	if o.json {
-		return report.WriteJSON(stdout, *r)
+		return report.WriteJSON(std.Out, *r)
 	}
-	return r.WritePlain(stdout, o.name)
+	return r.WritePlain(std.Out, o.name)
 }
 
-func (o *graphOptions) survey() (*report.Graph, error) {
-	graph, network, err := job.LoadGraph(o.name, o.agents, o.seed, o.weights)
+func (o *graphOptions) survey(warnings io.Writer) (*report.Graph, error) {
+	graph, network, err := job.LoadGraph(o.name, o.agents, o.seed, o.weights, warnings)
 	if err != nil {
 		return nil, err
 	}

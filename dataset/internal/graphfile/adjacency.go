@@ -148,7 +148,7 @@ func (h shape) admits(rowNames column) bool {
 	}
 	// R turns "St Mary" into St.Mary and 7 into X7.
 	bare := func(name []byte) string {
-		return strings.Join(strings.FieldsFunc(strings.TrimPrefix(string(name), "X"), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }), "")
+		return strings.Join(strings.FieldsFunc(strings.TrimPrefix(lower(name), "x"), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }), "")
 	}
 	return h.header.counts() || rowNames.counts() || slices.EqualFunc(h.header, rowNames, func(a, b []byte) bool { return bare(a) == bare(b) })
 }

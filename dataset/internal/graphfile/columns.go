@@ -68,11 +68,11 @@ func hasRowNames(header [][]byte, body []row) (bool, error) {
 	}
 	isQuoted := bytes.HasPrefix(body[0].text, []byte{'"'})
 	switch {
-	case len(distinct) < len(body) || slices.ContainsFunc(body, func(r row) bool { return len(r.cells) <= len(header) }) && len(header) == 2:
+	case len(header) == 2 && last.isNumeric() && last.has(isFraction), len(distinct) < len(body), slices.ContainsFunc(body, func(r row) bool { return len(r.cells) <= len(header) }) && len(header) == 2:
 		return false, nil
 	case !first.has(isWord) && (isQuoted || len(header) > 2 || last.has(isWord)):
 		return true, nil
-	case len(header) == 2 && !last.has(isWord) && (last.has(isFraction) || !first.rises()):
+	case len(header) == 2 && !last.has(isWord) && !first.rises():
 		return false, nil
 	case isQuoted:
 		return true, nil
@@ -120,6 +120,11 @@ func (c columns) check(r row, hasHeader bool) error {
 	if c.weight >= 0 {
 		weight := r.cell(c.weight)
 		if _, err := decimal.Parse(weight); err != nil && len(weight) > 0 && weight[0] != '{' && !isNumber(weight) && !(hasHeader && decimal.IsMissing(weight)) {
+			if c.weight < len(r.cells)-1 && !hasHeader {
+				advice += matrixAdvice
+			} else if hasHeader && !isWord(weight) || bytes.ContainsAny(weight, "0123456789") {
+				advice = ""
+			}
 			return fmt.Errorf("weight %s %w%s", textio.Quote(weight), err, advice)
 		}
 	}

@@ -4,8 +4,13 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
+	"strconv"
 	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/mudag-go/mudag/dataset/internal/decimal"
 	"github.com/mudag-go/mudag/dataset/internal/textio"
@@ -73,11 +78,12 @@ func (l *edgeList) position(id []byte, line int) int {
 		return at
 	}
 	name := textio.DecodeName(id)
-	at, known := l.positions[name]
+	key := appearance(name)
+	at, known := l.positions[key]
 	if !known {
 		at, l.Nodes = len(l.Nodes), append(l.Nodes, name)
 	}
-	if l.positions[name] = at; name != string(id) {
+	if l.positions[key] = at; key != string(id) {
 		l.positions[string(id)] = at
 	}
 	switch {
@@ -90,6 +96,20 @@ func (l *edgeList) position(id []byte, line int) int {
 	return at
 }
 
+// appearance is the same for names that read the same: with a no-break space, a
+// separate accent or full-width letters.
+func appearance(name string) string {
+	return norm.NFC.String(strings.Map(func(r rune) rune {
+		switch {
+		case r >= '！' && r <= '～':
+			return r - '！' + '!'
+		case unicode.Is(unicode.Zs, r):
+			return ' '
+		}
+		return r
+	}, name))
+}
+
 func (l *edgeList) finish() (*Graph, error) {
 	// Among names, NA may be Namibia.
 	if l.missing != nil && l.words == 0 {
@@ -99,8 +119,10 @@ func (l *edgeList) finish() (*Graph, error) {
 	if slices.ContainsFunc(l.Nodes, func(name string) bool { return decimal.IsInteger([]byte(name)) }) {
 		whole := slices.Clone(l.Nodes)
 		for i, name := range whole {
-			if number, zeros, _ := strings.Cut(name, "."); strings.Trim(zeros, "0") == "" {
-				whole[i] = number
+			// 1.000 may be a thousand, and 1e3 a code.
+			value, err := decimal.Parse([]byte(name))
+			if err == nil && math.Abs(value) < 1<<53 && (strings.HasSuffix(name, ".0") || strings.Contains(strings.ToLower(name), "e+")) {
+				whole[i] = strconv.FormatFloat(value, 'f', -1, 64)
 			}
 		}
 		l.orderIfIntegers(whole)

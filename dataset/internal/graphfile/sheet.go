@@ -110,12 +110,14 @@ func (s *sheet) cut(records *table.Records, line []byte) row {
 	if s.delimiter != table.Blanks {
 		r.cells, r.fault = records.Split(r.text, s.delimiter)
 		// Edge lists that were put together by hand mix their separators.
-		r.isLoose = r.fault != nil && !delimits(r.text, s.delimiter) || len(r.cells) == 1 && !bytes.Contains(r.text, []byte{s.delimiter}) ||
+		r.isLoose = r.fault != nil || len(r.cells) == 1 && !bytes.Contains(r.text, []byte{s.delimiter}) ||
 			bytes.IndexByte(r.text, '"') < 0 && len(r.cells) == 2 && slices.ContainsFunc(r.cells, isSeveralNumbers)
 	}
-	if s.delimiter == table.Blanks || r.isLoose {
+	if fault := r.fault; s.delimiter == table.Blanks || r.isLoose {
 		records.Lines = before
-		r.cells, r.fault = records.Split(withBlanks(r.text), table.Blanks)
+		if r.cells, r.fault = records.Split(withBlanks(r.text), table.Blanks); fault != nil && !r.isEdge() && delimits(r.text, s.delimiter) {
+			r.fault = fault
+		}
 	}
 	if r.fault != nil {
 		records.Lines, r.cells = before, nil
@@ -159,10 +161,10 @@ func chooseDelimiter(rows []row) byte {
 func endsInWeights(loose, strict []row) bool {
 	sources, targets, hasFraction := map[string]bool{}, map[string]bool{}, false
 	for i, r := range loose {
-		if i == 0 && len(loose) > 1 && !r.isEdge() {
+		if i == 0 && len(loose) > 1 && (!r.isEdge() || isPlainHeader(r)) {
 			continue
 		}
-		if !r.isEdge() || len(r.cells) != 3 || i >= len(strict) || len(strict[i].cells) != 2 {
+		if !r.isEdge() || len(r.cells) != 3 || i >= len(strict) || len(strict[i].cells) != 2 && !strict[i].isLoose {
 			return false
 		}
 		sources[string(r.cells[0])], targets[string(r.cells[1])] = true, true

@@ -18,6 +18,7 @@ const (
 	BlockOverhang = 2 << 10
 	// MaxLineSize stops an input without line ends from filling the memory.
 	MaxLineSize = 256 << 20
+	longLine    = 2 << 20
 )
 
 // Faults that any format may meet.
@@ -50,7 +51,7 @@ func (b *BlockBuffer) Fill(r io.Reader, n int) error {
 	if cap(*b)-len(*b) < n {
 		// Doubling keeps a very long line from being copied many times.
 		size := len(*b) + max(n, len(*b))
-		if err := checkLine(len(*b), size); err != nil {
+		if err := checkLine(size/2, size); err != nil {
 			return err
 		}
 		*b = append(pages.Bytes(size)[:0], *b...)
@@ -115,7 +116,21 @@ func (b *BlockBuffer) ReadStored(stored *io.SectionReader, i int) (Block, error)
 		case err != nil:
 			return newBlock((*b)[start:lastLine]), err
 		}
-		searched, err = end, b.Fill(rest, BlockSize)
+		more := BlockSize
+		if end > longLine {
+			more = restOfLine(stored, from+int64(end))
+		}
+		searched, err = end, b.Fill(rest, more)
+	}
+}
+
+// restOfLine looks ahead, in whole blocks, so that a long line's room is taken only once.
+func restOfLine(stored *io.SectionReader, from int64) (length int) {
+	for ahead := make([]byte, BlockSize); ; {
+		n, err := loneReturns{stored}.ReadAt(ahead, from+int64(length))
+		if length += BlockSize; err != nil || length > MaxLineSize-longLine || bytes.IndexByte(ahead[:n], '\n') >= 0 {
+			return length
+		}
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/mudag-go/mudag/cmd/mudag/internal/spell"
+	"github.com/mudag-go/mudag/internal/memory"
 )
 
 var (
@@ -16,6 +17,12 @@ var (
 
 // loadAgentL2 reads numbers that are separated by blanks or lines, with # comments.
 func loadAgentL2(path string) ([]float64, error) {
+	if info, err := os.Stat(path); err == nil {
+		const cost = 12 // for each byte: its copies, and the weights as they grow
+		if err := memory.Check("reading the l2 weights", cost*float64(info.Size())); err != nil {
+			return nil, fmt.Errorf("%s: %w", path, err)
+		}
+	}
 	content, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err

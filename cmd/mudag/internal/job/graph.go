@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/mudag-go/mudag/algo/gossip"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/exit"
@@ -18,8 +20,8 @@ import (
 const defaultAgents = 100
 
 // LoadGraph builds a spec's or a file's network with no data. Agents is 0 unless it was given.
-func LoadGraph(name string, agents int, seed uint64, weights gossip.Weights) (*gossip.Graph, *gossip.Network, error) {
-	source, err := openGraph(name)
+func LoadGraph(name string, agents int, seed uint64, weights gossip.Weights, warnings io.Writer) (*gossip.Graph, *gossip.Network, error) {
+	source, err := openGraph(name, warnings)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -42,7 +44,7 @@ type graphSource struct {
 }
 
 // openGraph takes name as a spec, or else as a file.
-func openGraph(name string) (graphSource, error) {
+func openGraph(name string, warnings io.Writer) (graphSource, error) {
 	if agents := latticeSize(name); agents > 0 {
 		return graphSource{name: name, agents: agents}, nil
 	}
@@ -64,11 +66,28 @@ func openGraph(name string) (graphSource, error) {
 	if err != nil {
 		return graphSource{}, err
 	}
+	warnOfTwins(warnings, name, edges.Nodes)
 	graph, err := gossip.NewGraph(len(edges.Nodes), edges.Pairs)
 	if err != nil {
 		return graphSource{}, fmt.Errorf("%s: %w", name, inFileTerms(err, edges))
 	}
 	return graphSource{name: name, agents: graph.Agents(), fromFile: graph, nodes: edges.Nodes}, nil
+}
+
+// warnOfTwins names the first two nodes that may be one, typed in two ways.
+func warnOfTwins(w io.Writer, file string, nodes []string) {
+	seen := map[string]string{}
+	for _, node := range nodes {
+		if !strings.ContainsFunc(node, unicode.IsLetter) {
+			continue
+		}
+		key := strings.ToLower(strings.TrimRight(node, "."))
+		if twin, exists := seen[key]; exists {
+			fmt.Fprintf(w, "warning: %s: %.60q and %.60q are two nodes, which differ only in letter case or a final point\n", file, twin, node)
+			return
+		}
+		seen[key] = node
+	}
 }
 
 // inFileTerms tells of a graph in pieces by the file's names, not by agents' numbers.

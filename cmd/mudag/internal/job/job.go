@@ -36,7 +36,7 @@ func (s *Spec) Load(c *cluster.Cluster, std console.Streams) (*Job, error) {
 	if err != nil {
 		return nil, exit.Usage(err)
 	}
-	source, err := openGraph(s.Graph)
+	source, err := openGraph(s.Graph, std.Err)
 	if err != nil {
 		return nil, err
 	}
