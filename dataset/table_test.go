@@ -48,7 +48,9 @@ var tableForms = []struct {
 	{"a,y\n1,TRUE\n2,false\n3,True\n", Options{}, "a | 1 →1 | 2 →0 | 3 →1"},
 	{"a,y\n1,1\nnan,0\n2,?\n,1\n3,0\n", dropping, "a | 1 →1 | 3 →0"},
 	{"a,g,y\n" + strings.Repeat("1,,1\n", 300) + "2,u,0\n3,v,1\n", dropping, "a g=u g=v | 2 1 0 →0 | 3 0 1 →1"},
+	{"g,h,y\nSite 1 A,Room 2 B,yes\nSite 2 A,Room 2 B,no\n", Options{DropFirstLevel: true}, "g=Site 2 A | 0 →1 | 1 →0"},
 	// Without a header.
+	{"1,1,\n2,0,\n3,1,u\n4,0,v\n5,1,\n", Options{Label: "2", DropMissing: true}, "3=u 3=v | 3 1 0 →1 | 4 0 1 →0"},
 	{"u,1,0\nv,2,1\n", Options{}, "1=u 1=v  | 1 0 1 →0 | 0 1 2 →1"},
 	{"u,p,e\nv,p,x\nu,q,e\n", Options{DropFirstLevel: true}, "1=v 2=q | 0 0 →0 | 1 0 →1 | 0 1 →0"},
 	{"odd big 1\nred small 0\nred small 1\n", Options{DropFirstLevel: true}, "1=red 2=small | 0 0 →1 | 1 1 →0 | 1 1 →1"},
@@ -144,6 +146,7 @@ func TestMatchKeepsLevelsAndRows(t *testing.T) {
 		t.Fatalf("got %v", mixed.Categories)
 	}
 	coded, words := &mustRead(t, "n,y\n1,1\n2,0\n", codes).Schema, &mustRead(t, "u,p,e\nv,p,x\nu,q,e\n", Options{}).Schema
+	places := &mustRead(t, "city,y\nNew York,1\nSite 1,0\n", Options{}).Schema
 	for _, c := range []struct {
 		text    string
 		schema  *Schema
@@ -156,6 +159,9 @@ func TestMatchKeepsLevelsAndRows(t *testing.T) {
 		{"g,a,ok,y\nbeer,1,0,1\nbeer,2,0,\n", mixed, "g=red wine a ok | 0 1 0 | 0 2 0", nil},
 		{"g,a,ok\nbeer,,0\n", mixed, "g=red wine a ok", []int{0}},
 		{"n\n2.0\n\n\"\"\n1\n\n", coded, "n=2 | 1 | 0", []int{1, 2}},
+		{"city\nSite 1\nNew York\n", places, "city=New York city=Site 1 | 0 1 | 1 0", nil},
+		{"Site 1\nSite 1\n", places, "1=New York 1=Site 1 | 0 1 | 0 1", nil},
+		{"\"n\"\n\"1\" 2\n\"2\" 1\n", coded, "n=2 | 1 | 0", nil},
 		{"v,q\nu,p\n", words, "1=u 1=v 2=p 2=q | 0 1 0 1 | 1 0 1 0", nil},
 		{"a,b,y\n1,2,?\n,,\n", &Schema{Format: LIBSVM}, "a b | 1 2", []int{1}},
 	} {

@@ -145,3 +145,12 @@ func TestPublicTablesMatchScikitLearn(t *testing.T) {
 		})
 	}
 }
+
+func TestLookalikeLevelsAreWarnedOf(t *testing.T) {
+	for level, isAlike := range map[string]bool{"são paulo": true, "Sa\u0303o Paulo": true, "São\u00a0Paulo": true, "São Paulo.": true, "São Paulo+": false} {
+		got := mudag(t, "solve", writeFile(t, "train.csv", "g,y\nSão Paulo,1\n"+level+",0\n")).wantCode(t, exit.OK)
+		if strings.Contains(got.stderr, "levels differ only in") != isAlike {
+			t.Errorf("%q gave %q", level, got.stderr)
+		}
+	}
+}

@@ -41,6 +41,9 @@ func Key(level string) string {
 	if _, ok := Truth(level); ok {
 		return strings.ToLower(level)
 	}
+	if level == "" || level[0] > '9' {
+		return level
+	}
 	if parts := wholeNumber.FindStringSubmatch(level); parts != nil {
 		return parts[1] + parts[2]
 	}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -129,12 +130,49 @@ func chooseDelimiter(text []byte) (delimiter byte, rows []sampleRow) {
 		score := scoreRows(sample)
 		if candidate == blanks {
 			score *= 0.7 // Blanks also pad cells and separate words.
+			if commonWidth(rows) > 1 && joinsWords(sample, delimiter) {
+				continue
+			}
 		}
 		if score > best {
 			best, delimiter, rows = score, candidate, sample
 		}
 	}
 	return delimiter, rows
+}
+
+// joinsWords tells whether most rows, cut at blanks, still have the delimiter within
+// a word, as in "Site 1,Room 2". The numbers that blanks lay bare are then parts of text.
+func joinsWords(rows []sampleRow, delimiter byte) bool {
+	joined := 0
+	for _, row := range rows {
+		for j, cell := range row.cells {
+			if row.kinds[j] != numberCell && strings.IndexByte(cell, delimiter) >= 0 && !strings.Contains(cell, " ") {
+				joined++
+				break
+			}
+		}
+	}
+	return 2*joined > len(rows)
+}
+
+// knownColumn returns the rows of a table of one column that begins with a known name
+// or value, or nil. Blanks in it are no delimiters.
+func knownColumn(text []byte, hints Hints) []sampleRow {
+	if hints.Recognize == nil {
+		return nil
+	}
+	rows := sampleRecords(text, ',')
+	if len(rows) == 0 || slices.ContainsFunc(rows, func(row sampleRow) bool { return len(row.cells) > 1 }) {
+		return nil
+	}
+	isUncut := func(row sampleRow) bool {
+		return strings.HasPrefix(row.cells[0], `"`) || strings.Contains(row.cells[0], "\t")
+	}
+	if isHeader, hasValue := hints.Recognize(rows[0].cells); (isHeader || hasValue) && !slices.ContainsFunc(rows, isUncut) {
+		return rows
+	}
+	return nil
 }
 
 func scoreRows(rows []sampleRow) (score float64) {

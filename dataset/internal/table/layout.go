@@ -38,7 +38,10 @@ type Layout struct {
 func detectLayout(text []byte, hints Hints) (*Layout, error) {
 	const noRows = "the file has no rows of data"
 	l := new(Layout)
-	if l.delimiter, l.rows = chooseDelimiter(text); len(l.rows) == 0 {
+	if l.delimiter, l.rows = ',', knownColumn(text, hints); l.rows == nil {
+		l.delimiter, l.rows = chooseDelimiter(text)
+	}
+	if len(l.rows) == 0 {
 		return nil, &norows.Error{Cause: noRows}
 	}
 	if hasDelimiterHint(text) {
@@ -78,6 +81,11 @@ func detectLayout(text []byte, hints Hints) (*Layout, error) {
 			return nil, l.misfit(last)
 		}
 	}
+	for _, row := range l.rows[titles:] {
+		if len(row.cells) == l.PaddedWidth && l.delimiter != blanks {
+			l.Width = max(l.Width, row.width()) // The last columns may be mostly missing.
+		}
+	}
 	if !isDenied {
 		l.namesFromComment(text, l.rows[titles].line)
 	}
@@ -114,7 +122,8 @@ func (l *Layout) takeHeader(at int) error {
 // lacks a cell above the row names, or -1.
 func (l *Layout) findShortHeader(isStated bool) int {
 	at := slices.IndexFunc(l.rows, func(row sampleRow) bool { return len(row.cells) >= l.Width }) - 1
-	if at < 0 || l.Width < 3 {
+	// One bare word is more likely a title.
+	if at < 0 || l.Width < 3 && !(l.rows[at].isQuoted && l.rows[at+1].isQuoted) {
 		return -1
 	}
 	for i := range at {
@@ -218,7 +227,7 @@ func (l *Layout) isHeader(i int) bool {
 	}
 	named := words > row.count[numberCell] && !l.hasDataNumber(i)
 	// A category may have a level that is its own name.
-	isPlain := named && words > 1 && row.count[numberCell] == 0
+	isPlain := named && words > 1 && row.count[numberCell] == 0 && 2*l.recurring(i) < row.filled()
 	return isPlain || (named || l.numbersColumns(i, words > 0 || hasIndex)) && !l.sharesText(i)
 }
 

@@ -144,6 +144,8 @@ func (p *parser) faults() error {
 			advice := "leaves such rows out"
 			if p.opts.Predicts {
 				advice = "predicts NA for such rows"
+			} else if 2*c.gaps > p.rows {
+				advice += ", and --ignore the column"
 			}
 			all = append(all, fault{gap.line, fmt.Sprintf("%s%s (missing in %d of %d rows); --missing drop %s", p.Describe(c.index), gap.text, c.gaps, p.rows, advice)})
 		}

@@ -63,7 +63,7 @@ func (s *Spec) Load(c *cluster.Cluster, std console.Streams) (*Job, error) {
 		return nil, err
 	}
 	j := &Job{Spec: s, Family: loss, RowsDropped: part.RowsDropped, LoadTime: time.Since(loadStart)}
-	warnOfCase(std.Err, part.Data)
+	warnOfLookalikes(std.Err, part.Data)
 	j.Data, err = s.settleLabels(part.Data, loss)
 	if err = cmp.Or(err, s.ModelFormat.Check(part.Schema)); err != nil {
 		return nil, fmt.Errorf("%s: %w", s.DataName(), err)
