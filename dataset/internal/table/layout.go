@@ -123,7 +123,7 @@ func (l *Layout) takeHeader(at int) error {
 func (l *Layout) findShortHeader(isStated bool) int {
 	at := slices.IndexFunc(l.rows, func(row sampleRow) bool { return len(row.cells) >= l.Width }) - 1
 	// One bare word is more likely a title.
-	if at < 0 || l.Width < 3 && !(l.rows[at].isQuoted && l.rows[at+1].isQuoted) {
+	if at < 0 || l.Width < 3 && (!l.rows[at].isQuoted || !l.rows[at+1].isQuoted) {
 		return -1
 	}
 	for i := range at {
