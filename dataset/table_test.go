@@ -138,6 +138,9 @@ func TestLeftOut(t *testing.T) {
 	if want := []string{"the row names in column 1", `column 2 ("id")`, "1 title line", "1 comment line", "1 empty row"}; !slices.Equal(data.LeftOut, want) {
 		t.Errorf("got %q", data.LeftOut)
 	}
+	if got := mustRead(t, ",\n0,0", Options{}).LeftOut; !slices.Equal(got, []string{"1 empty row"}) {
+		t.Errorf("an empty first row gave %q", got)
+	}
 }
 
 func TestMatchKeepsLevelsAndRows(t *testing.T) {

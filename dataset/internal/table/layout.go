@@ -95,7 +95,7 @@ func detectLayout(text []byte, hints Hints) (*Layout, error) {
 	if l.titles = titles; titles > 0 {
 		l.preamble = l.rows[titles-1].lastLine
 	}
-	if l.rows = l.rows[titles:]; l.Names != nil || !hints.KeepEmpty || l.Width == 1 {
+	if l.rows = l.rows[titles:]; l.Names != nil || l.Width == 1 {
 		l.preamble = l.rows[0].line - 1
 	}
 	return l, nil
@@ -178,8 +178,8 @@ func (l *Layout) findNumeric() {
 	}
 }
 
-// IsNumeric tells whether a column's first rows hold mostly numbers.
-func (l *Layout) IsNumeric(column int) bool { return column < len(l.numeric) && l.numeric[column] }
+// isNumeric tells whether a column's first rows hold mostly numbers.
+func (l *Layout) isNumeric(column int) bool { return column < len(l.numeric) && l.numeric[column] }
 
 // HasText tells whether a column's first rows hold a cell that is neither a number
 // nor missing.
@@ -310,7 +310,7 @@ func (l *Layout) sharesText(i int) bool {
 			continue
 		}
 		for j := range min(len(row.cells), len(other.cells)) {
-			if row.kinds[j] == wordCell && !l.IsNumeric(j) && row.cells[j] == other.cells[j] {
+			if row.kinds[j] == wordCell && !l.isNumeric(j) && row.cells[j] == other.cells[j] {
 				return true
 			}
 		}
@@ -345,7 +345,7 @@ func (l *Layout) isTitle(i int) bool {
 // fitsColumns tells whether row i has text only where the other rows have it.
 func (l *Layout) fitsColumns(i int) bool {
 	for j, kind := range l.rows[i].kinds {
-		if kind == wordCell && l.IsNumeric(j) {
+		if kind == wordCell && l.isNumeric(j) {
 			return false
 		}
 	}
@@ -379,6 +379,3 @@ func (l *Layout) RowNameColumns() int {
 	}
 	return len(l.Names)
 }
-
-// HasRowNames tells whether the first column holds row names.
-func (l *Layout) HasRowNames() bool { return l.RowNameColumns() > 0 }

@@ -33,10 +33,7 @@ type Reader struct {
 }
 
 // Open tells a table's layout from its first lines.
-func Open(text io.Reader) (*Reader, error) { return OpenWith(text, Hints{}) }
-
-// OpenWith is Open with hints.
-func OpenWith(text io.Reader, hints Hints) (*Reader, error) {
+func Open(text io.Reader, hints Hints) (*Reader, error) {
 	records := recordReader{Lines: textio.NewLines(text), keepEmpty: hints.KeepEmpty}
 	shape, err := detectLayout(records.Preview(), hints)
 	if err != nil {

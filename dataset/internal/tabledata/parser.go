@@ -39,7 +39,7 @@ type parser struct {
 // Read returns the rows of a table that keep lets through. Faults in several
 // columns are joined, as by [errors.Join].
 func Read(text io.Reader, opts Options, keep *rowset.Sieve) (*Data, error) {
-	source, err := table.OpenWith(text, table.Hints{Header: opts.Header, Recognize: opts.Match.recognize, KeepEmpty: opts.Predicts})
+	source, err := table.Open(text, table.Hints{Header: opts.Header, Recognize: opts.Match.recognize, KeepEmpty: opts.Predicts})
 	if err != nil {
 		return nil, err
 	}

@@ -138,7 +138,7 @@ func (l assigner) match(schema *Schema, taken []bool, r *roles) error {
 		} else if at := schema.Label.Position - 1; l.Width == schema.Width && slices.Contains(found, at) {
 			label = at
 		}
-	case len(free) == len(schema.Features) && (l.Width != schema.Width || l.HasRowNames()):
+	case len(free) == len(schema.Features) && (l.Width != schema.Width || l.RowNameColumns() > 0):
 		r.features = free
 	case l.Width == schema.Width:
 		for _, c := range schema.Features {
