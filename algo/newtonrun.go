@@ -46,7 +46,7 @@ func newNewtonRun(s setting) (run, error) {
 	if !s.kind.Gossips() {
 		return r, nil
 	}
-	if err := v.Group.Agree(memory.CheckState(e.Agents, r.descent.Room())); err != nil {
+	if err := v.Group.Agree(memory.CheckStretch(e.Agents, r.descent.Room())); err != nil {
 		return nil, err
 	}
 	r.stretch, err = descent.NewStretch(r.descent, e, s.kind, plan.MixingInHessian(v.Network, s.kind, s.given.Mixer))

@@ -100,6 +100,8 @@ var spellingsOfOnePath = map[string][]string{
 		"1,2.0\n2,3.0\n3,4.0\n",
 		"1.0E+00,2\n2.0E+00,3\n3.0E+00,4\n",
 		"from,to\n\"1\",\"2\",0.5\n\"2\",\"3\"\t1\n\"3\",\"4\",2\n",
+		"1,\t2\t0.5\n2,\t3\t1\n3,\t4\t2\n",
+		"from;to\tweight\n1;2\t5\n2;3\t1\n3;4\t2\n",
 		"1|2\n2|3\n3|4\n",
 		"1,2 5\n2;3,1\n3 4\t7\n",
 		"\t1\t\t2\n\t2\t\t3\n\t3\t\t4\n",
@@ -152,6 +154,8 @@ func TestEdgeFaultsAreNamed(t *testing.T) {
 	long := strings.Repeat("1 2\n", 50_000)
 	_, err := ReadEdges(strings.NewReader(long+"3\n"), "in")
 	checkError(t, err, "in:50001: an edge needs two node ids")
+	_, err = ReadEdges(strings.NewReader("1 2\n"+strings.Repeat("1,", 3<<20)), "in")
+	checkError(t, err, "in:2: the line is longer than the limit of 4 MiB")
 	packed := compress(t, "gzip", long)
 	_, err = ReadEdges(bytes.NewReader(packed[:len(packed)-1]), "in")
 	checkError(t, err, "in:50001: the gzip archive is cut off")

@@ -31,20 +31,28 @@ func Check(job string, bytes float64) error {
 	return nil
 }
 
-const floatSize = 8
+// The peaks of a run, in vectors of its columns, as measured under ulimit -v with
+// the garbage that it makes.
+const (
+	floatSize                                               = 8
+	fitVectors, gossipVectors, stretchVectors, agentVectors = 68, 56, 10, 7
+)
 
-// CheckState is Check for gossip on dim columns. The counts are measured peaks.
-func CheckState(agents, dim int) error {
-	const states, vectors = 7, 36
-	job := fmt.Sprintf("a run with %d agents and %d features", agents, dim)
-	return Check(job, floatSize*(states*float64(agents)+vectors)*float64(dim))
+// CheckVectors is Check for Newton steps, which keep nothing for each agent. No
+// other run needs much less.
+func CheckVectors(dim int) error {
+	return Check(fmt.Sprintf("a fit of %d features", dim), floatSize*fitVectors*float64(dim))
 }
 
-// CheckVectors is Check for Newton steps, which keep nothing for each agent. Every
-// other run needs about as much, or more.
-func CheckVectors(dim int) error {
-	const vectors = 52
-	return Check(fmt.Sprintf("a fit of %d features", dim), floatSize*vectors*float64(dim))
+// CheckState is Check for gossip on all columns.
+func CheckState(agents, dim int) error { return checkGossip(agents, dim, gossipVectors) }
+
+// CheckStretch is Check for gossip on dim columns, beside Newton steps that have their room.
+func CheckStretch(agents, dim int) error { return checkGossip(agents, dim, stretchVectors) }
+
+func checkGossip(agents, dim int, vectors float64) error {
+	job := fmt.Sprintf("a run with %d agents and %d features", agents, dim)
+	return Check(job, floatSize*(agentVectors*float64(agents)+vectors)*float64(dim))
 }
 
 // Restrain makes the collector run before garbage takes what is left. The setting

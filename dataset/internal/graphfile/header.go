@@ -90,6 +90,9 @@ func isPlainHeader(r row) bool {
 
 // findHeader returns the header, or nil, and the first rows of edges.
 func (s *sheet) findHeader() (header *row, body []row) {
+	if mixed, ok := s.mixedHeader(); ok {
+		return &mixed, s.sample[1:]
+	}
 	titles := s.titles()
 	for i := titles; i >= 0; i-- {
 		if s.isHeader(s.sample[i], s.sample[i+1:]) {
@@ -101,6 +104,14 @@ func (s *sheet) findHeader() (header *row, body []row) {
 		return nil, s.sample
 	}
 	return s.commentedHeader(body), body
+}
+
+// mixedHeader knows a first row such as "source,target weight".
+func (s *sheet) mixedHeader() (row, bool) {
+	r := s.sample[0]
+	_, isNamed := namedEnds(r.cells)
+	r.cells = fieldsOf(r.text)
+	return r, !isNamed && len(r.cells) == 3 && lower(r.cells[2]) == "weight" && isPlainHeader(r)
 }
 
 // commentedHeader returns the line above the body if it is like NumPy's "# id,from,to".

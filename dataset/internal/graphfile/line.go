@@ -96,9 +96,9 @@ func delimits(line []byte, delimiter byte) bool {
 		line = bytes.TrimLeft(line, " \t")
 	}
 	for i := range outsideQuotes(line) {
-		// A tab beside a comma is padding.
-		if line[i] == delimiter && (delimiter != '\t' || !isMark(line[i-1]) && !isMark(line[i+1])) {
-			return true
+		if line[i] == delimiter {
+			// A tab beside a comma is padding.
+			return delimiter != '\t' || !isMark(line[i-1]) && !isMark(line[i+1])
 		}
 	}
 	return false

@@ -34,11 +34,17 @@ type row struct {
 	fault error
 }
 
+// longestLine is above a row of any adjacency table that fits in memory.
+const longestLine = 4 << 20
+
 func readSheet(text io.Reader) (*sheet, error) {
 	s := &sheet{delimiter: table.Blanks}
 	lines := textio.NewLines(text)
 	line, err := lines.Next()
 	for ; err == nil; line, err = lines.Next() {
+		if len(line) > longestLine {
+			return nil, textio.AtLine(lines.Line, errors.New("the line is longer than the limit of 4 MiB for a graph"))
+		}
 		if s.text, err = grown(s.text, len(line)+1, 1); err != nil {
 			return nil, err
 		}
