@@ -78,7 +78,7 @@ func (s *Solver) Save(path string) error {
 }
 
 // resumeFrom puts a checkpoint's run in place. Rank 0 reads the file.
-func (s *Solver) resumeFrom(path string, build func(version int) error) error {
+func (s *Solver) resumeFrom(path string, build func(checkpoint.Header) error) error {
 	var file *checkpoint.Reader
 	var own checkpoint.Header
 	if s.problem.Group.Rank() == 0 {
@@ -102,7 +102,7 @@ func (s *Solver) resumeFrom(path string, build func(version int) error) error {
 // restoreSlack allows for another CPU or number of ranks, whose sums round differently.
 const restoreSlack = 1e-8
 
-func (s *Solver) restore(h checkpoint.Header, file *checkpoint.Reader, build func(version int) error) error {
+func (s *Solver) restore(h checkpoint.Header, file *checkpoint.Reader, build func(checkpoint.Header) error) error {
 	facts, err := s.problem.Identity()
 	if err != nil {
 		return err
@@ -110,7 +110,7 @@ func (s *Solver) restore(h checkpoint.Header, file *checkpoint.Reader, build fun
 	if then, now, differ := checkpoint.Differ(h.Facts, append(facts, s.facts...)); differ {
 		return fmt.Errorf("the checkpoint is for another run, which differs in %s: it has %s, and this run has %s", then.Name, then.Value, now.Value)
 	}
-	if err := build(h.Version); err != nil {
+	if err := build(h); err != nil {
 		return err
 	}
 	var saved verdict
@@ -128,8 +128,6 @@ func (s *Solver) restore(h checkpoint.Header, file *checkpoint.Reader, build fun
 	// A run that had ended stays so, unless there is another tolerance to meet.
 	if s.events = h.Events; saved.status != Running && saved.tolerance == s.given.Tolerance {
 		s.stop(saved.status, saved.reason)
-	} else if s.steps >= s.given.MaxSteps {
-		s.runOut()
 	}
 	return nil
 }

@@ -1,9 +1,12 @@
 package algo_test
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
@@ -318,5 +321,84 @@ func TestAdvicePointsToNewtonOnlyWhereItPays(t *testing.T) {
 	}
 	if advice := solved(t, wide, algo.Settings{Method: algo.Newton}).Advice + solved(t, tall, algo.Settings{}).Advice; advice != "" {
 		t.Errorf("needless advice: %s", advice)
+	}
+}
+
+// The labels follow the difference between two columns, which is tiny beside their spread.
+func TestAllButEqualColumnsConvergeOrAreNamed(t *testing.T) {
+	eachModel(t, 200, 3, func(t *testing.T, tb table) {
+		if tb.L2 > 0 && tb.l1 > 0 {
+			return
+		}
+		rng, durations := rand.New(rand.NewPCG(1, 1)), make([]float64, 200)
+		for i := range durations {
+			durations[i] = math.Round(3 * tb.a.At(i, 0))
+		}
+		for _, spread := range []float64{1e6, 1e10, 1e14} {
+			tb.setColumn(0, func(int) float64 { return math.Round(spread * rng.Float64()) })
+			tb.setColumn(1, func(i int) float64 { return durations[i] })
+			x := tb.point(solved(t, tb.problem("ring"), algo.Settings{Tolerance: 1e-12}))
+			tb.setColumn(1, func(i int) float64 { return tb.a.At(i, 0) + durations[i] })
+			x[0] -= x[1]
+			reachable := tb.value(x, 0) + 1e-16*spread
+			r, err := algo.Solve(t.Context(), tb.problem("ring"), algo.Settings{MaxSteps: 500})
+			if err != nil && spread > 1e6 {
+				checkMentions(t, err, "is all but a combination")
+			} else if err != nil || r.Objective > reachable+algo.DefaultTolerance {
+				t.Errorf("spread %v: %v at h = %v, though %v can be reached", spread, err, r.Objective, reachable)
+			}
+		}
+	})
+}
+
+func TestOnRanksUnlikePartsTakeOneBranch(t *testing.T) {
+	// The first ranks hold no row, and only 0/1 data would need no look at its columns.
+	tb := noisyTable(3, 60, 3, objective.LinearOptions{Agents: 8, AgentRows: []int{0, 0, 0, 0, 15, 15, 15, 15}, L2: 1e-3, Intercept: true})
+	optimum := tb.optimum()
+	tb.rescale(0, 1, 1e6)
+	onRanks(t, func(t *testing.T, c *cluster.Cluster) {
+		ended(t, tb.problemOn(c, "ring"), algo.Settings{Precondition: algo.NoPreconditioner, MaxSteps: 10})
+		if r := solved(t, tb.problemOn(c, "ring"), algo.Settings{}); math.Abs(r.Objective-optimum) > algo.DefaultTolerance {
+			t.Errorf("h = %v, want %v", r.Objective, optimum)
+		}
+	})
+}
+
+// One rank's rows are full and another's are not, so the work seems another on ranks.
+func TestCheckpointKeepsItsWayOfFindingSteps(t *testing.T) {
+	tb := noisyTable(1, 100, 480, objective.LinearOptions{Agents: 4, L2: 1e-3})
+	tb.a.Set(0, 0, 0)
+	path := filepath.Join(t.TempDir(), "run.ckpt")
+	want := solved(t, tb.problemOn(nil, "ring"), algo.Settings{})
+	ended(t, tb.problemOn(nil, "ring"), algo.Settings{MaxSteps: 1, Checkpoint: path})
+	onRanks(t, func(t *testing.T, c *cluster.Cluster) {
+		if r := solved(t, tb.problemOn(c, "ring"), algo.Settings{Resume: path}); math.Abs(r.Objective-want.Objective) > algo.DefaultTolerance {
+			t.Errorf("h = %v, want %v", r.Objective, want.Objective)
+		}
+	})
+}
+
+func TestResumedRunStillNamesASeparatingFeature(t *testing.T) {
+	tb, path := noisyTable(12, 120, 4, objective.LinearOptions{Agents: 6}), filepath.Join(t.TempDir(), "run.ckpt")
+	tb.setColumn(1, func(i int) float64 { return max(0, tb.labels[i]) * max(0, tb.a.At(i, 1)) })
+	ended(t, tb.problem("ring"), algo.Settings{Tolerance: algo.NoTolerance, MaxSteps: 30, Checkpoint: path})
+	_, err := algo.Solve(t.Context(), tb.problem("ring"), algo.Settings{Resume: path, MaxSteps: 30})
+	checkMentions(t, err, "no finite optimum")
+}
+
+func TestCancelledNewtonStepResumesAsIfUnbroken(t *testing.T) {
+	p := wideTable(900, 2000, objective.LinearOptions{Agents: 4, Intercept: true, L2: 1e-4}, 1.5e-4).problem("ring")
+	s, counter := algo.Settings{Checkpoint: filepath.Join(t.TempDir(), "run.ckpt")}, endingAfter(math.MaxInt32)
+	want, tries := must(algo.Solve(counter, p, s)), int64(6)
+	if testing.Short() {
+		tries = 1
+	}
+	for try := range tries {
+		if _, err := algo.Solve(endingAfter((math.MaxInt32-counter.left.Load())*(try+1)/(tries+1)), p, s); !errors.Is(err, context.Canceled) {
+			t.Fatal(err)
+		}
+		if got := solved(t, p, algo.Settings{Resume: s.Checkpoint}); !slices.Equal(got.X, want.X) {
+			t.Errorf("try %d ended after %d steps at %v, want %d and %v", try, got.Steps, got.Objective, want.Steps, want.Objective)
+		}
 	}
 }

@@ -1,7 +1,6 @@
 package algo
 
 import (
-	"cmp"
 	"context"
 
 	"gonum.org/v1/gonum/mat"
@@ -10,6 +9,7 @@ import (
 	"github.com/mudag-go/mudag/algo/internal/checkpoint"
 	"github.com/mudag-go/mudag/algo/internal/descent"
 	"github.com/mudag-go/mudag/algo/internal/guard"
+	"github.com/mudag-go/mudag/algo/internal/linear"
 	"github.com/mudag-go/mudag/algo/internal/newton"
 	"github.com/mudag-go/mudag/algo/internal/plan"
 	"github.com/mudag-go/mudag/internal/memory"
@@ -29,7 +29,8 @@ type newtonRun struct {
 	states *mat.Dense
 }
 
-func newNewtonRun(s setting) (run, error) {
+// newNewtonRun takes a checkpoint's values, or nil.
+func newNewtonRun(s setting, saved map[string]string) (run, error) {
 	v, e := s.survey, s.engine
 	if err := v.Group.Agree(memory.CheckVectors(v.Dim)); err != nil {
 		return nil, err
@@ -42,7 +43,11 @@ func newNewtonRun(s setting) (run, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &newtonRun{setting: s, descent: descent.New(newton.NewLocal(data, e), e, s.given.Tolerance), point: make([]float64, v.Dim)}
+	work := v.Model.Whole.Work
+	if saved != nil {
+		bindWork(&checkpoint.Binder{Values: saved, Loads: true}, &work)
+	}
+	r := &newtonRun{setting: s, descent: descent.New(newton.NewLocal(data, e, work), e, s.given.Tolerance), point: make([]float64, v.Dim)}
 	if !s.kind.Gossips() {
 		return r, nil
 	}
@@ -78,11 +83,12 @@ func (r *newtonRun) step() bool {
 		r.steps++
 		return true
 	}
-	switch d.Aim(&r.stoppingCost) {
+	switch cost := r.cost; d.Aim(&r.stoppingCost) {
 	case descent.Cut:
+		r.cost = cost
 		return false
 	case descent.AtRest:
-		r.stop(StepLimit, atRest+cmp.Or(r.survey.Blame(r.engine), "loosen the tolerance or rescale the data"))
+		r.stop(StepLimit, atRest+r.explainRest())
 		return true
 	case descent.Separated:
 		r.stop(Diverged, certify.ErrSeparable.Error())
@@ -97,6 +103,17 @@ func (r *newtonRun) step() bool {
 	r.steps++
 	r.exactSteps++
 	return true
+}
+
+func (r *newtonRun) explainRest() string {
+	d := r.descent
+	if far := d.Farthest(); far.Spread > 0 && !d.Model.Intercept {
+		return d.Blame(far.Column)
+	}
+	if flat := d.Flat(); flat.Column >= 0 && (flat.Gain > r.given.Tolerance || d.HasFollowedFlat) {
+		return d.BlameFlat(flat.Column)
+	}
+	return "loosen the tolerance or rescale the data"
 }
 
 func (r *newtonRun) arrive(gap certify.Gap) {
@@ -184,9 +201,15 @@ func (r *newtonRun) version() int { return checkpoint.Version }
 
 func (r *newtonRun) bind(b *checkpoint.Binder) {
 	b.Int("exact_steps", &r.exactSteps)
+	bindWork(b, &r.descent.Work)
 	if r.descent.Bind(b); r.stretch != nil {
 		r.stretch.Bind(b)
 	}
+}
+
+func bindWork(b *checkpoint.Binder, work *linear.Work) {
+	b.Float("work.pass", &work.Pass)
+	b.Float("work.gram", &work.Gram)
 }
 
 func (r *newtonRun) carried() []*mat.Dense { return r.stretch.Carried() }

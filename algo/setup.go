@@ -22,9 +22,9 @@ func (f falseStart) Unwrap() error { return f.error }
 func (s *Solver) setUp(v *plan.Survey, kind method.Kind) (err error) {
 	with := setting{&s.journal, v, s.engine, kind, &s.given}
 	// A checkpoint goes on as the kind of run that wrote it.
-	build := func(version int) (err error) {
-		if with.takesNewtonSteps() && (version > checkpoint.GossipVersion || kind.New == nil) {
-			s.run, err = newNewtonRun(with)
+	build := func(saved checkpoint.Header) (err error) {
+		if with.takesNewtonSteps() && (saved.Version != checkpoint.GossipVersion || kind.New == nil) {
+			s.run, err = newNewtonRun(with, saved.Values)
 		} else {
 			s.run, err = newGossipRun(with)
 		}
@@ -32,7 +32,7 @@ func (s *Solver) setUp(v *plan.Survey, kind method.Kind) (err error) {
 	}
 	if s.given.Resume != "" {
 		err = s.resumeFrom(s.given.Resume, build)
-	} else if err = build(checkpoint.Version); err == nil {
+	} else if err = build(checkpoint.Header{}); err == nil {
 		err = s.run.begin()
 	}
 	switch {
@@ -43,10 +43,17 @@ func (s *Solver) setUp(v *plan.Survey, kind method.Kind) (err error) {
 		s.stop(Cancelled, "the run was cancelled in its set-up")
 	case errors.Is(err, certify.ErrGradient):
 		s.stop(Diverged, err.Error())
-	case err == nil && s.given.Resume == "" && s.given.Tolerance != NoTolerance:
-		s.engine.Account = &s.setupCost
-		if fault := certify.FindSeparator(s.problem, s.engine); fault != nil {
-			s.stop(Diverged, fault.Error())
+	case err == nil:
+		if s.given.Resume == "" {
+			s.engine.Account = &s.setupCost
+		}
+		if s.status == Running && s.given.Tolerance != NoTolerance {
+			if fault := certify.FindSeparator(s.problem, s.engine); fault != nil {
+				s.stop(Diverged, fault.Error())
+			}
+		}
+		if s.status == Running && s.steps >= s.given.MaxSteps {
+			s.runOut()
 		}
 		return s.engine.Err()
 	default:

@@ -153,7 +153,7 @@ func (c *Certifier) dualityGap(x []float64, withStep bool) float64 {
 		if err != nil {
 			return math.Inf(1)
 		}
-		c.local = newton.NewLocal(data, c.engine)
+		c.local = newton.NewLocal(data, c.engine, c.Model.Whole.Work)
 	}
 	l, inner := c.local, c.move
 	copy(inner, x)

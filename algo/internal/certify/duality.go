@@ -60,8 +60,9 @@ func duality(l *newton.Local, y []float64, withStep bool, tolerance float64) (ga
 	}
 	if cancelIntercept(l, &dual) {
 		consider(columnsGap(l, y, dual, nil))
-		if gap.Bound > tolerance && columnsGap(l, y, dual, l.MostNoise()) <= tolerance {
-			consider(columnsGap(l, y, dual, l.Noise()))
+		if gap.Bound > tolerance && dual.IsFactored && columnsGap(l, y, dual, l.MostNoise()) <= tolerance {
+			// Within rounding is no excuse between columns that differ by little more.
+			consider(columnsGap(l, y, dual, l.Noise()) + l.Flat().Gain)
 		}
 	}
 	return gap, dual.Runaways > 0

@@ -38,6 +38,9 @@ func (f *Factor) Reserve(n int) {
 	f.Index, f.Diagonal = f.Index[:0], f.Diagonal[:0]
 }
 
+// IsFloored reports whether the matrix was too near singular to be factored as it is.
+func (f *Factor) IsFloored() bool { return f.floor > 0 }
+
 func (f *Factor) row(i int) []float64 { return f.u[i*f.stride:][:len(f.Index)] }
 
 // Compute reads h's upper triangle at the rising index, or everywhere if that is nil.

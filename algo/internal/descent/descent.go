@@ -21,6 +21,8 @@ type Descent struct {
 	// Gap is from the last stopping test. It describes X if the Descent HasArrived.
 	Gap        certify.Gap
 	HasArrived bool
+	// HasFollowedFlat says that some gain lay where the Hessian could not see it.
+	HasFollowedFlat bool
 
 	engine    *engine.Engine
 	tolerance float64
@@ -101,7 +103,7 @@ func (d *Descent) goal() newton.Goal {
 // Aim finds the next step, and tests its end if that may pass. The test is charged to its own account.
 func (d *Descent) Aim(testCost *engine.Cost) Outcome {
 	const patience = 3
-	d.HasArrived = false
+	d.HasArrived, d.IsCommitted = false, false
 	if d.Separates && d.tolerance > 0 {
 		return Separated
 	}
@@ -113,6 +115,13 @@ func (d *Descent) Aim(testCost *engine.Cost) Outcome {
 	goal := d.goal()
 	if d.aim = d.Local.Aim(goal); d.aim.IsCut {
 		return Cut
+	}
+	d.IsCommitted = true
+	const slow = 0.5
+	if d.idle > 0 || (d.aim.Gain > slow*d.gain && d.gain > 0) {
+		if gain := d.FollowFlat(); gain > d.aim.Gain {
+			d.aim.Gain, d.trusts, d.HasFollowedFlat = d.aim.Gain+gain, false, true
+		}
 	}
 	if d.ratio = 1; d.gain > 0 {
 		d.ratio = min(1, d.aim.Gain/d.gain)
@@ -218,6 +227,7 @@ func (d *Descent) Land(y []float64, length float64, effort newton.Effort) (kept 
 	before, noise := d.Value, d.noise()
 	copy(d.from, d.X)
 	d.Spent, d.aim.Work = d.Spent+d.aim.Work, 0
+	d.IsCommitted = false // a Hessian that is cut short here is made again on resuming
 	d.at(y, effort)
 	fall := before - d.Value
 	if kept = fall / d.gain; !(fall >= -noise) {
@@ -243,6 +253,7 @@ func (d *Descent) Bind(b *checkpoint.Binder) {
 	b.Float("descent.at_zero", &d.atZero)
 	b.Bool("descent.arrived", &d.HasArrived)
 	b.Bool("descent.searched", &d.aim.IsSearched)
+	b.Bool("descent.flat", &d.HasFollowedFlat)
 	b.Bool("descent.trusts", &d.trusts)
 	b.Bool("descent.fresh", &d.isFresh)
 	b.Bool("descent.rough", &d.isRough)

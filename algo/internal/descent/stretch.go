@@ -71,6 +71,7 @@ func (s *Stretch) Begin() bool {
 		// Many iterations lie between X and Target, so the curvature at X is of no use.
 		d.Move()
 		copy(d.Target, d.X)
+		d.IsCommitted = true
 	}
 	if s.face.Take(d.Target); !s.enter() {
 		return hasLanded

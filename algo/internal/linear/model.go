@@ -49,12 +49,16 @@ type Model struct {
 type Whole struct {
 	Rows, Entries             int
 	LeastRidge, GreatestRidge float64
-	// PassWork and GramWork are those of the ranks' Designs.
-	PassWork, GramWork float64
+	Work                      Work
+	// IsBinary says that every stored entry is 1.
+	IsBinary bool
 	// For a loss that translates, NullLoss is its mean with no features. TargetShift is the
 	// targets' mean if that is far from zero and an intercept can absorb it, and otherwise 0.
 	NullLoss, TargetShift float64
 }
+
+// Work sums the estimates of the ranks' Designs.
+type Work struct{ Pass, Gram float64 }
 
 // Handle carries a Model inside a public type without adding to its API.
 type Handle struct{ model *Model }

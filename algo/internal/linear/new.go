@@ -30,10 +30,11 @@ type Options struct {
 
 // A part is what the other ranks learn of this one's rows.
 type part struct {
-	Shape              shape
-	Rows, Entries      int
-	PassWork, GramWork float64
-	Ridges             []float64
+	Shape         shape
+	Rows, Entries int
+	Work          Work
+	IsBinary      bool
+	Ridges        []float64
 	// Classes holds the first few distinct labels.
 	Classes []float64
 }
@@ -129,7 +130,7 @@ func (m *Model) describe(labels []float64, opts Options) (own part, err error) {
 		return own, err
 	}
 	m.Design = design.New(m.Rows, m.Intercept)
-	own.PassWork, own.GramWork = m.Design.PassWork(), m.Design.GramWork()
+	own.Work, own.IsBinary = Work{m.Design.PassWork(), m.Design.GramWork()}, m.Design.IsBinary()
 	own.Shape, own.Entries, own.Ridges = shape{m.Family.Name(), m.Features, m.Intercept, opts.L2}, m.Rows.NNZ(), m.Ridges
 	if m.Family.Classes() > 0 {
 		own.Classes = firstClasses(labels)
@@ -150,7 +151,8 @@ func (m *Model) join(parts []part, labels []float64) (err error) {
 			m.FirstRow = m.Whole.Rows
 		}
 		m.Whole.Rows, m.Whole.Entries = m.Whole.Rows+p.Rows, m.Whole.Entries+p.Entries
-		m.Whole.PassWork, m.Whole.GramWork = m.Whole.PassWork+p.PassWork, m.Whole.GramWork+p.GramWork
+		m.Whole.Work = Work{m.Whole.Work.Pass + p.Work.Pass, m.Whole.Work.Gram + p.Work.Gram}
+		m.Whole.IsBinary = (rank == 0 || m.Whole.IsBinary) && p.IsBinary
 		ridges, classes = append(ridges, p.Ridges...), append(classes, p.Classes...)
 	}
 	if m.Whole.Rows == 0 {

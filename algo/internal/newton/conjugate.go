@@ -92,13 +92,13 @@ func (l *Local) conjugate(goal Goal) (isExact bool) {
 			break
 		}
 		if (iteration+1)%lookEvery == 0 {
-			if l.isCut = l.engine.IsCancelled(); l.isCut || l.leavesFace() {
+			if l.isCut = !l.IsCommitted && l.engine.IsCancelled(); l.isCut || l.leavesFace() {
 				break
 			}
 		}
 		simd.Combine(s.direction, 0, 1, len(s.direction), simd.Term{Scale: 1, Data: s.scaled}, simd.Term{Scale: size / before, Data: s.direction})
 		l.multiply(s.image, s.direction)
-		l.spending += l.Model.Whole.PassWork
+		l.spending += l.Work.Pass
 		length := size / simd.Dot(s.direction, s.image)
 		if !(length > 0 && simd.IsFinite(length)) {
 			break

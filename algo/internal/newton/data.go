@@ -45,7 +45,7 @@ func NewData(p *problem.Spec, e *engine.Engine, moments precondition.Moments) (*
 	}
 	simd.Scale(d.Squares[:p.Penalised], 1/moments.Weight, moments.Squares)
 	for j, mean := range moments.Means {
-		if !d.a.IsBinary() && linear.IsFarFromZero(mean, d.Squares[j]-mean*mean) {
+		if !m.Whole.IsBinary && linear.IsFarFromZero(mean, d.Squares[j]-mean*mean) {
 			d.Offsets = append(d.Offsets, Offset{Column: j, Mean: mean})
 		}
 	}

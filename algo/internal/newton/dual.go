@@ -15,6 +15,8 @@ type Dual struct {
 	RowGap float64
 	// Runaways counts the rows for which Newton's slope was out of reach. They keep their own.
 	Runaways float64
+	// IsFactored says that θ comes from a factor, so that Flat can find what rounding hides.
+	IsFactored bool
 	// Pull is Aᵀθ. With an intercept, Lever is Aᵀc for the curvatures c at y.
 	Pull, Lever []float64
 }
@@ -26,6 +28,7 @@ const (
 	probeDual
 	probeNoise
 	probeRunaways
+	probeFlat
 )
 
 // A probe looks at a point without moving there.
@@ -77,7 +80,7 @@ func (l *Local) DualAt(y []float64, withStep bool) Dual {
 	p.point, p.withStep, p.sums = y, withStep && !l.isSearched, p.sums[:size]
 	l.look(probeDual, p.sums)
 	return Dual{
-		Value: p.sums[sumLoss] + l.penalty(y), RowGap: p.sums[sumRowGap], Runaways: p.sums[sumRunaways],
+		Value: p.sums[sumLoss] + l.penalty(y), RowGap: p.sums[sumRowGap], Runaways: p.sums[sumRunaways], IsFactored: p.withStep && l.usesFactor(),
 		Pull: p.sums[sumPull:][:l.Dim], Lever: p.sums[sumPull+l.Dim:],
 	}
 }
@@ -158,6 +161,8 @@ func (p *probe) visit(w *worker, sums []float64, from, to int) {
 		if l.Model.Intercept {
 			l.a.AddTransposed(sums[sumPull+l.Dim:], curvatures[:n], from, to, &w.Scratch)
 		}
+	case probeFlat:
+		l.sumFlat(w, sums, duals, curvatures, from)
 	case probeNoise:
 		// A row that is fitted exactly still feels the rounding of the others.
 		usual := (l.Value - f.Floor()) / f.MaxCurvature()

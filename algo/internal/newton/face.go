@@ -73,7 +73,7 @@ func (f *Face) Enter() bool {
 	if len(f.Columns) == 0 {
 		return false
 	}
-	if f.Metric = f.identity; l.hessian.RawMatrix().Rows == 0 {
+	if f.Metric = f.identity; !l.usesFactor() {
 		return true
 	}
 	f.Metric = f.full

@@ -33,7 +33,7 @@ func Work(p *problem.Spec) float64 {
 	if p.Model == nil || !fits(p, p.Dim) {
 		return math.Inf(1)
 	}
-	return p.Model.Whole.GramWork + math.Pow(float64(p.Dim), 3)/4
+	return p.Model.Whole.Work.Gram + math.Pow(float64(p.Dim), 3)/4
 }
 
 // weighted is the rows of a, each with a weight. As a pass it sums AᵀDA.

@@ -12,6 +12,7 @@ import (
 	"github.com/mudag-go/mudag/algo/internal/checkpoint"
 	"github.com/mudag-go/mudag/algo/internal/cholesky"
 	"github.com/mudag-go/mudag/algo/internal/engine"
+	"github.com/mudag-go/mudag/algo/internal/linear"
 	"github.com/mudag-go/mudag/internal/simd"
 )
 
@@ -20,13 +21,16 @@ import (
 type Local struct {
 	*Data
 	Recipe
-	X []float64
+	Work linear.Work
+	X    []float64
 	// Value is h at X, and Gradient that of its smooth part.
 	Value    float64
 	Gradient []float64
 	// Separates says that every row's loss falls for ever along X. It is set only
 	// where nothing is penalised.
 	Separates bool
+	// IsCommitted keeps the context from cutting work short, where a step is half taken.
+	IsCommitted bool
 	// Target is X plus Newton's step, once Aim has found that.
 	Target []float64
 
@@ -79,15 +83,16 @@ const (
 	sumGradient
 )
 
-// NewLocal returns a Local that must yet be put At a point.
-func NewLocal(d *Data, e *engine.Engine) *Local {
+// NewLocal returns a Local that must yet be put At a point. The work decides how it finds
+// steps. It varies a little with the number of ranks, so a resumed run must bring its own.
+func NewLocal(d *Data, e *engine.Engine, work linear.Work) *Local {
 	rows, vector := len(d.Model.Targets), func() []float64 { return simd.Floats(d.Dim) }
 	l := &Local{
-		Data: d, Recipe: Recipe{BuiltAt: vector(), Odds: vector()}, X: vector(), Gradient: vector(), Target: vector(),
+		Data: d, Work: work, Recipe: Recipe{BuiltAt: vector(), Odds: vector()}, X: vector(), Gradient: vector(), Target: vector(),
 		engine: e, pool: newPool(e, rows), margins: simd.Floats(simd.Pad(rows)),
 		rows: weighted{a: d.a, weights: simd.Floats(simd.Pad(rows))}, subproblem: newSubproblem(d.Dim), diagonal: vector(),
 	}
-	l.workingSet.start(d)
+	l.workingSet.start(d, work)
 	l.sums, l.probe.sums, l.probe.noises = simd.Floats(l.headSize()), simd.Floats(sumPull+2*d.Dim), vector()
 	if l.isWhole && l.HasHessian() {
 		l.factor.Reserve(d.Dim)
@@ -111,11 +116,13 @@ func (l *Local) HasHessian() bool {
 	if !l.isWhole {
 		return order <= smallSet || (order <= LastResortDim && factorsToCome*factorWork <= l.Spent)
 	}
-	return fits(l.Spec, order) && l.Model.Whole.GramWork+factorWork <= alwaysCheap+passesWorth*l.Model.Whole.PassWork+l.Spent
+	return fits(l.Spec, order) && l.Work.Gram+factorWork <= alwaysCheap+passesWorth*l.Work.Pass+l.Spent
 }
 
 // CanReuse reports whether At would gain much from keeping the curvature.
-func (l *Local) CanReuse() bool { return l.isWhole && l.Caution == 0 && l.hessian.RawMatrix().Rows > 0 }
+func (l *Local) CanReuse() bool { return l.isWhole && l.Caution == 0 && l.usesFactor() }
+
+func (l *Local) usesFactor() bool { return l.hessian.RawMatrix().Rows > 0 }
 
 // Keep is At with the curvature as it is, if that can be.
 func (l *Local) Keep(x []float64) {
@@ -220,16 +227,21 @@ func (l *Local) seeksSeparation() bool { return l.IsUnpenalised() && l.Model.Fam
 func (l *Local) makeRoomForHessian() *mat.Dense {
 	order, head := len(l.Columns), l.headSize()
 	l.sums = resized(l.sums, head+order*simd.Pad(order))
-	// Small work is not worth the exact sum that the ranks need to agree on its end.
-	if l.rows.ctx = context.Background(); l.isLong() {
-		l.rows.ctx = l.engine.Context()
-	}
+	l.rows.ctx = l.context()
 	return square(&l.hessian, l.sums[head:], order)
 }
 
+func (l *Local) context() context.Context {
+	if l.isLong() {
+		return l.engine.Context()
+	}
+	return context.Background()
+}
+
+// isLong is false for work that is not worth the exact sum that ranks need to agree on its end.
 func (l *Local) isLong() bool {
 	const longOrder, longWork = 512, 1e8
-	return len(l.Columns) > longOrder || (l.isWhole && l.Model.Whole.GramWork > longWork)
+	return !l.IsCommitted && (len(l.Columns) > longOrder || (l.isWhole && l.Work.Gram > longWork))
 }
 
 func (l *Local) noteCut() { l.isCut = l.isCut || (l.isLong() && l.engine.IsCancelled()) }

@@ -18,10 +18,9 @@ const (
 func (l *Local) rate(effort Effort) float64 {
 	// Drawing costs half a pass, and a poorer Hessian more steps.
 	const leastWork, leastRowsPerColumn = 200_000, 30
-	whole := l.Model.Whole
 	rate, passesWorth := [...]float64{Fine: 300, Rough: 80}[effort], [...]float64{Fine: 4, Rough: 1.5}[effort]
 	if !l.isWhole || !l.HasHessian() || l.Caution > 0 || l.Model.Family.Bend() == nil ||
-		whole.GramWork < max(leastWork, passesWorth*whole.PassWork) || whole.Rows < leastRowsPerColumn*l.Dim {
+		l.Work.Gram < max(leastWork, passesWorth*l.Work.Pass) || l.Model.Whole.Rows < leastRowsPerColumn*l.Dim {
 		return 0
 	}
 	return rate

@@ -72,7 +72,7 @@ func (l *Local) solveBySecants(goal Goal) (aim Aim) {
 		} else {
 			s.count = 0
 		}
-		aim.Gain, aim.Work = aim.Gain-length*slope/2, aim.Work+l.Model.Whole.PassWork
+		aim.Gain, aim.Work = aim.Gain-length*slope/2, aim.Work+l.Work.Pass
 		if aim.IsExact = l.leftOver() <= goal.Tolerance; aim.IsExact {
 			break
 		}

@@ -60,9 +60,9 @@ func (l *Local) Aim(goal Goal) Aim {
 	l.spending = 0
 	switch {
 	case l.isCut:
-	case l.hessian.RawMatrix().Rows == 0 && l.L1 == 0:
+	case !l.usesFactor() && l.L1 == 0:
 		aim = l.solveBySecants(goal)
-	case l.hessian.RawMatrix().Rows == 0:
+	case !l.usesFactor():
 		aim.IsExact = l.solveByProducts(goal) && l.IsComplete
 	case l.L1 > 0:
 		l.solveByFaces()
@@ -96,7 +96,7 @@ func (l *Local) modelChange(step, slope []float64) float64 {
 // factorise factors the Hessian on some of the working set, or on all for nil.
 func (l *Local) factorise(index []int32) bool {
 	const leastPivot = 1e-12
-	ok := l.factor.Compute(l.rows.ctx, &l.hessian, index, leastPivot)
+	ok := l.factor.Compute(l.context(), &l.hessian, index, leastPivot)
 	l.noteCut()
 	ok = ok && !l.isCut
 	l.isFactored = ok && index == nil

@@ -3,6 +3,7 @@ package newton
 import (
 	"math"
 
+	"github.com/mudag-go/mudag/algo/internal/linear"
 	"github.com/mudag-go/mudag/internal/design"
 )
 
@@ -21,10 +22,10 @@ type workingSet struct {
 // leastColumns is the size to which a working set is filled before it has to double.
 const leastColumns = 128
 
-func (s *workingSet) start(d *Data) {
+func (s *workingSet) start(d *Data, work linear.Work) {
 	// Choosing costs a pass and an exact sum, which a small Hessian cannot repay.
 	const smallOrder, passesWorth = 512, 16
-	s.isWhole = d.L1 == 0 || d.Dim <= leastColumns || (d.Dim <= smallOrder && d.Model.Whole.GramWork <= passesWorth*d.Model.Whole.PassWork)
+	s.isWhole = d.L1 == 0 || d.Dim <= leastColumns || (d.Dim <= smallOrder && work.Gram <= passesWorth*work.Pass)
 	s.Columns, s.IsComplete = make([]int32, d.Dim), true
 	for j := range s.Columns {
 		s.Columns[j] = int32(j)

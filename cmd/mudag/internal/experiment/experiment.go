@@ -96,6 +96,14 @@ func (c *Course) ensureSurvey() (err error) {
 // FindOptimum sets h* by a solve that is a hundred times finer than the tolerance.
 func (c *Course) FindOptimum(ctx context.Context) error {
 	r, err := algo.Solve(ctx, c.Problem, algo.Settings{Tolerance: c.Tolerance / 100, Threads: c.Threads})
+	if r != nil && r.Status == algo.Diverged && r.Steps == 0 {
+		// One feature has no finite weight, but h has an infimum that the methods can near.
+		const ample = 100
+		settings := algo.Settings{Method: algo.Newton, Tolerance: algo.NoTolerance, MaxSteps: ample, Threads: c.Threads}
+		if near, nearErr := algo.Solve(ctx, c.Problem, settings); nearErr == nil && near.Objective > c.Tolerance {
+			r, err = near, nil
+		}
+	}
 	switch {
 	case ctx.Err() != nil:
 		return ctx.Err()
