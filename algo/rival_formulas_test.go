@@ -151,7 +151,7 @@ func (f *formulas) apmc() plainStep {
 }
 
 func (f *formulas) opapc() plainStep {
-	rounds := math.Ceil(1 / math.Sqrt(f.gap))
+	rounds := math.Ceil(1/math.Sqrt(f.gap) - 1e-9)
 	q := sum(term{1, f.one}, term{-1, f.mixer(gossip.Chebyshev, int(rounds))})
 	e := 1 / math.Cosh(rounds*math.Acosh(2/(1-f.gap)-1))
 	tau := min(1, math.Sqrt((1+e)*f.mu/((1-e)*f.m))/2)

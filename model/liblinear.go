@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -48,27 +47,10 @@ func (m *Model) writeLIBLINEAR(w io.Writer, loss family.Family) error {
 	for _, weight := range weights {
 		fmt.Fprintf(out, "%.17g \n", weight)
 	}
+	if loss.Classes() > 0 {
+		m.writeTrainedLabels(out)
+	}
 	return out.Flush()
-}
-
-// wholeLabels keeps each label that is a whole number. A stand-in gives way to
-// such a label, which would otherwise come to name the other class.
-func (m *Model) wholeLabels() (negative, positive int) {
-	negative, positive = wholeLabel(m.Negative, -1), wholeLabel(m.Positive, 1)
-	switch {
-	case negative != positive:
-		return negative, positive
-	case wholeLabel(m.Positive, 0) == positive:
-		return -positive, positive
-	}
-	return negative, -negative
-}
-
-func wholeLabel(label string, otherwise int) int {
-	if v, err := strconv.ParseFloat(label, 64); err == nil && v == math.Trunc(v) && math.Abs(v) <= math.MaxInt32 {
-		return int(v)
-	}
-	return otherwise
 }
 
 // liblinearFile is a LIBLINEAR model, part read.
@@ -92,7 +74,9 @@ func readLIBLINEAR(r io.Reader) (*Model, error) {
 			// A weight that lost its last digits would still be a number.
 			readErr = errors.New("the file is cut off within this line")
 		}
-		if readErr == nil && len(fields) > 0 {
+		if readErr == nil && f.inWeights && strings.HasPrefix(line, labelsKey) {
+			readErr = f.standIns.read(line)
+		} else if readErr == nil && len(fields) > 0 {
 			readErr = f.readLine(fields[0], fields[1:])
 		}
 		if readErr != nil {

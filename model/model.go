@@ -30,6 +30,8 @@ type Model struct {
 	Schema dataset.Schema
 	// Training is zero for a model from a LIBLINEAR file.
 	Training Training
+
+	standIns standIns
 }
 
 // Training records how a model was fitted. Prediction does not use it.

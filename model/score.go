@@ -3,6 +3,7 @@ package model
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/mudag-go/mudag/dataset"
 	"github.com/mudag-go/mudag/internal/classes"
@@ -14,6 +15,9 @@ type Score struct {
 	// Correct counts a logistic model's right labels, and Foreign the rows whose
 	// own label is neither of the model's.
 	Correct, Foreign int
+	// Presumed counts the rows with neither label that were scored all the same, as
+	// a LIBLINEAR file's 1 and -1 may stand for other labels. They are not Foreign.
+	Presumed int
 	// MeanSquaredError is for a loss whose labels are numbers.
 	MeanSquaredError float64
 }
@@ -44,14 +48,25 @@ func (m *Model) Score(data *dataset.Data) (Score, error) {
 		}
 		return s, nil
 	}
-	labelOf, err := m.matchClasses(data)
+	found, err := classes.Of(data.Y, data.Classes)
 	if err != nil {
 		return s, err
 	}
+	labelOf, err := m.matchClasses(data, found)
+	if err != nil {
+		return s, err
+	}
+	presumed := m.presumeLabels(found)
 	for i, margin := range margins {
-		if label, known := labelOf[data.Y[i]]; !known {
+		label, known := labelOf[data.Y[i]]
+		if !known && presumed == nil {
 			s.Foreign++
-		} else if label == m.Label(margin) {
+			continue
+		} else if !known {
+			label = presumed[data.Y[i]]
+			s.Presumed++
+		}
+		if label == m.Label(margin) {
 			s.Correct++
 		}
 	}
@@ -59,11 +74,7 @@ func (m *Model) Score(data *dataset.Data) (Score, error) {
 }
 
 // matchClasses maps the values in data.Y to the model's labels.
-func (m *Model) matchClasses(data *dataset.Data) (map[float64]string, error) {
-	found, err := classes.Of(data.Y, data.Classes)
-	if err != nil {
-		return nil, err
-	}
+func (m *Model) matchClasses(data *dataset.Data, found []dataset.Class) (map[float64]string, error) {
 	labelOf := make(map[float64]string)
 	if data.Schema.Format == "" && len(data.Classes) == 0 {
 		numbers := m.labelNumbers()
@@ -77,10 +88,15 @@ func (m *Model) matchClasses(data *dataset.Data) (map[float64]string, error) {
 		}
 		return labelOf, nil
 	}
+	negative, positive := m.trainedLabels()
+	// Data may also have been recoded to the stand-ins, as LIBLINEAR itself would need.
+	if !slices.ContainsFunc(found, func(c dataset.Class) bool { return !c.Is(m.Negative) && !c.Is(m.Positive) }) {
+		negative, positive = m.Negative, m.Positive
+	}
 	for _, c := range found {
-		if c.Is(m.Positive) {
+		if c.Is(positive) {
 			labelOf[c.Value] = m.Positive
-		} else if c.Is(m.Negative) || m.Negative == dataset.OtherLabel {
+		} else if c.Is(negative) || negative == dataset.OtherLabel {
 			labelOf[c.Value] = m.Negative
 		}
 	}

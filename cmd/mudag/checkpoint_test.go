@@ -1,6 +1,7 @@
 package main
 
 import (
+	"os"
 	"path/filepath"
 	"reflect"
 	"testing"
@@ -50,4 +51,31 @@ func TestCheckpointErrors(t *testing.T) {
 func TestOneProcessLeavesNoPartOut(t *testing.T) {
 	second := writeFile(t, "part-13.svm", noisyRows(50))
 	mudag(t, "solve", filepath.Join(filepath.Dir(second), "part-{rank}.svm")).wantError(t, 1, second, "left out")
+}
+
+func TestCheckpointReplacesOnlyItsOwnKind(t *testing.T) {
+	data, notes := dataFile(t, 50), writeFile(t, "notes.txt", "mud")
+	mudag(t, "solve", data, "--checkpoint", notes).wantError(t, 2, "not a checkpoint")
+	if readFile(t, notes) != "mud" {
+		t.Error("the refused file changed")
+	}
+	empty := writeFile(t, "run.ckpt", "")
+	for range 2 {
+		solveJSON(t, 0, data, "--checkpoint", empty)
+	}
+}
+
+func TestTwoSpellingsOfOnePath(t *testing.T) {
+	data, dir := dataFile(t, 50), t.TempDir()
+	t.Chdir(dir)
+	for link, target := range map[string]string{"here": ".", "ahead.png": "out.png", "data": data} {
+		if err := os.Symlink(target, link); err != nil {
+			t.Skipf("no symbolic links: %v", err)
+		}
+	}
+	for _, other := range []string{filepath.Join(dir, "out.png"), "here/out.png", "ahead.png", "../" + filepath.Base(dir) + "/out.png"} {
+		mudag(t, "solve", data, "--model", "out.png", "--trace", other).wantError(t, 2, "both name")
+		mudag(t, "compare", data, "--plot", "out.png", "--csv", other).wantError(t, 2, "both name")
+	}
+	mudag(t, "solve", data, "--model", "here/data").wantError(t, 2, "overwrite an input")
 }

@@ -18,6 +18,7 @@ import (
 	"github.com/mudag-go/mudag/cmd/mudag/internal/job"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/output"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/report"
+	"github.com/mudag-go/mudag/internal/atomicfile"
 )
 
 type compareOptions struct {
@@ -114,7 +115,7 @@ func (o *compareOptions) createCurves(std console.Streams) (*output.Panels, erro
 	case path == "":
 	case std.At(path) != nil:
 		return nil, exit.Usagef("--csv %s would mix the curves with the table; give a file", path)
-	case output.IsSameFile(path, o.plotPath):
+	case o.plotPath != "" && atomicfile.IsSame(path, o.plotPath):
 		return nil, exit.Usagef("--csv and --plot both name %s", path)
 	}
 	return output.CreateCurves(o.csvPath, o.spec.Inputs(1)...)

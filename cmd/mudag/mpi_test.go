@@ -174,9 +174,14 @@ func TestRanksRefuseToDiffer(t *testing.T) {
 		"another data file":       {dataFile(t, 101)},
 		"differ in the graph":     {data, "--graph", "ring"},
 		"differ in the tolerance": {data, "--tol", "1e-3"},
-		"L2:0.5":                  {data, "--l2", "0.5"},
+		"differ in --l2":          {data, "--l2", "0.5"},
 		"differ in --positive":    {data, "--positive", "-1"},
-		"5 agents":                {data, "--agents", "5"},
+		"differ in --agents":      {data, "--agents", "5"},
+		"differ in --ignore":      {data, "--ignore", "2"},
+		"differ in --seed":        {data, "--seed", "9"},
+		"differ in --split":       {data, "--split", "shuffle"},
+		"differ in --agent-l2":    {data, "--agent-l2", writeFile(t, "l2", "1 2 3 4 5 6 7 8 9 10")},
+		"differ in their data":    {},
 	} {
 		t.Run(cause, func(t *testing.T) {
 			t.Parallel()

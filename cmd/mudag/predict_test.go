@@ -152,3 +152,40 @@ func TestLIBLINEARAgrees(t *testing.T) {
 		}
 	}
 }
+
+func TestStandInLabelsScoreAsTheJSONModelDoes(t *testing.T) {
+	for _, c := range []struct {
+		labels        []string
+		flags         string
+		canBePresumed bool
+	}{
+		{[]string{"1", "2", "3"}, "--positive 3", true},
+		{[]string{"-1", "0", "1"}, "--positive 1", true},
+		{[]string{"-1", "2", "3"}, "--positive -1", true},
+		{[]string{"0.5", "2"}, "", true},
+		{[]string{"0.5", "1.5"}, "--positive 0.5", false},
+		{[]string{"not now", "yes"}, "", true},
+		{[]string{"a", "b", "c"}, "--positive c", false},
+	} {
+		rows := "x,y\n"
+		for i := range 60 {
+			rows += fmt.Sprintf("%d,%s\n", i%len(c.labels)*5+i%7, c.labels[i%len(c.labels)])
+		}
+		data, path := writeFile(t, "rows.csv", rows), filepath.Join(t.TempDir(), "model")
+		accuracy := func() string {
+			_, figures, _ := strings.Cut(mudag(t, "predict", path, data).stderr, "accuracy")
+			return figures
+		}
+		fit := append([]string{data, "--intercept", "--model", path}, strings.Fields(c.flags)...)
+		solveJSON(t, 0, fit...)
+		want := accuracy()
+		solveJSON(t, 0, append(fit, "--model-format", "liblinear")...)
+		if got := accuracy(); got != want || want == "" {
+			t.Errorf("%v: accuracy %q, want %q", c, got, want)
+		}
+		isWarned := strings.Contains(mudag(t, "predict", path, data).stderr, "presumed")
+		if isPlain := !strings.Contains(readFile(t, path), "mudag_labels"); isPlain != c.canBePresumed || isWarned != isPlain {
+			t.Errorf("%v: warned %v of\n%s", c, isWarned, readFile(t, path))
+		}
+	}
+}

@@ -3,8 +3,10 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
+	"strings"
+
+	"github.com/spf13/pflag"
 
 	"github.com/mudag-go/mudag/algo/cluster"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/console"
@@ -42,21 +44,32 @@ func onAllRanks(std console.Streams, work func(*cluster.Cluster, console.Streams
 	return exit.Explained(codes[0])
 }
 
-// meetRanks settles the flags that the library never sees. All ranks take part in
-// the further solve behind rank 0's plot.
-func (o *solveOptions) meetRanks(c *cluster.Cluster) error {
-	type choices struct{ Positive, Plot string }
-	all, err := ranks.Gather(ranks.Unwrap(c), "flags", choices{o.spec.Positive, o.plotPath})
-	if err != nil {
+// meetRanks checks that all ranks were given one problem; the library does so for
+// the settings. All ranks take part in the further solve behind rank 0's plot.
+func (o *solveOptions) meetRanks(c *cluster.Cluster, given *pflag.FlagSet) error {
+	kind := "a file"
+	if o.spec.DataPath == "" {
+		kind = "the built-in sample"
+	} else if strings.Contains(o.spec.DataPath, "{rank}") {
+		kind = "a file of its own"
+	}
+	settings := []ranks.Setting{{Name: "their data", Value: kind}}
+	var defining pflag.FlagSet
+	new(solveOptions).declareProblem(&defining)
+	defining.VisitAll(func(flag *pflag.Flag) {
+		// A file may lie elsewhere on each machine, so these are compared by content.
+		if flag.Name != "graph" && flag.Name != "agent-l2" {
+			settings = append(settings, ranks.Setting{Name: "--" + flag.Name, Value: given.Lookup(flag.Name).Value.String()})
+		}
+	})
+	if err := ranks.CheckSame(ranks.Unwrap(c), "flags", settings...); err != nil {
 		return err
 	}
-	for rank, other := range all {
-		if other.Positive != all[0].Positive {
-			return fmt.Errorf("the ranks differ in --positive: rank 0 has %q, but rank %d has %q", all[0].Positive, rank, other.Positive)
-		}
+	plots, err := ranks.Gather(ranks.Unwrap(c), "plot", o.plotPath)
+	if err == nil {
+		o.plotPath = plots[0]
 	}
-	o.plotPath = all[0].Plot
-	return nil
+	return err
 }
 
 // checkAlone refuses to repeat a long job on every rank.

@@ -7,6 +7,7 @@ import (
 	"io"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/algo/cluster"
@@ -41,7 +42,7 @@ Exit codes: 0 converged, 1 bad input, 2 bad usage, 3 stopped without converging.
 				return err
 			}
 			return onAllRanks(std, func(c *cluster.Cluster, std console.Streams) error {
-				return options.solve(command.Context(), c, std)
+				return options.solve(command.Context(), c, command.Flags(), std)
 			})
 		},
 	}
@@ -49,7 +50,7 @@ Exit codes: 0 converged, 1 bad input, 2 bad usage, 3 stopped without converging.
 	return command
 }
 
-func (o *solveOptions) solve(ctx context.Context, c *cluster.Cluster, std console.Streams) (err error) {
+func (o *solveOptions) solve(ctx context.Context, c *cluster.Cluster, flags *pflag.FlagSet, std console.Streams) (err error) {
 	var files output.Files
 	defer files.Discard()
 	if c.Rank() == 0 {
@@ -61,7 +62,7 @@ func (o *solveOptions) solve(ctx context.Context, c *cluster.Cluster, std consol
 	if err != nil {
 		return c.Agree(err)
 	}
-	if err := o.meetRanks(c); err != nil {
+	if err := o.meetRanks(c, flags); err != nil {
 		return err
 	}
 	j, err := untilCancelled(ctx, func() (*job.Job, error) {

@@ -8,7 +8,6 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"strings"
 )
 
 // File is output that appears under its name only on Commit. Pipes, devices and
@@ -26,7 +25,7 @@ type File struct {
 
 // Create opens path for writing, and fails now if Commit could be expected to.
 // A symbolic link is followed and stays a link, and a file that exists keeps its
-// permissions. The caller must call Commit or Discard.
+// permissions and, as far as the system allows, its owner. The caller must call Commit or Discard.
 func Create(path string) (*File, error) {
 	f := &File{name: path}
 	if err := f.open(); err != nil {
@@ -53,12 +52,11 @@ func (f *File) open() error {
 		f.file, err = os.OpenFile(f.name, os.O_WRONLY|os.O_APPEND, 0)
 		return err
 	}
+	if err := checkReplaceable(target, old); err != nil {
+		return err
+	}
 	mode := fs.FileMode(0o666)
 	if exists {
-		// A rename would replace a write-protected file without complaint.
-		if err := checkWritable(target); err != nil {
-			return err
-		}
 		mode = old.Mode().Perm()
 	}
 	// os.CreateTemp would ignore the umask and make the file private.
@@ -72,43 +70,28 @@ func (f *File) open() error {
 	f.target = target
 	if exists {
 		_ = f.file.Chmod(mode) // undoes the umask, where the file system has modes at all
+		keepOwner(f.file, old)
 	}
 	return nil
 }
 
-// followLinks is like filepath.EvalSymlinks, but the last name need not exist,
-// and it stops at an inherited descriptor.
-func followLinks(path string) (string, error) {
-	const maxLinks = 255
-	for range maxLinks {
-		dir, base := filepath.Split(path)
-		dir, err := filepath.EvalSymlinks(dir + ".")
-		if err != nil {
-			return "", err
-		}
-		path = filepath.Join(dir, base)
-		link, err := os.Readlink(path)
-		if err != nil || isDescriptor(path) {
-			return path, nil
-		}
-		if path = link; !filepath.IsAbs(link) {
-			// Join would cancel a ".." against a name that may itself be a link.
-			path = dir + string(filepath.Separator) + link
-		}
+// checkReplaceable finds what would stop the rename, which comes after all the work.
+func checkReplaceable(target string, old fs.FileInfo) error {
+	dir := filepath.Dir(target)
+	if err := checkAttributes(dir, target); err != nil || old == nil {
+		return err
 	}
-	return "", errors.New("too many symbolic links")
-}
-
-func isDescriptor(path string) bool {
-	return strings.HasPrefix(path, "/proc/") || strings.HasPrefix(path, "/dev/fd/")
-}
-
-func checkWritable(path string) error {
-	file, err := os.OpenFile(path, os.O_WRONLY, 0)
+	// A rename would replace a write-protected file without complaint.
+	file, err := os.OpenFile(target, os.O_WRONLY, 0)
 	if err != nil {
 		return err
 	}
-	return file.Close()
+	_ = file.Close()
+	dirInfo, err := os.Stat(dir)
+	if err != nil {
+		return err
+	}
+	return checkSticky(dirInfo, old, os.Geteuid())
 }
 
 // Write adds p to the file. It is not buffered.
@@ -118,7 +101,7 @@ func (f *File) Write(p []byte) (int, error) {
 }
 
 // Commit closes the file and gives it its name. If it fails, whatever had that
-// name is untouched.
+// name is untouched or, if only the folder could not be synced, replaced whole.
 func (f *File) Commit() error {
 	defer f.Discard()
 	if f.target != "" {
@@ -134,7 +117,9 @@ func (f *File) Commit() error {
 	if err == nil && f.target != "" {
 		err = os.Rename(f.temporary, f.target)
 	}
-	f.closed = err == nil
+	if f.closed = err == nil; f.closed && f.target != "" {
+		err = syncDir(filepath.Dir(f.target))
+	}
 	return f.describe(err)
 }
 

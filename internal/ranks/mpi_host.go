@@ -3,7 +3,9 @@
 package ranks
 
 /*
+#define _GNU_SOURCE
 #include <mpi.h>
+#include <sched.h>
 #include <stdint.h>
 #include <unistd.h>
 
@@ -26,15 +28,27 @@ static MPI_Comm copyWorld(void) {
 	return c;
 }
 
-static void measure(MPI_Comm c, int *rank, int *size, int *cores) {
+enum { maxCPUs = 8192 };
+
+static void markOwnCPUs(int32_t *mine) {
+#ifdef __linux__
+	cpu_set_t sets[maxCPUs / CPU_SETSIZE];
+	if (sched_getaffinity(0, sizeof sets, sets) == 0) {
+		for (int cpu = 0; cpu < maxCPUs; cpu++) mine[cpu] = CPU_ISSET_S(cpu, sizeof sets, sets) != 0;
+		return;
+	}
+#endif
+	for (long cpu = 0, cpus = sysconf(_SC_NPROCESSORS_ONLN); cpu < cpus && cpu < maxCPUs; cpu++) mine[cpu] = 1;
+}
+
+static void measure(MPI_Comm c, int *rank, int *size, int32_t *mine, int32_t *users) {
 	MPI_Comm machine;
-	int neighbours;
 	MPI_Comm_rank(c, rank);
 	MPI_Comm_size(c, size);
 	MPI_Comm_split_type(c, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
-	MPI_Comm_size(machine, &neighbours);
+	markOwnCPUs(mine);
+	MPI_Allreduce(mine, users, maxCPUs, MPI_INT32_T, MPI_SUM, machine);
 	MPI_Comm_free(&machine);
-	*cores = sysconf(_SC_NPROCESSORS_ONLN) / neighbours;
 }
 
 static void returnErrors(MPI_Comm c) { MPI_Comm_set_errhandler(c, MPI_ERRORS_RETURN); }
@@ -131,12 +145,13 @@ func (h *host) run(m *mpi, joined chan<- bool) {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	defer close(h.left)
-	var isOurs, rank, size, cores C.int
+	var isOurs, rank, size C.int
+	mine, users := make([]int32, C.maxCPUs), make([]int32, C.maxCPUs)
 	level := C.start(&isOurs)
 	world, ring := C.copyWorld(), C.copyWorld()
-	C.measure(world, &rank, &size, &cores)
+	C.measure(world, &rank, &size, (*C.int32_t)(&mine[0]), (*C.int32_t)(&users[0]))
 	C.returnErrors(world)
-	m.world, m.rank, m.size, h.cores = world, int(rank), int(size), int(cores)
+	m.world, m.rank, m.size, h.cores = world, int(rank), int(size), shareOfCPUs(mine, users)
 	joined <- level >= C.MPI_THREAD_SERIALIZED
 
 	if level < C.MPI_THREAD_MULTIPLE {

@@ -5,10 +5,12 @@ package checkpoint
 import (
 	"fmt"
 	"strconv"
+
+	"github.com/mudag-go/mudag/internal/signature"
 )
 
 const (
-	magic = "mudag-checkpoint "
+	magic = signature.Checkpoint
 	// GossipVersion is the format of a run that takes no Newton steps, and Version that of
 	// one that does, which is the latest. Every one must stay readable.
 	GossipVersion, Version = 1, 2

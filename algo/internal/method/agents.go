@@ -113,8 +113,8 @@ func (a *Agents) localConstants() (m, mu float64) {
 	return m, min(mu, m)
 }
 
-// ceil rounds a count up, to at least 1.
-func ceil(count float64) int { return int(max(1, min(math.Ceil(count), math.MaxInt32))) }
+// ceil rounds a count up, to at least 1. One that is whole but for rounding stays.
+func ceil(count float64) int { return int(max(1, min(math.Ceil(count*(1-1e-12)), math.MaxInt32))) }
 
 func times(scale float64, state *mat.Dense) kernels.Term {
 	return kernels.Term{Scale: scale, Matrix: state}

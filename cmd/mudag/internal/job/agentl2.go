@@ -2,12 +2,15 @@ package job
 
 import (
 	"fmt"
+	"hash/crc32"
 	"os"
 	"strconv"
 	"strings"
 
+	"github.com/mudag-go/mudag/algo/cluster"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/spell"
 	"github.com/mudag-go/mudag/internal/memory"
+	"github.com/mudag-go/mudag/internal/ranks"
 )
 
 var (
@@ -47,4 +50,13 @@ func loadAgentL2(path string) ([]float64, error) {
 		return nil, fmt.Errorf("%s: the file has no l2 weights; want one for each agent", path)
 	}
 	return sigmas, nil
+}
+
+// checkSameAgentL2 compares whole lists, though each rank uses only its agents' weights.
+func checkSameAgentL2(c *cluster.Cluster, sigmas []float64) error {
+	summary := "none"
+	if sigmas != nil {
+		summary = fmt.Sprintf("%s with digest %08x", spell.Count(len(sigmas), "weight"), crc32.ChecksumIEEE(fmt.Append(nil, sigmas)))
+	}
+	return ranks.CheckSame(ranks.Unwrap(c), "agent-l2", ranks.Setting{Name: "--agent-l2", Value: summary})
 }

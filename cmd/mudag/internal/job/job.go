@@ -49,6 +49,9 @@ func (s *Spec) Load(c *cluster.Cluster, std console.Streams) (*Job, error) {
 		linear.L2 = 0
 		inputs += " with " + s.AgentL2Path
 	}
+	if err := checkSameAgentL2(c, linear.AgentL2); err != nil {
+		return nil, err
+	}
 	deal := dataset.DealOptions{Split: s.Split, Seed: s.Seed}
 	if deal.Agents, err = s.statedAgents(source, len(linear.AgentL2)); err != nil {
 		return nil, err

@@ -3,14 +3,16 @@
 package output
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
 	"os"
-	"path/filepath"
 	"slices"
 
 	"github.com/mudag-go/mudag/cmd/mudag/internal/console"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/exit"
 	"github.com/mudag-go/mudag/internal/atomicfile"
+	"github.com/mudag-go/mudag/internal/signature"
 )
 
 // Paths names the files of solve. An empty one is not wanted.
@@ -38,7 +40,7 @@ func (p Paths) check(std console.Streams) error {
 			return exit.Usagef("--%s %s would overwrite an input", out.flag, out.path)
 		}
 		for _, other := range all[:i] {
-			if other.path != "" && IsSameFile(out.path, other.path) {
+			if other.path != "" && atomicfile.IsSame(out.path, other.path) {
 				return exit.Usagef("--%s and --%s both name %s", out.flag, other.flag, out.path)
 			}
 		}
@@ -52,33 +54,42 @@ func (p Paths) tryCheckpoints() error {
 			return fmt.Errorf("cannot resume: %w", err)
 		}
 	}
-	if path := p.Checkpoint; path != "" {
-		if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() && path != os.DevNull {
-			return fmt.Errorf("cannot write %s: a checkpoint is written again and again, so it must be a regular file", path)
-		}
-		file, err := atomicfile.Create(path)
-		if err != nil {
-			return err
-		}
-		file.Discard()
+	path := p.Checkpoint
+	if path == "" || path == os.DevNull {
+		return nil
+	}
+	if atomicfile.IsDirect(path) {
+		return fmt.Errorf("cannot write %s: a checkpoint is written again and again, so it must be a regular file", path)
+	}
+	file, err := atomicfile.Create(path)
+	if err != nil {
+		return err
+	}
+	file.Discard()
+	// --checkpoint is easily mistaken for a flag that reads, and writes before the first step.
+	switch isOther, err := signature.Contradicts(path, signature.Checkpoint); {
+	case err != nil && !errors.Is(err, fs.ErrNotExist):
+		return fmt.Errorf("cannot tell whether %s is a checkpoint: %w", path, err)
+	case isOther:
+		return exit.Usagef("--checkpoint %s would overwrite a file that is not a checkpoint; remove it, or give another name", path)
 	}
 	return nil
 }
 
+// overwritesAny lets a terminal serve as both. The input "-" is standard input.
 func overwritesAny(output string, inputs ...string) bool {
 	target, err := os.Stat(output)
-	if err != nil || !target.Mode().IsRegular() {
+	if err != nil || target.Mode()&fs.ModeCharDevice != 0 {
 		return false
 	}
 	for _, path := range inputs {
-		if input, err := os.Stat(path); err == nil && os.SameFile(target, input) {
+		input, err := os.Stat(path)
+		if path == "-" {
+			input, err = os.Stdin.Stat()
+		}
+		if err == nil && os.SameFile(target, input) {
 			return true
 		}
 	}
 	return false
-}
-
-// IsSameFile reports whether two outputs would overwrite each other.
-func IsSameFile(a, b string) bool {
-	return filepath.Clean(a) == filepath.Clean(b) || overwritesAny(a, b)
 }

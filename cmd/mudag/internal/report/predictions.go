@@ -55,5 +55,8 @@ func WriteScore(w io.Writer, m *model.Model, loss family.Family, score model.Sco
 	if score.Foreign > 0 {
 		fmt.Fprintf(w, "warning: the label is neither %q nor %q in %s, counted as wrong\n", m.Positive, m.Negative, spell.Count(score.Foreign, "row"))
 	}
+	if score.Presumed > 0 {
+		fmt.Fprintf(w, "warning: the label is neither %q nor %q in %s, so 1 or -1 is presumed to stand in for it\n", m.Positive, m.Negative, spell.Count(score.Presumed, "row"))
+	}
 	fmt.Fprintf(w, "accuracy %.4f%% (%d/%d)\n", 100*float64(score.Correct)/float64(score.Rows), score.Correct, score.Rows)
 }
