@@ -119,7 +119,7 @@ func (c columns) check(r row, hasHeader bool) error {
 	}
 	if c.weight >= 0 {
 		weight := r.cell(c.weight)
-		if _, err := decimal.Parse(weight); err != nil && len(weight) > 0 && weight[0] != '{' && !isNumber(weight) && !(hasHeader && decimal.IsMissing(weight)) {
+		if _, err := decimal.Parse(weight); err != nil && len(weight) > 0 && weight[0] != '{' && !isNumber(weight) && (!hasHeader || !decimal.IsMissing(weight)) {
 			if c.weight < len(r.cells)-1 && !hasHeader {
 				advice += matrixAdvice
 			} else if hasHeader && !isWord(weight) || bytes.ContainsAny(weight, "0123456789") {

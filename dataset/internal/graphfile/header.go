@@ -75,7 +75,7 @@ func (s *sheet) titles() (count int) {
 	const most = 10
 	for ; count < min(most, len(s.sample)-1); count++ {
 		r, next := s.sample[count], s.sample[count+1]
-		isProse := len(r.cells) < 2 || r.isLoose && !(r.isEdge() && isNumber(r.cells[1])) || s.delimiter == table.Blanks && !r.isEdge()
+		isProse := len(r.cells) < 2 || r.isLoose && (!r.isEdge() || !isNumber(r.cells[1])) || s.delimiter == table.Blanks && !r.isEdge()
 		if isNumber(r.cell(0)) || !isProse && (!isPlainHeader(next) || isPlainHeader(r) || r.isEdge() && s.recurring(r) > 0) {
 			break
 		}
