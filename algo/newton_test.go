@@ -151,7 +151,8 @@ func TestNewtonStepsAllocateNothing(t *testing.T) {
 			solvers = append(solvers, newSolver(t, p, algo.Settings{Threads: 1}))
 		}
 		if allocations := testing.AllocsPerRun(len(solvers)-1, func() {
-			for solvers[0].Step() == algo.Running {
+			for status := algo.Running; status == algo.Running; {
+				status = solvers[0].Step()
 			}
 			solvers = solvers[1:]
 		}); allocations > 0 {

@@ -11,9 +11,10 @@ import (
 
 const (
 	magic = signature.Checkpoint
-	// GossipVersion is the format of a run that takes no Newton steps, and Version that of
-	// one that does, which is the latest. Every one must stay readable.
-	GossipVersion, Version = 1, 2
+	// GossipVersion is the format of a run that takes no Newton steps.
+	GossipVersion = 1
+	// Version is that of one that does, and the latest. Every one must stay readable.
+	Version = 2
 )
 
 // Header is all of a checkpoint but its rows.

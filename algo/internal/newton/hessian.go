@@ -16,9 +16,12 @@ import (
 	"github.com/mudag-go/mudag/internal/simd"
 )
 
-// MaxDim keeps a few d × d matrices to about 2 GB. Up to LastResortDim, one is
-// formed whatever it costs before a run gives up.
-const MaxDim, LastResortDim = 8192, 4096
+const (
+	// MaxDim keeps a few d × d matrices to about 2 GB.
+	MaxDim = 8192
+	// LastResortDim is the order up to which one is formed, whatever it costs, before a run gives up.
+	LastResortDim = 4096
+)
 
 // fits reports whether matrices of that order would not outweigh the data and the states.
 func fits(p *problem.Spec, order int) bool {

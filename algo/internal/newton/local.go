@@ -92,7 +92,7 @@ func NewLocal(d *Data, e *engine.Engine, work linear.Work) *Local {
 		engine: e, pool: newPool(e, rows), margins: simd.Floats(simd.Pad(rows)),
 		rows: weighted{a: d.a, weights: simd.Floats(simd.Pad(rows))}, subproblem: newSubproblem(d.Dim), diagonal: vector(),
 	}
-	l.workingSet.start(d, work)
+	l.start(d, work)
 	l.sums, l.probe.sums, l.probe.noises = simd.Floats(l.headSize()), simd.Floats(sumPull+2*d.Dim), vector()
 	if l.isWhole && l.HasHessian() {
 		l.factor.Reserve(d.Dim)
