@@ -403,3 +403,27 @@ func TestCancelledNewtonStepResumesAsIfUnbroken(t *testing.T) {
 		}
 	}
 }
+
+func TestWeightsOnEmptyColumnsGoToZeroAtOnce(t *testing.T) {
+	for name, tb := range map[string]table{
+		"tall": noisyTable(1, 200, 12, objective.LinearOptions{Agents: 4}),
+		"wide": wideTable(300, 1500, objective.LinearOptions{Agents: 4}, 0),
+	} {
+		rows, cols := tb.a.Dims()
+		for j := 0; j < cols; j += 2 {
+			tb.a.SetCol(j, make([]float64, rows))
+		}
+		tb.l1 = 1e-4
+		start := make([]float64, cols)
+		for j := 0; j < cols; j += 2 {
+			start[j] = 1
+		}
+		cold := solved(t, tb.problem("ring"), algo.Settings{})
+		for j, weight := range cold.X {
+			start[j] = 0.9*weight + start[j]/10
+		}
+		if warm := ended(t, tb.problem("ring"), algo.Settings{Start: start, MaxSteps: 30}); warm.Status != algo.Converged {
+			t.Errorf("%s: %s after %d steps", name, warm.Status, warm.Steps)
+		}
+	}
+}

@@ -163,7 +163,8 @@ func (l *Local) descend(j int) {
 		weight = 0
 	}
 	pull, step := curvature*(l.x[j]+l.step[j])-l.slope[j], -l.x[j]
-	if math.Abs(pull) > weight || weight == 0 {
+	isIdle := row[j] == 0 && math.Abs(l.slope[j]) < weight // as an empty column is; it goes to zero at once
+	if (math.Abs(pull) > weight && !isIdle) || weight == 0 {
 		step = l.step[j] - (l.slope[j]+math.Copysign(weight, pull))/curvature
 	}
 	if step != l.step[j] {
