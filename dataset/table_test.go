@@ -62,6 +62,7 @@ var tableForms = []struct {
 	{"400,410,420\n1,2,1\n3,4,0\n", Options{Header: new(true)}, "400 410 | 1 2 →1 | 3 4 →0"},
 	{"A title\n400,410,420\n1,2,1\n3,4,0\n", Options{Header: new(true)}, "400 410 | 1 2 →1 | 3 4 →0"},
 	// Row names.
+	{",y\n0,5\n1,6\n", codes, "1=1 | 0 →5 | 1 →6"},
 	{"a\ty\n1\t5\t1\n2\t6\t0\n", Options{}, "a | 5 →1 | 6 →0"},
 	{"\"a\" \"g\" \"y\"\n\"9\" 5 \"u\" 1\n\"4\" 6 \"v\" 0\n", Options{}, "a g=u g=v | 5 1 0 →1 | 6 0 1 →0"},
 	{"a y\nFiat 5 1\nVolvo 6 0\n", Options{}, "a | 5 →1 | 6 →0"},
@@ -165,6 +166,8 @@ func TestMatchKeepsLevelsAndRows(t *testing.T) {
 		{"city\nSite 1\nNew York\n", places, "city=New York city=Site 1 | 0 1 | 1 0", nil},
 		{"Site 1\nSite 1\n", places, "1=New York 1=Site 1 | 0 1 | 0 1", nil},
 		{"\"n\"\n\"1\" 2\n\"2\" 1\n", coded, "n=2 | 1 | 0", nil},
+		{"u\ng,h\nv,q\n", words, "g=u g=v h=p h=q | 0 1 0 1", nil},
+		{"u,\ng,h\nv,q\n", words, "g=u g=v h=p h=q | 0 1 0 1", nil},
 		{"v,q\nu,p\n", words, "1=u 1=v 2=p 2=q | 0 1 0 1 | 1 0 1 0", nil},
 		{"a,b,y\n1,2,?\n,,\n", &Schema{Format: LIBSVM}, "a b | 1 2", []int{1}},
 	} {

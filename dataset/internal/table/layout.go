@@ -56,7 +56,10 @@ func detectLayout(text []byte, hints Hints) (*Layout, error) {
 		if isHeader && len(l.rows[0].cells) >= l.Width {
 			return l, l.takeHeader(0)
 		}
-		isDenied = !isHeader && hasValue && !slices.Contains(l.numeric, true)
+		// A title may happen to be a value, but does not fill its row.
+		first := l.rows[0]
+		isFull := len(first.cells) >= l.Width && (2*first.filled() > l.Width || first.kinds[0] == emptyCell)
+		isDenied = !isHeader && hasValue && isFull && !slices.Contains(l.numeric, true)
 	}
 	if !isDenied {
 		if at := l.findShortHeader(isStated); at >= 0 {

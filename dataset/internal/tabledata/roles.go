@@ -112,7 +112,7 @@ func (s *Schema) recognize(cells []string) (isHeader, hasLevel bool) {
 	hasWord := false
 	for _, c := range s.Features {
 		_, err := table.ParseNumber([]byte(c.Name))
-		isHeader, hasWord = isHeader && c.Name != "" && has[c.Name], hasWord || err != nil
+		isHeader, hasWord = isHeader && (c.Name != "" || s.Label.Name != "") && has[c.Name], hasWord || err != nil && c.Name != ""
 		hasLevel = hasLevel || slices.ContainsFunc(c.Levels, func(level string) bool { return has[level] })
 	}
 	if isHeader && !hasWord {
@@ -123,12 +123,20 @@ func (s *Schema) recognize(cells []string) (isHeader, hasLevel bool) {
 	return isHeader, hasLevel
 }
 
+// hasNames tells whether the features can be sought by name in a header. Row names
+// that were made a category are found by their empty name.
+func (s *Schema) hasNames(header []string) bool {
+	return slices.ContainsFunc(s.Features, func(c levels.Source) bool {
+		return c.Name != "" || c.Levels != nil && s.Label.Name != "" && header[0] == ""
+	})
+}
+
 // match gives the columns the roles that they had in the training file.
 func (l assigner) match(schema *Schema, taken []bool, r *roles) error {
 	label := absent
 	free := l.freeColumns(taken, r.categorical)
 	switch {
-	case l.Names != nil && slices.ContainsFunc(schema.Features, func(c levels.Source) bool { return c.Name != "" }):
+	case l.Names != nil && schema.hasNames(l.Names):
 		var err error
 		if r.features, err = l.matchNames(schema); err != nil {
 			return err
