@@ -56,6 +56,7 @@ var tableForms = []struct {
 	{"odd big 1\nred small 0\nred small 1\n", Options{DropFirstLevel: true}, "1=red 2=small | 0 0 →1 | 1 1 →0 | 1 1 →1"},
 	{"u,x\nv,z\nv,z\n", Options{Header: new(false)}, "1=u 1=v | 1 0 →0 | 0 1 →1 | 0 1 →1"},
 	{"0,1,2\n.5,1.5,1\n.5,2.5,0\n", Options{Header: new(false)}, "| 0 1 →2 | 0.5 1.5 →1 | 0.5 2.5 →0"},
+	{"u,,A\nA,,A\nB,A,B\n", dropping, "1=B 2=A | 1 1 →0"},
 	// Headers.
 	{"g,kind\nu,x\nv,z\n", Options{}, "g=u g=v | 1 0 →0 | 0 1 →1"},
 	{"0,1,2\n.5,1,1.0\n.5,2,0.0\n", Options{}, "0 1 | 0.5 1 →1 | 0.5 2 →0"},

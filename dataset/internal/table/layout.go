@@ -206,7 +206,9 @@ func (l *Layout) findHeader() int {
 			}
 			return i
 		}
-		if !l.isTitle(i) && (row.filled() > 2 || row.filled() >= l.Width || row.count[numberCell] > 1) {
+		// In a table of text alone, a row with gaps could otherwise pass for a title.
+		spansText := row.width() == l.Width && !slices.Contains(l.numeric, true)
+		if !l.isTitle(i) && (spansText || row.filled() > 2 || row.filled() >= l.Width || row.count[numberCell] > 1) {
 			break
 		}
 	}
