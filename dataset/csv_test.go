@@ -193,6 +193,7 @@ func FuzzCSV(f *testing.F) {
 	for _, c := range faultyCSV {
 		f.Add([]byte(c.text), "1", byte(0))
 	}
+	f.Add([]byte("0,b,\n,b,A\n,0,0"), "A", byte(1))
 	for i, c := range tableForms {
 		f.Add([]byte(c.text), "", byte(i))
 	}

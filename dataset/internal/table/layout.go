@@ -53,7 +53,7 @@ func detectLayout(text []byte, hints Hints) (*Layout, error) {
 	isDenied, isStated := hints.Header != nil && !*hints.Header, hints.Header != nil && *hints.Header
 	if hints.Header == nil && hints.Recognize != nil {
 		isHeader, hasValue := hints.Recognize(l.rows[0].cells[:l.rows[0].width()])
-		if isHeader && len(l.rows[0].cells) >= l.Width {
+		if isHeader && len(l.rows[0].cells) >= l.Width && l.findHeader() <= 0 {
 			return l, l.takeHeader(0)
 		}
 		// A title may happen to be a value, but does not fill its row.
