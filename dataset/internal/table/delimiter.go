@@ -156,8 +156,8 @@ func joinsWords(rows []sampleRow, delimiter byte) bool {
 	return 2*joined > len(rows)
 }
 
-// knownColumn returns the rows of a table of one column that begins with a known name
-// or value, or nil. Blanks in it are no delimiters.
+// knownColumn returns the rows of a table of one column that holds a known value,
+// or nil. Blanks in it are no delimiters.
 func knownColumn(text []byte, hints Hints) []sampleRow {
 	if hints.Recognize == nil {
 		return nil
@@ -169,7 +169,8 @@ func knownColumn(text []byte, hints Hints) []sampleRow {
 	isUncut := func(row sampleRow) bool {
 		return strings.HasPrefix(row.cells[0], `"`) || strings.Contains(row.cells[0], "\t")
 	}
-	if isHeader, hasValue := hints.Recognize(rows[0].cells); (isHeader || hasValue) && !slices.ContainsFunc(rows, isUncut) {
+	// The first line alone may be a title.
+	if _, hasValue := hints.Recognize(rows[min(1, len(rows)-1)].cells); hasValue && !slices.ContainsFunc(rows, isUncut) {
 		return rows
 	}
 	return nil
