@@ -422,7 +422,7 @@ func TestWeightsOnEmptyColumnsGoToZeroAtOnce(t *testing.T) {
 		for j, weight := range cold.X {
 			start[j] = 0.9*weight + start[j]/10
 		}
-		if warm := ended(t, tb.problem("ring"), algo.Settings{Start: start, MaxSteps: 30}); warm.Status != algo.Converged {
+		if warm := ended(t, tb.problem("ring"), algo.Settings{Method: algo.Newton, Start: start, MaxSteps: 30}); warm.Status != algo.Converged {
 			t.Errorf("%s: %s after %d steps", name, warm.Status, warm.Steps)
 		}
 	}

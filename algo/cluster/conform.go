@@ -18,10 +18,8 @@ type outline struct {
 	// Schema has no Format for an empty part, whose Features are then its header.
 	Schema dataset.Schema
 	// Columns holds a table's feature columns, with one entry for a category.
-	Columns []levels.Source
-	Width   int
-	// Dealing spells the options that decide who gets which row.
-	Dealing          string
+	Columns          []levels.Source
+	Width, Agents    int
 	HasRows, IsWords bool
 	// Classes is nil for a regression, or if they are too many.
 	Classes     []dataset.Class
@@ -35,11 +33,7 @@ func (o outline) isEmpty() bool { return o.Schema.Format == "" }
 func (c *Cluster) conform(part *dataset.Part, pattern string, opts LoadOptions) (err error) {
 	own := outline{
 		Path: pathFor(pattern, c.Rank()), Rank: c.Rank(), Schema: part.Schema, HasRows: len(part.Y) > 0, IsWords: part.Words,
-		RowsDropped: part.RowsDropped, LeftOut: part.LeftOut,
-	}
-	own.Dealing = fmt.Sprintf("%d agents, split %q, seed %d and agent column %q", part.Agents, opts.Deal.Split, opts.Deal.Seed, opts.Read.AgentColumn)
-	if opts.Read.DropMissing {
-		own.Dealing += ", and drops incomplete rows"
+		Agents: part.Agents, RowsDropped: part.RowsDropped, LeftOut: part.LeftOut,
 	}
 	if _, own.Width = part.X.Dims(); part.Words || !opts.Regression {
 		own.Classes = part.Classes
@@ -80,8 +74,8 @@ func (o outline) checkAgainst(other outline) error {
 		return fmt.Errorf("%s on rank %d and %s on rank %d differ: %s", o.Path, o.Rank, other.Path, other.Rank, how)
 	}
 	switch {
-	case o.Dealing != other.Dealing:
-		return fmt.Errorf("the ranks' settings differ: rank %d has %s, but rank %d has %s", o.Rank, o.Dealing, other.Rank, other.Dealing)
+	case o.Agents != other.Agents:
+		return fmt.Errorf("the ranks' settings differ: rank %d has %d agents, but rank %d has %d agents", o.Rank, o.Agents, other.Rank, other.Agents)
 	case other.isEmpty():
 		// A lone row of data, or a line of prose, must not pass for a header.
 		isLabel := func(c dataset.Column) bool { return c.Name == a.Label.Name }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/mudag-go/mudag/dataset"
@@ -35,7 +36,11 @@ func (c *Cluster) Load(path string, opts LoadOptions) (part *dataset.Part, err e
 	group := ranks.Unwrap(c)
 	opts.Deal.Rank, opts.Deal.Ranks = c.Rank(), c.Ranks()
 	opts.Read.Threads = cmp.Or(opts.Read.Threads, group.Threads(runtime.GOMAXPROCS(0)))
-	if strings.Contains(path, rankMark) {
+	isOwn := strings.Contains(path, rankMark)
+	if err := ranks.CheckSame(group, "load options", opts.settings(isOwn)...); err != nil {
+		return nil, err
+	}
+	if isOwn {
 		part, err = c.loadOwn(path, opts)
 	} else {
 		part, err = c.loadShared(path, opts)
@@ -49,6 +54,28 @@ func (c *Cluster) Load(path string, opts LoadOptions) (part *dataset.Part, err e
 		}
 	}
 	return part, nil
+}
+
+// settings lists what decides which rows and columns are kept, and who gets them. Files
+// of the ranks' own may hold their columns in other places, so conform compares those.
+func (o LoadOptions) settings(isOwn bool) []ranks.Setting {
+	read, header := o.Read, "unstated"
+	if read.Header != nil {
+		header = strconv.FormatBool(*read.Header)
+	}
+	columns := fmt.Sprintf("label %q, ignore %q, categorical %q, header %s", read.Label, read.Ignore, read.Categorical, header)
+	if isOwn {
+		columns = "a file of its own"
+	}
+	return []ranks.Setting{
+		{Name: "the columns that they read", Value: columns},
+		{Name: "Read.AgentColumn", Value: read.AgentColumn},
+		{Name: "Read.DropFirstLevel", Value: strconv.FormatBool(read.DropFirstLevel)},
+		{Name: "Read.DropMissing", Value: strconv.FormatBool(read.DropMissing)},
+		{Name: "Deal.Split", Value: string(o.Deal.Split)},
+		{Name: "Deal.Seed", Value: strconv.FormatUint(o.Deal.Seed, 10)},
+		{Name: "the order of the owners", Value: fmt.Sprintf("%q", o.Deal.OwnerNames)},
+	}
 }
 
 // A holding is what a rank has in a file of its own.

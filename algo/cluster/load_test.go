@@ -165,7 +165,9 @@ func TestOnRanksLoadsMustMatch(t *testing.T) {
 			checkMentions(t, err, cause)
 		}
 		refuses(strings.ReplaceAll(pattern, "{rank}", fmt.Sprint(c.Rank())), dealing(0, 0), "rank 1 sees another data file")
-		refuses(whole, dealing(0, c.Rank()), "settings differ")
+		refuses(whole, dealing(0, c.Rank()), "differ in Deal.Seed")
+		refuses(whole, dealing(c.Ranks()+c.Rank()%2, 0), "settings differ")
+		refuses(whole, cluster.LoadOptions{Read: dataset.Options{Ignore: []string{fmt.Sprint(c.Rank())}}}, "the columns that they read")
 		refuses(whole, dealing(1, 0), "than agents (1)")
 		refuses(pattern, dealing(1, 0), "than agents (1)")
 		if c.Rank() == 1 {

@@ -1,12 +1,10 @@
 package cluster
 
 import (
-	"cmp"
 	"fmt"
 	"io"
 	"os"
 	"slices"
-	"strconv"
 
 	"github.com/cespare/xxhash/v2"
 
@@ -16,9 +14,6 @@ import (
 
 func (c *Cluster) loadShared(path string, opts LoadOptions) (*dataset.Part, error) {
 	if c.Ranks() > 1 {
-		if err := c.checkSameOptions(opts); err != nil {
-			return nil, err
-		}
 		own, err := digestOf(path)
 		if err != nil {
 			return nil, err
@@ -46,25 +41,4 @@ func digestOf(path string) (uint64, error) {
 	digest := xxhash.New()
 	_, err = io.Copy(digest, file)
 	return digest.Sum64(), err
-}
-
-// checkSameOptions is for ranks that each keep a share of one file. Were they to read or
-// deal it differently, rows would be lost or counted twice.
-func (c *Cluster) checkSameOptions(opts LoadOptions) error {
-	read, deal, header := opts.Read, opts.Deal, "unstated"
-	if read.Header != nil {
-		header = strconv.FormatBool(*read.Header)
-	}
-	return ranks.CheckSame(ranks.Unwrap(c), "load options",
-		ranks.Setting{Name: "Read.Label", Value: read.Label},
-		ranks.Setting{Name: "Read.Ignore", Value: fmt.Sprintf("%q", read.Ignore)},
-		ranks.Setting{Name: "Read.AgentColumn", Value: read.AgentColumn},
-		ranks.Setting{Name: "Read.Categorical", Value: fmt.Sprintf("%q", read.Categorical)},
-		ranks.Setting{Name: "Read.DropFirstLevel", Value: strconv.FormatBool(read.DropFirstLevel)},
-		ranks.Setting{Name: "Read.DropMissing", Value: strconv.FormatBool(read.DropMissing)},
-		ranks.Setting{Name: "Read.Header", Value: header},
-		ranks.Setting{Name: "Deal.Split", Value: cmp.Or(string(deal.Split), "contiguous")},
-		ranks.Setting{Name: "Deal.Seed", Value: strconv.FormatUint(deal.Seed, 10)},
-		ranks.Setting{Name: "the order of the owners", Value: fmt.Sprintf("%q", deal.OwnerNames)},
-	)
 }

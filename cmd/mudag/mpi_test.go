@@ -82,7 +82,8 @@ func writeParts(t *testing.T, parts ...string) string {
 	return filepath.Join(dir, "part-{rank}")
 }
 
-var fewSteps = []string{"--l2", "0.1", "--intercept", "--tol", "0", "--max-steps", "30"}
+// The method is given: past the optimum, rounding decides which kind of step the default takes.
+var fewSteps = []string{"--method", "mudag", "--l2", "0.1", "--intercept", "--tol", "0", "--max-steps", "30"}
 
 func TestPartsAgreeOnWhatSomeLack(t *testing.T) {
 	for name, c := range map[string]struct {
@@ -201,7 +202,7 @@ func TestOnlyRankZeroNeedsTheOutputs(t *testing.T) {
 func TestResumeOnRanks(t *testing.T) {
 	data, path := dataFile(t, 400), filepath.Join(t.TempDir(), "run.ckpt")
 	unbroken := onRanks(t, 3, data, "--l1", "1e-3").report(t, 0)
-	onRanks(t, 3, data, "--l1", "1e-3", "--max-steps", "9", "--checkpoint", path).wantCode(t, 3)
+	onRanks(t, 3, data, "--l1", "1e-3", "--max-steps", "4", "--checkpoint", path).wantCode(t, 3)
 	checkSameReport(t, onRanks(t, 3, data, "--l1", "1e-3", "--resume", path).report(t, 0), unbroken)
 	for _, ranks := range []int{1, 4} {
 		checkSameFit(t, onRanks(t, ranks, data, "--l1", "1e-3", "--resume", path).report(t, 0), unbroken)
