@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"path/filepath"
@@ -67,7 +68,7 @@ func eachWay(t *testing.T, test func(t *testing.T, tb table, s algo.Settings)) {
 		tb.rescale(3, 60, 3e7)
 		return tb
 	}
-	for name, c := range map[string]struct {
+	ways := map[string]struct {
 		table
 		metric algo.Preconditioner
 	}{
@@ -78,7 +79,9 @@ func eachWay(t *testing.T, test func(t *testing.T, tb table, s algo.Settings)) {
 		"working set, squared": {wideTable(300, 900, objective.LinearOptions{Agents: 9, Loss: objective.Squared}, 1e-3), algo.Full},
 		"products":             {wideTable(300, 900, objective.LinearOptions{Agents: 9, L2: 1e-4, Intercept: true}, 0), algo.Diagonal},
 		"products and l1":      {wideTable(400, 2500, objective.LinearOptions{Agents: 9, L2: 1e-3}, 1e-6), algo.Diagonal},
-	} {
+	}
+	for _, name := range slices.Sorted(maps.Keys(ways)) { // all ranks must take them in one order
+		c := ways[name]
 		for _, method := range []algo.Method{"", algo.Newton} {
 			t.Run(fmt.Sprint(name, " ", method), func(t *testing.T) {
 				s := algo.Settings{Method: method, Tolerance: 1e-12}

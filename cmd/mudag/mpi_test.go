@@ -82,8 +82,8 @@ func writeParts(t *testing.T, parts ...string) string {
 	return filepath.Join(dir, "part-{rank}")
 }
 
-// The method is given: past the optimum, rounding decides which kind of step the default takes.
-var fewSteps = []string{"--method", "mudag", "--l2", "0.1", "--intercept", "--tol", "0", "--max-steps", "30"}
+// These are gossip steps alone: past the optimum, rounding decides which kind of step the default takes.
+var fewSteps = []string{"--precondition", "full", "--l2", "0.1", "--intercept", "--tol", "0", "--max-steps", "30"}
 
 func TestPartsAgreeOnWhatSomeLack(t *testing.T) {
 	for name, c := range map[string]struct {

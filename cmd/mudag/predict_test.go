@@ -126,7 +126,7 @@ func TestModelIsWrittenWholeOrNotAtAll(t *testing.T) {
 func TestVastJobsAreRefused(t *testing.T) {
 	mudag(t, "solve", writeFile(t, "a", "1 1:1\n-1 2000000000:1\n")).wantError(t, exit.BadInput, ":2:", "2000000000")
 	wide := writeFile(t, "b", noisyRows(5000)+"1 200000000:1\n")
-	mudag(t, "solve", wide, "--agents", "5000").wantError(t, exit.BadInput, "GB of memory")
+	mudag(t, "solve", wide, "--agents", "5000").wantError(t, exit.BadInput, "not enough memory")
 }
 
 func TestLIBLINEARAgrees(t *testing.T) {
