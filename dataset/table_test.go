@@ -182,3 +182,10 @@ func TestMatchKeepsLevelsAndRows(t *testing.T) {
 	_, err = Read(strings.NewReader("g,y\nu,1\nv,0\n"), "in", Options{Match: &Schema{Format: LIBSVM}})
 	checkError(t, err, `in:2: column 1 ("g"): "u" is not a number`)
 }
+
+func TestTooWideARowNamesTheLimit(t *testing.T) {
+	_, err := Read(strings.NewReader(strings.Repeat("1,", 1<<22)+"1\n"), "wide.csv", Options{})
+	if err == nil || !strings.Contains(err.Error(), "wide.csv:1: the row has more than the limit") {
+		t.Errorf("got %v", err)
+	}
+}

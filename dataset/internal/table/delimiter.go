@@ -71,13 +71,15 @@ func newSampleRow(line int, cells [][]byte) sampleRow {
 // sampleRecords cuts the first records of text. A line that cannot be cut stays
 // whole, since it may be a title; if it is not, reading it will say so.
 func sampleRecords(text []byte, delimiter byte) []sampleRow {
-	const mostRows, mostCells = 200, 1 << 20
+	const mostRows, mostCells, fewCells = 200, 1 << 20, 100
 	var rows []sampleRow
 	r := recordReader{Lines: textio.Lines{Text: text}, delimiter: delimiter}
 	for cells := 0; len(rows) < mostRows && (cells < mostCells || len(rows) < 3); cells += len(r.cells) {
 		before := r.Lines
 		if err := r.read(); errors.Is(err, io.EOF) {
 			break
+		} else if errors.Is(err, errTooWide) {
+			r.cells = r.cells[:fewCells] // enough to tell the delimiter
 		} else if err != nil {
 			var line []byte
 			for r.Lines = before; r.Line < r.start; {

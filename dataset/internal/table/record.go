@@ -16,7 +16,10 @@ const (
 	maxColumns = 1 << 22
 )
 
-var errOpenQuote = errors.New("a quote is opened and never closed")
+var (
+	errOpenQuote = errors.New("a quote is opened and never closed")
+	errTooWide   = fmt.Errorf("the row has more than the limit of %d columns", maxColumns)
+)
 
 // recordReader cuts lines into trimmed cells. Quoting is that of encoding/csv,
 // which however refuses padding after a quote and cannot split at runs of blanks.
@@ -72,7 +75,7 @@ func (r *recordReader) split(line []byte) error {
 	r.isQuoted = hasQuotes && line[0] == '"'
 	for more := true; more; {
 		if len(r.cells) == maxColumns {
-			return textio.AtLine(r.start, fmt.Errorf("the row has more than the limit of %d columns", maxColumns))
+			return textio.AtLine(r.start, errTooWide)
 		}
 		var cell []byte
 		line = r.skipPadding(line)
