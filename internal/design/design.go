@@ -58,6 +58,14 @@ type Scratch struct {
 	corner         [simd.Line * simd.Line]float64
 }
 
+// Match gives s at least the room that other has come to need.
+func (s *Scratch) Match(other *Scratch) {
+	s.order, s.columns = sized(s.order, cap(other.order)), sized(s.columns, cap(other.columns))
+	if len(s.panel) < len(other.panel) {
+		s.panel = simd.Floats(len(other.panel))
+	}
+}
+
 // New returns a, with a last column of ones if intercept is set. It shares a's storage.
 func New(a *sparse.CSR, intercept bool) *Matrix {
 	m := &Matrix{}

@@ -71,7 +71,21 @@ func (p *pool) sum(job pass, total []float64, work float64) {
 			}
 		}
 	}
+	if parts > 1 {
+		p.matchScratch()
+	}
 	p.engine.Account.Gradients++
+}
+
+// matchScratch keeps a thread that got no part this time from allocating in a later step.
+func (p *pool) matchScratch() {
+	largest := &p.workers[0].Scratch
+	for i := 1; i < len(p.workers); i++ {
+		largest.Match(&p.workers[i].Scratch)
+	}
+	for i := 1; i < len(p.workers); i++ {
+		p.workers[i].Match(largest)
+	}
 }
 
 // Do sums one part.
