@@ -194,6 +194,7 @@ func FuzzCSV(f *testing.F) {
 		f.Add([]byte(c.text), "1", byte(0))
 	}
 	f.Add([]byte("0,b,\n,b,A\n,0,0"), "A", byte(1))
+	f.Add([]byte("B,,,A\nC,,A\nA,A,B"), "", byte(0))
 	f.Add([]byte("A\nA A\n0 0"), "1", byte(0))
 	for i, c := range tableForms {
 		f.Add([]byte(c.text), "", byte(i))

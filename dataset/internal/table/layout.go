@@ -56,10 +56,11 @@ func detectLayout(text []byte, hints Hints) (*Layout, error) {
 		if isHeader && len(l.rows[0].cells) >= l.Width && l.findHeader() <= 0 {
 			return l, l.takeHeader(0)
 		}
-		// A title may happen to be a value, but does not fill its row.
+		// A title may happen to be a value, but does not fill its row, or juts out of the table.
 		first := l.rows[0]
 		isFull := len(first.cells) >= l.Width && (2*first.filled() > l.Width || first.kinds[0] == emptyCell)
-		isDenied = !isHeader && hasValue && isFull && !slices.Contains(l.numeric, true)
+		juts := len(l.rows) > 1 && !slices.ContainsFunc(l.rows[1:], func(row sampleRow) bool { return len(row.cells) >= first.width() })
+		isDenied = !isHeader && hasValue && isFull && !juts && !slices.Contains(l.numeric, true)
 	}
 	if !isDenied {
 		if at := l.findShortHeader(isStated); at >= 0 {
