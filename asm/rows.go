@@ -159,10 +159,12 @@ func (m *amd64) rowScatter(f form) {
 			}
 			for t, j := range columns {
 				var value operand.Op = c.value(t)
-				if f == squared {
+				if f == squared || f == valued { // QEMU 7's scalar FMA reads past an operand in memory
 					m.asm.VMOVSD(value, v)
-					m.asm.VMULSD(v, v, v)
 					value = v
+				}
+				if f == squared {
+					m.asm.VMULSD(v, v, v)
 				}
 				m.addTo(element(g, j, 0, floatSize), f, weight, value)
 			}

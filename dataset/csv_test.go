@@ -195,6 +195,7 @@ func FuzzCSV(f *testing.F) {
 	}
 	f.Add([]byte("0,b,\n,b,A\n,0,0"), "A", byte(1))
 	f.Add([]byte("B,,,A\nC,,A\nA,A,B"), "", byte(0))
+	f.Add([]byte("A\nA\n0 A"), "1", byte(0))
 	f.Add([]byte("A\nA A\n0 0"), "1", byte(0))
 	for i, c := range tableForms {
 		f.Add([]byte(c.text), "", byte(i))
@@ -220,6 +221,8 @@ func FuzzCSV(f *testing.F) {
 		switch {
 		case len(data.Dropped) > 0 && (err != nil && strings.Contains(err.Error(), "has not seen the level") || err == nil && again.Y == nil):
 			// A row that lacks only its label comes back, perhaps with a new level.
+		case err != nil && slices.ContainsFunc(data.LeftOut, func(s string) bool { return strings.Contains(s, "title line") }) && data.Schema.Categories != nil:
+			// Titles that spell a level read as data too, so the file may be refused, but not misread.
 		case err != nil:
 			t.Fatal(err)
 		default:

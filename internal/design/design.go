@@ -56,6 +56,8 @@ type Scratch struct {
 	panel, columns []float64
 	scales         [panelRows]float64
 	corner         [simd.Line * simd.Line]float64
+	// inner serves a product that runs while order is in use.
+	inner *Scratch
 }
 
 // Match gives s at least the room that other has come to need.
@@ -63,6 +65,12 @@ func (s *Scratch) Match(other *Scratch) {
 	s.order, s.columns = sized(s.order, cap(other.order)), sized(s.columns, cap(other.columns))
 	if len(s.panel) < len(other.panel) {
 		s.panel = simd.Floats(len(other.panel))
+	}
+	if other.inner != nil {
+		if s.inner == nil {
+			s.inner = new(Scratch)
+		}
+		s.inner.Match(other.inner)
 	}
 }
 

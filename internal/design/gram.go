@@ -160,9 +160,12 @@ func (m *Matrix) addByBLAS(h *mat.Dense, w []float64, from int, rows []int32, s 
 	s.panel = sized(s.panel, panelRows*m.cols)
 	s.view.SetRawMatrix(blas64.General{Rows: len(rows), Cols: m.cols, Stride: m.cols, Data: s.panel})
 	clear(s.panel)
+	if s.inner == nil {
+		s.inner = new(Scratch)
+	}
 	for r, i := range rows {
 		s.scales[0] = math.Sqrt(w[i])
-		m.AddTransposed(s.view.RawRowView(r), s.scales[:1], from+int(i), from+int(i)+1, s)
+		m.AddTransposed(s.view.RawRowView(r), s.scales[:1], from+int(i), from+int(i)+1, s.inner)
 	}
 	blas.AddTransposedMul(h, &s.view, &s.view)
 }
