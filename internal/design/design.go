@@ -33,6 +33,7 @@ var inOrder, allOnes = func() (order [Block]int32, ones [Block]float64) {
 type Matrix struct {
 	rows, cols int
 	stored     int // the columns without the intercept
+	width      int // the coordinates for each column, and the margins for each row
 	starts     []int
 	indices    []int32   // unused if isFull
 	values     []float64 // empty if every stored entry is 1, unless isFull
@@ -56,6 +57,9 @@ type Scratch struct {
 	panel, columns []float64
 	scales         [panelRows]float64
 	corner         [simd.Line * simd.Line]float64
+	// A wide Gram is made of narrow ones, each with its weights.
+	narrow, weights, totals []float64
+	narrowView              mat.Dense
 	// inner serves a product that runs while order is in use.
 	inner *Scratch
 }
@@ -63,6 +67,8 @@ type Scratch struct {
 // Match gives s at least the room that other has come to need.
 func (s *Scratch) Match(other *Scratch) {
 	s.order, s.columns = sized(s.order, cap(other.order)), sized(s.columns, cap(other.columns))
+	s.weights, s.totals = sized(s.weights, cap(other.weights)), sized(s.totals, cap(other.totals))
+	s.narrow = sized(s.narrow, cap(other.narrow))
 	if len(s.panel) < len(other.panel) {
 		s.panel = simd.Floats(len(other.panel))
 	}
@@ -76,7 +82,7 @@ func (s *Scratch) Match(other *Scratch) {
 
 // New returns a, with a last column of ones if intercept is set. It shares a's storage.
 func New(a *sparse.CSR, intercept bool) *Matrix {
-	m := &Matrix{}
+	m := &Matrix{width: 1}
 	m.rows, m.stored = a.Dims()
 	m.starts, m.indices, m.values = csrview.Arrays(a)
 	if m.cols = m.stored; intercept {
@@ -87,13 +93,14 @@ func New(a *sparse.CSR, intercept bool) *Matrix {
 }
 
 // Dims returns the number of rows and columns.
-func (m *Matrix) Dims() (rows, cols int) { return m.rows, m.cols }
+func (m *Matrix) Dims() (rows, cols int) { return m.rows, m.cols * m.width }
 
 // IsBinary reports whether every stored entry is known to be 1.
 func (m *Matrix) IsBinary() bool { return len(m.values) == 0 }
 
-// Entries returns the number of stored entries, the intercept's included.
-func (m *Matrix) Entries() int { return m.storedEntries() + (m.cols-m.stored)*m.rows }
+// Entries returns the number of stored entries, the intercept's included. A wide
+// matrix counts each once for every class.
+func (m *Matrix) Entries() int { return (m.storedEntries() + (m.cols-m.stored)*m.rows) * m.width }
 
 func (m *Matrix) storedEntries() int { return m.starts[m.rows] - m.starts[0] }
 func (m *Matrix) hasIntercept() bool { return m.cols > m.stored }
@@ -163,9 +170,7 @@ func (m *Matrix) sortRows() {
 // nextBlock returns the end of the next rows to take, and their best order,
 // counted from the first of them.
 func (m *Matrix) nextBlock(from, to int, s *Scratch) (end int, order []int32) {
-	if from < 0 || to > m.rows {
-		panic(mat.ErrRowAccess)
-	}
+	m.checkRows(from, to)
 	if len(m.byLength) == 0 {
 		end = min(to, from+Block)
 		return end, inOrder[:end-from]
@@ -215,5 +220,5 @@ func (m *Matrix) PassWork() float64 {
 	if m.cols > 4096 && !m.isFull { // x leaves the first cache
 		perEntry *= 1.6
 	}
-	return perEntry*float64(m.storedEntries()) + perRow*float64(m.rows)
+	return (perEntry*float64(m.storedEntries()) + perRow*float64(m.rows)) * (1 + float64(m.width-1)/3)
 }

@@ -126,19 +126,23 @@ func check(t *testing.T, r *rand.Rand, m *Matrix, plain [][]float64, from, to in
 	}
 }
 
-func selectSome(r *rand.Rand, m, dst *Matrix, plain [][]float64, share float64) [][]float64 {
-	var columns []int32
-	kept := make([][]float64, len(plain))
+func someColumns(r *rand.Rand, m *Matrix, share float64) (columns []int32) {
 	_, cols := m.Dims()
 	for j := range cols {
 		if r.Float64() < share || j == cols-1 && r.IntN(2) == 0 {
 			columns = append(columns, int32(j))
-			for i, row := range plain {
-				kept[i] = append(kept[i], row[j])
-			}
 		}
 	}
-	m.Select(dst, columns)
+	return columns
+}
+
+func columnsOf(plain [][]float64, columns []int32) [][]float64 {
+	kept := make([][]float64, len(plain))
+	for i, row := range plain {
+		for _, j := range columns {
+			kept[i] = append(kept[i], row[j])
+		}
+	}
 	return kept
 }
 
@@ -161,8 +165,9 @@ func TestOperationsMatchTheirDefinitions(t *testing.T) {
 						if depth == len(selections) {
 							break
 						}
-						plain = selectSome(r, m, &selections[depth], plain, []float64{0.1, 0.5, 1}[r.IntN(3)])
-						m = &selections[depth]
+						columns := someColumns(r, m, []float64{0.1, 0.5, 1}[r.IntN(3)])
+						m.Select(&selections[depth], columns)
+						m, plain = &selections[depth], columnsOf(plain, columns)
 					}
 				}
 			}
@@ -222,15 +227,19 @@ func TestBadArgumentsPanicBeforeAKernelRuns(t *testing.T) {
 	m, _ := draw(t, rand.New(rand.NewPCG(4, 0)), kinds["binary"], 20, 9, true)
 	v, s := make([]float64, 30), &Scratch{}
 	for name, call := range map[string]func(){
-		"short x":         func() { m.Mul(v, v[:9], 0, 20, s) },
-		"short w":         func() { m.AddTransposed(v, v[:19], 0, 20, s) },
-		"rows beyond":     func() { m.Mul(v, v, 0, 21, s) },
-		"rows before":     func() { m.AddSquares(v, v, -1, 5, s) },
-		"small h":         func() { m.AddGram(dense.New(9, 9), v, 0, 20, s) },
-		"unpadded h":      func() { m.AddGram(mat.NewDense(10, 10, nil), v, 0, 20, s) },
-		"falling":         func() { m.Select(&Matrix{}, []int32{2, 1}) },
-		"column beyond":   func() { m.Select(&Matrix{}, []int32{10}) },
-		"into its source": func() { m.Select(m, nil) },
+		"short x":           func() { m.Mul(v, v[:9], 0, 20, s) },
+		"short w":           func() { m.AddTransposed(v, v[:19], 0, 20, s) },
+		"rows beyond":       func() { m.Mul(v, v, 0, 21, s) },
+		"rows before":       func() { m.AddSquares(v, v, -1, 5, s) },
+		"small h":           func() { m.AddGram(dense.New(9, 9), v, 0, 20, s) },
+		"unpadded h":        func() { m.AddGram(mat.NewDense(10, 10, nil), v, 0, 20, s) },
+		"falling":           func() { m.Select(&Matrix{}, []int32{2, 1}) },
+		"column beyond":     func() { m.Select(&Matrix{}, []int32{10}) },
+		"short wide x":      func() { m.Widen(3).Mul(v, v[:29], 0, 10, s) },
+		"short wide w":      func() { m.Widen(3).AddTransposed(v, v, 0, 11, s) },
+		"wide rows beyond":  func() { m.Widen(3).Mul(v, v, 19, 21, s) },
+		"part of a feature": func() { m.Widen(2).Select(&Matrix{}, []int32{1, 2}) },
+		"into its source":   func() { m.Select(m, nil) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			defer func() {

@@ -16,6 +16,13 @@ const panelRows = simd.StripRows - 1
 
 // GramWork estimates the nanoseconds of AddGram over all rows.
 func (m *Matrix) GramWork() float64 {
+	if m.width > 1 {
+		return m.wideGramWork()
+	}
+	return m.narrowGramWork()
+}
+
+func (m *Matrix) narrowGramWork() float64 {
 	if m.usesPanels() {
 		return m.panelWork()
 	}
@@ -47,14 +54,27 @@ func (m *Matrix) pairWork() float64 {
 // AddGram adds Σ w[i-from]·a_i·a_iᵀ to the upper triangle of h, whose stride must
 // be padded, and may change the entries below it. No weight may be negative.
 // Rows of weight 0 are not read.
+//
+// A wide matrix takes a weight for each margin, and with c for those of row i adds
+// Σ a_i·a_iᵀ ⊗ (diag(c) − c·cᵀ/Σc).
 func (m *Matrix) AddGram(h *mat.Dense, w []float64, from, to int, s *Scratch) {
 	if m.cols == 0 {
 		return
 	}
-	raw, w := dense.Checked(h, m.cols, m.cols), first(w, to-from)
-	if raw.Stride < simd.Pad(m.cols) {
+	size := m.cols * m.width
+	raw, w := dense.Checked(h, size, size), first(w, (to-from)*m.width)
+	switch {
+	case raw.Stride < simd.Pad(size):
 		panic(mat.ErrShape)
+	case m.width > 1:
+		m.addWideGram(raw, w, from, to, s)
+	default:
+		m.addNarrowGram(h, w, from, to, s)
 	}
+}
+
+func (m *Matrix) addNarrowGram(h *mat.Dense, w []float64, from, to int, s *Scratch) {
+	raw := h.RawMatrix()
 	for from < to {
 		end, order := m.nextBlock(from, to, s)
 		if m.usesPanels() {
@@ -165,7 +185,7 @@ func (m *Matrix) addByBLAS(h *mat.Dense, w []float64, from int, rows []int32, s 
 	}
 	for r, i := range rows {
 		s.scales[0] = math.Sqrt(w[i])
-		m.AddTransposed(s.view.RawRowView(r), s.scales[:1], from+int(i), from+int(i)+1, s.inner)
+		m.scatter(s.view.RawRowView(r), s.scales[:1], from+int(i), from+int(i)+1, false, s.inner)
 	}
 	blas.AddTransposedMul(h, &s.view, &s.view)
 }

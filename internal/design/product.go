@@ -3,23 +3,44 @@ package design
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/mudag-go/mudag/internal/simd"
 )
 
 // Mul sets z[i-from] = a_i·x for the rows from to to-1.
-func (m *Matrix) Mul(z, x []float64, from, to int, s *Scratch) { m.mul(z, x, from, to, false, s) }
+func (m *Matrix) Mul(z, x []float64, from, to int, s *Scratch) {
+	if m.width > 1 {
+		m.mulWide(z, x, from, to)
+		return
+	}
+	m.mul(z, x, from, to, false, s)
+}
 
-// MulSquares sets z[i-from] = Σ_j a_ij²·x_j.
-func (m *Matrix) MulSquares(z, x []float64, from, to int, s *Scratch) { m.mul(z, x, from, to, true, s) }
+// MulSquares sets z[i-from] = Σ_j a_ij²·x_j. The matrix must not be wide.
+func (m *Matrix) MulSquares(z, x []float64, from, to int, s *Scratch) {
+	if m.width > 1 {
+		panic(mat.ErrShape)
+	}
+	m.mul(z, x, from, to, true, s)
+}
 
 // AddTransposed adds Σ w[i-from]·a_i to g.
 func (m *Matrix) AddTransposed(g, w []float64, from, to int, s *Scratch) {
-	m.scatter(g, w, from, to, false, s)
+	m.addTransposed(g, w, from, to, false, s)
 }
 
 // AddSquares adds Σ w[i-from]·a_ij² to each g_j.
 func (m *Matrix) AddSquares(g, w []float64, from, to int, s *Scratch) {
-	m.scatter(g, w, from, to, true, s)
+	m.addTransposed(g, w, from, to, true, s)
+}
+
+func (m *Matrix) addTransposed(g, w []float64, from, to int, square bool, s *Scratch) {
+	if m.width > 1 {
+		m.scatterWide(g, w, from, to, square)
+		return
+	}
+	m.scatter(g, w, from, to, square, s)
 }
 
 // first returns the first n entries of x. It panics if there are fewer, whatever x's capacity.

@@ -16,12 +16,17 @@ type selection struct {
 	values  []float64
 	// places maps a source's columns to the selection's. Between uses it is all -1.
 	places   []int32
+	features []int32
 	distance float64 // a kernel's result, which would escape from the stack
 }
 
 // Select makes dst, which must not be m, the matrix of the given columns. They
-// must rise. It reuses dst's storage, and dst may be a zero Matrix.
+// must rise. It reuses dst's storage, and dst may be a zero Matrix. Of a wide
+// matrix, a feature's columns are given all or none, and dst is as wide.
 func (m *Matrix) Select(dst *Matrix, columns []int32) {
+	if m.width > 1 {
+		columns = dst.own.featuresOf(columns, m.width)
+	}
 	previous := int32(-1)
 	for _, j := range columns {
 		if j <= previous || int(j) >= m.cols {
@@ -32,7 +37,7 @@ func (m *Matrix) Select(dst *Matrix, columns []int32) {
 	if dst == m {
 		panic("design: a matrix cannot be selected into itself")
 	}
-	dst.rows, dst.cols = m.rows, len(columns)
+	dst.rows, dst.cols, dst.width = m.rows, len(columns), m.width
 	if int(previous) == m.stored {
 		columns = columns[:len(columns)-1]
 	}
@@ -49,6 +54,22 @@ func (m *Matrix) Select(dst *Matrix, columns []int32) {
 		dst.values = own.values[:own.starts[m.rows]]
 	}
 	dst.survey()
+}
+
+func (own *selection) featuresOf(columns []int32, width int) []int32 {
+	if len(columns)%width != 0 {
+		panic(mat.ErrColAccess)
+	}
+	own.features = sized(own.features, len(columns)/width)
+	for n := range own.features {
+		own.features[n] = columns[n*width] / int32(width)
+		for k, j := range columns[n*width:][:width] {
+			if int(j) != int(own.features[n])*width+k {
+				panic(mat.ErrColAccess)
+			}
+		}
+	}
+	return own.features
 }
 
 func (own *selection) gather(m *Matrix, columns []int32) {

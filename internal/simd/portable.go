@@ -12,6 +12,10 @@ func portable() *Set {
 		Prefetch:       func([]float64, int, int, int, bool) {},
 		Multiply:       multiply,
 		SoftThreshold:  softThreshold,
+		Exp:            exps,
+		Softplus:       softplus,
+		WideDots:       wideDots,
+		WideScatter:    wideScatter,
 		Sigmoid:        sigmoids,
 		LogisticSlopes: logisticSlopes,
 		LogisticLoss:   logisticLoss,
@@ -72,6 +76,22 @@ func softThreshold(x, weights []float64, threshold float64) {
 			t *= weights[j]
 		}
 		x[j] = v - max(-t, min(t, v))
+	}
+}
+
+func exps(dst, x []float64) {
+	for j := range dst {
+		if v := x[j]; v > 709 { // on amd64, math.Exp overflows early
+			dst[j] = math.E * math.Exp(v-1)
+		} else {
+			dst[j] = math.Exp(v)
+		}
+	}
+}
+
+func softplus(dst, x []float64) {
+	for j := range dst {
+		dst[j] = max(x[j], 0) + math.Log1p(math.Exp(-math.Abs(x[j])))
 	}
 }
 

@@ -63,6 +63,22 @@ func rowSelect(ends []int, toIndices []int32, toValues []float64, places []int32
 	}
 }
 
+func wideDots(z, x []float64, width int, starts []int, indices []int32, values []float64) {
+	for i, end := range starts[1:] {
+		for k := starts[i]; k < end; k++ {
+			axpy(z[i*width:][:width], entry(values, k, false), x[int(indices[k])*width:])
+		}
+	}
+}
+
+func wideScatter(g, w []float64, width int, starts []int, indices []int32, values []float64, square bool) {
+	for i, end := range starts[1:] {
+		for k := starts[i]; k < end; k++ {
+			axpy(g[int(indices[k])*width:][:width], entry(values, k, square), w[i*width:])
+		}
+	}
+}
+
 func denseDots(z, x, a []float64, square bool) {
 	for i := range z {
 		if !square {

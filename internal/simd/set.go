@@ -49,6 +49,10 @@ type Set struct {
 	// by threshold if there are no weights.
 	SoftThreshold func(x, weights []float64, threshold float64)
 
+	// Exp sets dst, which may be x, to exp(x).
+	Exp func(dst, x []float64)
+	// Softplus sets dst, which may be x, to log(1+exp(x)). Tiny results keep their digits.
+	Softplus func(dst, x []float64)
 	// Sigmoid sets dst to 1/(1+exp(-x)).
 	Sigmoid func(dst, x []float64)
 	// LogisticSlopes replaces padded margins z by the derivatives of
@@ -109,6 +113,14 @@ type Set struct {
 	// that is -1. It writes from ends[0] on, and row i ends at ends[i+1]. It may
 	// spoil one entry after the last. few hints that hardly any are kept.
 	RowSelect func(ends []int, toIndices []int32, toValues []float64, places []int32, starts []int, indices []int32, values []float64, few bool)
+
+	// The Wide kernels serve A ⊗ I: x and g have width numbers for each column, and
+	// z and w for each row. Row i ends at starts[i+1].
+
+	// WideDots adds a_i·x to row i of z.
+	WideDots func(z, x []float64, width int, starts []int, indices []int32, values []float64)
+	// WideScatter adds a_i ⊗ (row i of w) to g.
+	WideScatter func(g, w []float64, width int, starts []int, indices []int32, values []float64, square bool)
 
 	// DenseDots adds a·x to z, for a row-major a without padding. With square, an
 	// entry of a stands for its square.
