@@ -52,6 +52,9 @@ type Schema struct {
 	Categories []Category
 	// Label is a CSV file's column for Y.
 	Label Column
+	// Weight and Offsets are its columns for RowWeights and Offsets, if it has them.
+	Weight  Column
+	Offsets []Column
 	// Width counts a CSV file's columns, without empty ones at the end.
 	Width int
 }
@@ -75,8 +78,13 @@ type Data struct {
 	X *sparse.CSR
 	// Y holds each row's label. It is nil if the file has none, which only
 	// [Options.Match] allows.
-	Y      []float64
-	Schema Schema
+	Y []float64
+	// RowWeights holds each row's weight, or is nil if all count alike.
+	RowWeights []float64
+	// Offsets holds what is added to each row's margin, or is nil. With several
+	// offset columns it holds them row by row.
+	Offsets []float64
+	Schema  Schema
 	// Classes lists the distinct labels by rising value. It is nil if they are
 	// numbers and there are more than 1,000.
 	Classes []Class
@@ -104,6 +112,10 @@ func (d *Data) check() error {
 	switch rows, _ := d.X.Dims(); {
 	case len(d.Y) != rows:
 		return fmt.Errorf("%d labels for %d rows", len(d.Y), rows)
+	case d.RowWeights != nil && len(d.RowWeights) != rows:
+		return fmt.Errorf("%d weights for %d rows", len(d.RowWeights), rows)
+	case d.Offsets != nil && (len(d.Offsets) < rows || len(d.Offsets) != rows*d.offsetsInRow()):
+		return fmt.Errorf("%d offsets for %d rows", len(d.Offsets), rows)
 	case d.Owners != nil && len(d.Owners) != rows:
 		return fmt.Errorf("%d owners for %d rows", len(d.Owners), rows)
 	}
@@ -114,6 +126,8 @@ func (d *Data) check() error {
 	}
 	return nil
 }
+
+func (d *Data) offsetsInRow() int { return len(d.Offsets) / max(len(d.Y), 1) }
 
 // classes returns the classes by rising value, or an error if they are too many.
 func (d *Data) classes() ([]Class, error) {

@@ -29,22 +29,31 @@ type Options struct {
 	Ignore []string
 	// AgentColumn is the CSV column that names each row's owner, likewise.
 	AgentColumn string
+	// WeightColumn is the CSV column of the rows' weights, likewise. None may be negative.
+	WeightColumn string
+	// OffsetColumns is the CSV column that is added to each row's margin, likewise,
+	// or for a multinomial loss one for each class, in the order of the classes.
+	OffsetColumns []string
 	// Categorical lists CSV columns that are categories whatever they hold, likewise.
 	Categorical []string
 	// DropFirstLevel gives a category's first level no feature, as suits a model
 	// with an intercept.
 	DropFirstLevel bool
 	// DropMissing leaves out a CSV file's rows that have a missing cell, which is
-	// otherwise an error. With Match, a missing label only leaves Y nil.
+	// otherwise an error. With Match, a missing label or weight only leaves Y nil.
 	DropMissing bool
 	// Header, as in new(true), states whether a CSV file has one. Nil tells it from
 	// the content.
 	Header *bool
 	// Match reads the file, for prediction, as the training file was read: with its
 	// index base, or with its feature columns in their order and their levels.
-	// Labels are then optional, and a row of empty cells is a row. A file of the
-	// other format is read in the default way, but has no categories.
+	// Its offset columns are needed too, unless OffsetColumns names others. Labels
+	// and their weights are optional, and a row of empty cells is a row. A file of
+	// the other format is read in the default way, but has no categories.
 	Match *Schema
+	// CheckLabel, if set, may refuse a label that is a number; the error gains its
+	// line. It may be called concurrently, and need not be called twice for one value.
+	CheckLabel func(label float64) error
 	// Progress is called now and then, never concurrently, with the raw bytes
 	// consumed and their total, which is 0 if unknown.
 	Progress func(read, total int64)

@@ -57,6 +57,10 @@ func (d *Data) Deal(opts DealOptions) (*Part, error) {
 	}
 	sliced := *d
 	sliced.X, sliced.Y, part.Data = d.X.SliceRows(own.From, own.To), d.Y[own.From:own.To], &sliced
+	if d.RowWeights != nil {
+		sliced.RowWeights = d.RowWeights[own.From:own.To]
+	}
+	sliced.Offsets = d.Offsets[own.From*d.offsetsInRow() : own.To*d.offsetsInRow()]
 	return part, nil
 }
 
@@ -197,7 +201,8 @@ func orderByOwner(owners []int, agents int) (order, agentRows []int) {
 
 func (d *Data) reordered(order []int) (_ *Data, err error) {
 	result := *d
-	result.Y, result.Owners = pickRows(d.Y, order), pickRows(d.Owners, order)
+	result.Y, result.Owners = pickRows(d.Y, 1, order), pickRows(d.Owners, 1, order)
+	result.RowWeights, result.Offsets = pickRows(d.RowWeights, 1, order), pickRows(d.Offsets, d.offsetsInRow(), order)
 	starts := make([]int, len(order)+1)
 	for i, row := range order {
 		rowColumns, _ := d.X.Row(row)
@@ -214,13 +219,13 @@ func (d *Data) reordered(order []int) (_ *Data, err error) {
 	return &result, err
 }
 
-func pickRows[T int | float64](values []T, order []int) []T {
+func pickRows[T int | float64](values []T, inRow int, order []int) []T {
 	if values == nil {
 		return nil
 	}
-	picked := make([]T, len(order))
-	for i, row := range order {
-		picked[i] = values[row]
+	picked := make([]T, 0, inRow*len(order))
+	for _, row := range order {
+		picked = append(picked, values[row*inRow:][:inRow]...)
 	}
 	return picked
 }

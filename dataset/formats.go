@@ -28,8 +28,16 @@ func readAsLIBSVM(in *textio.Input, opts Options, keep *rowset.Sieve) (*Data, er
 	if opts.Label != "" || len(opts.Ignore) > 0 || len(opts.Categorical) > 0 || opts.AgentColumn != "" {
 		return nil, errors.New("the file is LIBSVM, which has no columns to take the label or the agents from, to ignore or to read as categories")
 	}
+	if opts.WeightColumn != "" || len(opts.OffsetColumns) > 0 {
+		return nil, errors.New("the file is LIBSVM, which has no columns to take weights or offsets from; they need a table")
+	}
+	if opts.Match != nil && len(opts.Match.Offsets) > 0 {
+		return nil, errors.New("the model needs each row's offset, but the file is LIBSVM, which has no column for it")
+	}
 	matched := opts.matches(LIBSVM)
-	set, err := libsvm.Read(in, libsvm.Options{Threads: opts.threads(), Matched: matched, FromZero: matched && opts.Match.IndexBase == 0}, keep)
+	set, err := libsvm.Read(in, libsvm.Options{
+		Threads: opts.threads(), Matched: matched, FromZero: matched && opts.Match.IndexBase == 0, CheckLabel: opts.CheckLabel,
+	}, keep)
 	if err != nil {
 		return nil, err
 	}
@@ -39,6 +47,7 @@ func readAsLIBSVM(in *textio.Input, opts Options, keep *rowset.Sieve) (*Data, er
 func readAsTable(in *textio.Input, opts Options, keep *rowset.Sieve) (*Data, error) {
 	roles := tabledata.Options{
 		Label: opts.Label, AgentColumn: opts.AgentColumn, Ignore: opts.Ignore, Categorical: opts.Categorical,
+		WeightColumn: opts.WeightColumn, OffsetColumns: opts.OffsetColumns, CheckLabel: opts.CheckLabel,
 		Header: opts.Header, DropMissing: opts.DropMissing, DropFirstLevel: opts.DropFirstLevel, Predicts: opts.Match != nil,
 	}
 	if m := opts.Match; opts.matches(CSV) {
@@ -46,15 +55,22 @@ func readAsTable(in *textio.Input, opts Options, keep *rowset.Sieve) (*Data, err
 		if err != nil {
 			return nil, err
 		}
-		roles.Match = &tabledata.Schema{Features: sources, Label: m.Label, Width: m.Width}
+		roles.Match = &tabledata.Schema{Features: sources, Label: m.Label, Weight: m.Weight, Width: m.Width}
+		for _, c := range m.Offsets {
+			roles.Match.Offsets = append(roles.Match.Offsets, c)
+		}
 	}
 	t, err := tabledata.Read(in.Text, roles, keep)
 	if err != nil {
 		return nil, err
 	}
-	schema := Schema{Format: CSV, Label: t.Schema.Label, Width: t.Schema.Width}
+	schema := Schema{Format: CSV, Label: t.Schema.Label, Weight: t.Schema.Weight, Width: t.Schema.Width}
+	for _, c := range t.Schema.Offsets {
+		schema.Offsets = append(schema.Offsets, c)
+	}
 	schema.Features, schema.Categories = levels.Unfold[Column, Category](t.Schema.Features)
 	data := newData(t.Set, schema)
+	data.RowWeights, data.Offsets = t.RowWeights, t.Offsets
 	data.Owners, data.OwnerNames, data.Dropped, data.LeftOut = t.Owners, t.OwnerNames, t.Dropped, t.LeftOut
 	return data, nil
 }

@@ -59,6 +59,12 @@ func (c *Cluster) conform(part *dataset.Part, pattern string, opts LoadOptions) 
 		base, end = min(base, other.Schema.IndexBase), max(end, other.Schema.IndexBase+other.Width)
 	}
 	part.Schema, part.LeftOut = first.Schema, first.LeftOut
+	if own.isEmpty() && first.Schema.Weight.Position > 0 {
+		part.RowWeights = []float64{}
+	}
+	if own.isEmpty() && first.Schema.Offsets != nil {
+		part.Offsets = []float64{}
+	}
 	if part.Schema.IndexBase = base; part.Schema.Categories == nil || opts.Read.Match != nil {
 		from := max(own.Schema.IndexBase, base)
 		part.X = part.X.Pad(from-base, end-from-own.Width)
@@ -89,8 +95,15 @@ func (o outline) checkAgainst(other outline) error {
 		return differ("one has a header and the other has none")
 	case len(o.Columns) != len(other.Columns):
 		return differ(fmt.Sprintf("they have %d and %d feature columns", len(o.Columns), len(other.Columns)))
-	case a.Label.Name != b.Label.Name || (a.Label.Name == "" && a.Label != b.Label):
-		return differ(fmt.Sprintf("the label is column %d, %q, in one and %d, %q, in the other", a.Label.Position, a.Label.Name, b.Label.Position, b.Label.Name))
+	case len(a.Offsets) != len(b.Offsets):
+		return differ(fmt.Sprintf("they have %d and %d offset columns", len(a.Offsets), len(b.Offsets)))
+	}
+	err := cmp.Or(checkRole("the label", a.Label, b.Label), checkRole("the weight", a.Weight, b.Weight))
+	for k := range a.Offsets {
+		err = cmp.Or(err, checkRole("the offset", a.Offsets[k], b.Offsets[k]))
+	}
+	if err != nil {
+		return differ(err.Error())
 	}
 	for j, column := range o.Columns {
 		if column.Name != other.Columns[j].Name {
@@ -101,6 +114,17 @@ func (o outline) checkAgainst(other outline) error {
 		}
 	}
 	return nil
+}
+
+// checkRole compares two parts' columns by name or, without one, by position.
+func checkRole(role string, a, b dataset.Column) error {
+	switch {
+	case a.Name == b.Name && (a.Name != "" || a == b):
+		return nil
+	case a.Position == 0 || b.Position == 0:
+		return fmt.Errorf("only one has a column for %s", role)
+	}
+	return fmt.Errorf("%s is column %d, %q, in one and %d, %q, in the other", role, a.Position, a.Name, b.Position, b.Name)
 }
 
 // mergeClasses takes the outlines of the parts that have rows, of which there is one at least.

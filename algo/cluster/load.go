@@ -63,7 +63,8 @@ func (o LoadOptions) settings(isOwn bool) []ranks.Setting {
 	if read.Header != nil {
 		header = strconv.FormatBool(*read.Header)
 	}
-	columns := fmt.Sprintf("label %q, ignore %q, categorical %q, header %s", read.Label, read.Ignore, read.Categorical, header)
+	columns := fmt.Sprintf("label %q, ignore %q, categorical %q, weights %q, offsets %q, header %s",
+		read.Label, read.Ignore, read.Categorical, read.WeightColumn, read.OffsetColumns, header)
 	if isOwn {
 		columns = "a file of its own"
 	}

@@ -69,6 +69,10 @@ func checkBlock(t *testing.T, c *cluster.Cluster, path, whole string, opts clust
 	if to := from + len(got.Y); !slices.Equal(got.Y, all.Y[from:to]) || !mat.Equal(got.X, all.X.SliceRows(from, to)) {
 		t.Errorf("got labels %v and\n%v\nwant rows %d to %d of %v and\n%v", got.Y, mat.Formatted(got.X), from, to, all.Y, mat.Formatted(all.X))
 	}
+	if each := len(all.Schema.Offsets); each > 0 && (!slices.Equal(got.RowWeights, all.RowWeights[from:][:len(got.Y)]) ||
+		!slices.Equal(got.Offsets, all.Offsets[each*from:][:each*len(got.Y)])) {
+		t.Errorf("got weights %v and offsets %v, want those from row %d of %v and %v", got.RowWeights, got.Offsets, from, all.RowWeights, all.Offsets)
+	}
 	if got.RowsDropped != all.RowsDropped {
 		t.Errorf("%d rows were dropped, want %d", got.RowsDropped, all.RowsDropped)
 	}
@@ -111,6 +115,8 @@ func TestOnRanksPartsAgreeOnWhatSomeLack(t *testing.T) {
 			{"levels", "g,a,h,y\n", "v,1,2,0\nw{rank},0,10,1\n", "u,0,1.0,1\nv,3,2.0,0\n", reading(dataset.Options{Categorical: []string{"h"}})},
 			{"the reference", "g,a,h,y\n", "v,1,2,0\nv,0,10,1\n", "u,0,1.0,1\nw,3,2.0,0\n", reading(dataset.Options{Categorical: []string{"h"}, DropFirstLevel: true})},
 			{"missing cells", "g,t,y\n", "v,True,0\nx,,1\nv,FALSE,1\n", "u,0,1\nw,1,0\n", reading(dataset.Options{DropMissing: true, DropFirstLevel: true})},
+			{"weight", "u,g,w,v,y\n", "1,p,2,{rank},0\n3,q,NA,4,1\n5,q,1{rank},6,1\n", "7,p,0,8,1\n9,r,0,-1,2\n",
+				reading(dataset.Options{WeightColumn: "w", OffsetColumns: []string{"v", "u"}, DropMissing: true})},
 			{"owners", "site,a,y\n", "n{rank},1,M\nn{rank},4,M\ns{rank},2,M\n", "e,3,B\nw,5,M\n", cluster.LoadOptions{Read: dataset.Options{AgentColumn: "site"}}},
 		} {
 			t.Log("a part lacks", files.lack)
@@ -149,6 +155,31 @@ func TestOnRanksOneBadPartFailsAll(t *testing.T) {
 			pattern, _ := writeParts(t, c, "", files.usual, files.last)
 			_, err := c.Load(pattern, cluster.LoadOptions{})
 			checkMentions(t, err, files.cause)
+		}
+	})
+}
+
+func TestOnRanksPartsAgreeOnWeightsAndOffsets(t *testing.T) {
+	onRanks(t, func(t *testing.T, c *cluster.Cluster) {
+		const rows = "1,2,3,0\n4,5,6,1\n"
+		pattern, whole := writeParts(t, c, "", "a,w,e,y\n"+rows, "a,n,e,y\n"+rows)
+		lastOnly := dataset.Options{Ignore: []string{"2"}}
+		if c.Rank() == c.Ranks()-1 {
+			lastOnly = dataset.Options{WeightColumn: "2"}
+		}
+		for _, load := range []struct {
+			path  string
+			read  dataset.Options
+			cause string
+		}{
+			{pattern, dataset.Options{WeightColumn: "2"}, `the weight is column 2, "w", in one and 2, "n", in the other`},
+			{pattern, dataset.Options{OffsetColumns: []string{"e", "2"}}, `the offset is column 2, "w", in one and 2, "n", in the other`},
+			{pattern, dataset.Options{WeightColumn: "w"}, `no column "w" for the weights`},
+			{pattern, lastOnly, "only one has a column for the weight"},
+			{whole, lastOnly, "the columns that they read"},
+		} {
+			_, err := c.Load(load.path, cluster.LoadOptions{Read: load.read})
+			checkMentions(t, err, load.cause)
 		}
 	})
 }

@@ -21,6 +21,8 @@ type Options struct {
 	// Matched reads the file for prediction. Labels are then optional, and
 	// FromZero tells whether the training file had index 0.
 	Matched, FromZero bool
+	// CheckLabel, unless it is nil, may refuse a number.
+	CheckLabel func(float64) error
 }
 
 // Read returns the rows of in that keep lets through.

@@ -29,7 +29,7 @@ type rowParser struct {
 }
 
 func newRowParser(opts Options) *rowParser {
-	return &rowParser{labels: rowset.NewLabelSet(), opts: opts}
+	return &rowParser{labels: rowset.NewLabelSet(opts.CheckLabel), opts: opts}
 }
 
 // parse adds the line's row, if it has one, to p. An unterminated line is the
@@ -58,7 +58,9 @@ func (r *rowParser) parse(line []byte, unterminated bool, p *rowset.Piece) error
 	case kind == rowset.WordLabel:
 		label = r.labels.AddWord(token, p.Lines)
 	default:
-		r.labels.AddNumber(label, token, p.Lines)
+		if err := r.labels.AddNumber(label, token, p.Lines); err != nil {
+			return err
+		}
 	}
 	if kind != rowset.NoLabel {
 		token, rest = nextToken(rest)

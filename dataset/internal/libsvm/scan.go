@@ -25,7 +25,9 @@ func (r *rowParser) parseBlock(lines textio.Block, p *rowset.Piece) error {
 			}
 		} else if label := p.Labels[p.Used.Rows-1]; !r.labels.IsRecent(label) {
 			_, end := decimal.Scan(text, 0)
-			r.labels.AddNumber(label, text[:end], p.Lines)
+			if err := r.labels.AddNumber(label, text[:end], p.Lines); err != nil {
+				return err
+			}
 		}
 		if p.HasIndexZero && r.opts.Matched && !r.opts.FromZero {
 			return errIndexZero

@@ -40,11 +40,13 @@ type LabelSet struct {
 	unlabelled bool
 	// fresh collects the labels that were new.
 	fresh []Sighting
+	check func(label float64) error
 }
 
-// NewLabelSet returns an empty set.
-func NewLabelSet() *LabelSet {
-	return &LabelSet{numbers: map[float64]bool{}, words: map[string]float64{}}
+// NewLabelSet returns an empty set, which takes only the numbers that pass check
+// unless that is nil.
+func NewLabelSet(check func(label float64) error) *LabelSet {
+	return &LabelSet{numbers: map[float64]bool{}, words: map[string]float64{}, check: check}
 }
 
 // IsRecent tells whether AddNumber can be skipped. If not, it must be called.
@@ -53,15 +55,21 @@ func (s *LabelSet) IsRecent(value float64) bool {
 	slot := &s.recent[bits*0x9e3779b97f4a7c15>>58]
 	before := *slot
 	*slot = ^bits
-	return before == ^bits || len(s.numbers) > classes.Max
+	return before == ^bits || len(s.numbers) > classes.Max && s.check == nil
 }
 
 // AddNumber notes a numeric label and its spelling.
-func (s *LabelSet) AddNumber(value float64, token []byte, line int) {
+func (s *LabelSet) AddNumber(value float64, token []byte, line int) error {
+	if s.check != nil {
+		if err := s.check(value); err != nil {
+			return fmt.Errorf("label %s: %w", textio.Quote(token), err)
+		}
+	}
 	if len(s.numbers) <= classes.Max && !s.numbers[value] {
 		s.numbers[value] = true
 		s.fresh = append(s.fresh, Sighting{classes.Class{Name: string(token), Value: value}, NumberLabel, line})
 	}
+	return nil
 }
 
 // AddWord returns the word's provisional value.

@@ -17,8 +17,11 @@ type Sieve struct {
 // IsRange tells whether the sieve keeps consecutive rows, and keeps them whole.
 func (s *Sieve) IsRange() bool { return s == nil || (s.List == nil && !s.LabelsOnly) }
 
-func (s *Sieve) keeps(row int) bool {
-	if s.List == nil {
+// Keeps tells whether a row is kept.
+func (s *Sieve) Keeps(row int) bool {
+	if s == nil {
+		return true
+	} else if s.List == nil {
 		return s.From <= row && row < s.To
 	}
 	_, isListed := slices.BinarySearch(s.List, row)
@@ -47,7 +50,7 @@ func (s *Sieve) Sift(p *Piece) {
 			} else if row+1 < used.Rows {
 				to = source.Starts[row+1]
 			}
-			if s.keeps(p.firstRow + row) {
+			if s.Keeps(p.firstRow + row) {
 				visit(row, from, to)
 			}
 		}
@@ -70,7 +73,7 @@ func (s *Sieve) SiftOwners(owners []int) []int {
 	}
 	kept := []int{}
 	for row, owner := range owners {
-		if s.keeps(row) {
+		if s.Keeps(row) {
 			kept = append(kept, owner)
 		}
 	}

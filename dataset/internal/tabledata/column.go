@@ -70,7 +70,7 @@ func (c *column) intern(cell []byte, line int) int {
 	return id
 }
 
-// noteGap counts a missing cell. what is "" for a feature, or "label ".
+// noteGap counts a missing cell. what is "" for a feature, or else like "label ".
 func (c *column) noteGap(cell []byte, line int, what string) {
 	if c.gaps++; c.firstGap != nil {
 		return

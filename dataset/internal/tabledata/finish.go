@@ -16,12 +16,16 @@ import (
 
 func (p *parser) finish() (*Data, error) {
 	p.siftLast()
+	p.settleWeights()
 	sources, firsts := p.settleColumns()
 	if err := cmp.Or(p.faults(), p.mark.Check(p.Layout)); err != nil {
 		return nil, err
 	}
 	width := firsts[len(sources)]
-	data := &Data{Schema: Schema{Features: sources, Label: p.column(p.label), Width: p.Width}, Dropped: p.dropped}
+	data := &Data{
+		Schema:     Schema{Features: sources, Label: p.column(p.label), Weight: p.column(p.weight), Offsets: p.offsetSchema(), Width: p.Width},
+		RowWeights: p.rowWeights, Offsets: p.rowOffsets, Dropped: p.dropped,
+	}
 	switch hasRows := len(p.dropped) < p.rows; {
 	case !hasRows && p.opts.Predicts:
 		x, err := sparse.NewCSR(0, width, []int{0}, nil, nil)
@@ -49,8 +53,8 @@ func (p *parser) finish() (*Data, error) {
 	if data.Set, err = rowset.Assemble(whole, p.pieces, 1, p.keep); err != nil {
 		return nil, err
 	}
-	if p.labelColumn.gaps > 0 && p.opts.Predicts {
-		data.Y = nil
+	if p.labelColumn.gaps+p.weightColumn.gaps > 0 && p.opts.Predicts {
+		data.Y, data.RowWeights = nil, nil
 	} else if p.classes.Describe(data.Set); data.Words {
 		p.classes.Renumber(data.Y, p.labels)
 		readTruths(data.Set, p.labels.Words())
@@ -129,7 +133,7 @@ func readTruths(set *rowset.Set, words []string) {
 }
 
 func (p *parser) allColumns() []column {
-	return slices.Concat(p.columns, []column{p.labelColumn, p.agentColumn})
+	return slices.Concat(p.columns, []column{p.labelColumn, p.agentColumn, p.weightColumn}, p.offsetColumns)
 }
 
 // faults lists the first fault of either kind in each column, in the file's order.
@@ -142,9 +146,12 @@ func (p *parser) faults() error {
 		}
 		if gap := c.firstGap; gap != nil && !p.opts.DropMissing {
 			advice := "leaves such rows out"
-			if p.opts.Predicts {
+			switch {
+			case p.opts.Predicts && c.index == p.weight:
+				advice = "predicts without a score"
+			case p.opts.Predicts:
 				advice = "predicts NA for such rows"
-			} else if 2*c.gaps > p.rows {
+			case 2*c.gaps > p.rows && slices.Contains(p.features, c.index):
 				advice += ", and --ignore the column"
 			}
 			all = append(all, fault{gap.line, fmt.Sprintf("%s%s (missing in %d of %d rows); --missing drop %s", p.Describe(c.index), gap.text, c.gaps, p.rows, advice)})
@@ -166,6 +173,8 @@ func (p *parser) faults() error {
 func (p *parser) leftOut() (list []string) {
 	if gaps := p.labelColumn.gaps; p.opts.Predicts && gaps > 0 && gaps < p.rows-len(p.dropped) {
 		return []string{fmt.Sprintf("the labels, which are missing in %d of %d rows", gaps, p.rows)}
+	} else if p.opts.Predicts && gaps == 0 && p.weightColumn.gaps > 0 {
+		return []string{fmt.Sprintf("the labels, whose weights are missing in %d of %d rows", p.weightColumn.gaps, p.rows)}
 	} else if p.opts.Predicts {
 		return nil
 	}

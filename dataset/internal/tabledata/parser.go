@@ -20,6 +20,7 @@ const pieceEntries = 1 << 15
 type parser struct {
 	assigner
 	roles
+	measures
 	opts Options
 
 	columns                  []column
@@ -43,11 +44,11 @@ func Read(text io.Reader, opts Options, keep *rowset.Sieve) (*Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := parser{assigner: assigner{source.Layout}, opts: opts, keep: keep, labels: rowset.NewLabelSet()}
+	p := parser{assigner: assigner{source.Layout}, opts: opts, keep: keep, labels: rowset.NewLabelSet(opts.CheckLabel)}
 	if p.roles, err = p.assignRoles(opts); err != nil {
 		return nil, err
 	}
-	p.labelColumn.index, p.agentColumn.index = p.label, p.agent
+	p.labelColumn.index, p.agentColumn.index, p.measures = p.label, p.agent, newMeasures(p.roles, p.Width)
 	for k, j := range p.features {
 		c := column{index: j, isOpen: !opts.Predicts, isStated: p.categorical[j]}
 		if opts.Match != nil {
@@ -101,6 +102,7 @@ func (p *parser) addRow(cells [][]byte, line int) error {
 		p.agentColumn.noteGap(nil, line, "")
 		isComplete = false
 	}
+	isComplete = p.readMeasures(cells, line) && isComplete
 	if p.rows++; !isComplete {
 		p.dropped = append(p.dropped, p.rows-1)
 		return nil
@@ -111,6 +113,9 @@ func (p *parser) addRow(cells [][]byte, line int) error {
 	}
 	if p.agent != absent {
 		p.owners.add(cells[p.agent])
+	}
+	if p.inRow != nil && p.keep.Keeps(p.rows-1-len(p.dropped)) {
+		p.keepMeasures()
 	}
 	for e := target.Used.Entries; hasText && e < entry; e++ {
 		if c := &p.columns[target.Columns[e]]; c.ids != nil {
@@ -175,7 +180,9 @@ func (p *parser) parseLabel(cells [][]byte, line int) (value float64, err error)
 	cell := cells[p.label]
 	switch value, err = p.mark.Parse(cell, line, p.label); {
 	case err == nil:
-		p.labels.AddNumber(value, cell, line)
+		if err := p.labels.AddNumber(value, cell, line); err != nil {
+			return 0, err
+		}
 	case p.opts.Predicts && table.IsMissing(cell):
 		if p.labelColumn.gaps++; !p.opts.DropMissing {
 			p.labels.AddNone(line)

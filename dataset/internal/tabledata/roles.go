@@ -3,7 +3,6 @@ package tabledata
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/mudag-go/mudag/dataset/internal/table"
 	"github.com/mudag-go/mudag/internal/levels"
@@ -14,11 +13,24 @@ const absent = -1
 
 // roles assigns the columns, by their index from 0.
 type roles struct {
-	features     []int
-	label, agent int
+	features, offsets    []int
+	label, agent, weight int
+	// taken says, for each column, what it was stated to do: "be the label", say.
+	taken []string
 	// categorical tells, for each column, that it was stated to be a category.
 	categorical []bool
 }
+
+// A role is worded to follow "there is no column", and to follow "cannot".
+type role struct{ purpose, duty string }
+
+var (
+	ignoredRole = role{"to ignore", "be ignored"}
+	agentRole   = role{"for the agents", "name the agents"}
+	weightRole  = role{"for the weights", "hold the weights"}
+	offsetRole  = role{"for the offsets", "hold the offsets"}
+	labelRole   = role{"for the label", "be the label"}
+)
 
 // assigner gives a table's columns their roles.
 type assigner struct{ *table.Layout }
@@ -30,38 +42,56 @@ func (l assigner) column(index int) levels.Feature {
 	return levels.Feature{Name: l.Name(index), Position: index + 1}
 }
 
-func (l assigner) assignRoles(opts Options) (roles, error) {
-	r := roles{label: absent, agent: absent}
-	if m := opts.Match; m != nil && l.Names == nil && l.Width < m.Width && l.Width != len(m.Features) && l.PaddedWidth >= m.Width {
-		l.Width = m.Width // The label's column is there, but empty.
+// take gives the role to the columns that keys name.
+func (l assigner) take(r *roles, as role, keys ...string) (indices []int, err error) {
+	for _, key := range keys {
+		j, err := l.Find(key, as.purpose)
+		if err != nil {
+			return nil, err
+		}
+		// The owners are left out of the features in any case.
+		if duty := r.taken[j]; duty != "" && duty != as.duty && (as != agentRole || duty != ignoredRole.duty) {
+			return nil, fmt.Errorf("%s cannot %s and also %s", l.Describe(j), as.duty, duty)
+		}
+		r.taken[j], indices = as.duty, append(indices, j)
 	}
-	taken := make([]bool, l.Width)
-	for _, key := range opts.Ignore {
-		j, err := l.Find(key, "to ignore")
+	return indices, nil
+}
+
+// statedRoles returns those that the options give, but for the categories.
+func (l assigner) statedRoles(opts Options) (r roles, err error) {
+	r = roles{label: absent, agent: absent, weight: absent, taken: make([]string, l.Width), categorical: make([]bool, l.Width)}
+	if _, err = l.take(&r, ignoredRole, opts.Ignore...); err != nil {
+		return r, err
+	}
+	for _, single := range []struct {
+		as    role
+		key   string
+		index *int
+	}{{agentRole, opts.AgentColumn, &r.agent}, {weightRole, opts.WeightColumn, &r.weight}, {labelRole, opts.Label, &r.label}} {
+		if single.key == "" {
+			continue
+		}
+		found, err := l.take(&r, single.as, single.key)
 		if err != nil {
 			return r, err
 		}
-		taken[j] = true
+		*single.index = found[0]
 	}
-	var err error
-	if opts.AgentColumn != "" {
-		if r.agent, err = l.Find(opts.AgentColumn, "for the agents"); err != nil {
-			return r, err
-		}
-		taken[r.agent] = true
+	r.offsets, err = l.take(&r, offsetRole, opts.OffsetColumns...)
+	return r, err
+}
+
+func (l assigner) assignRoles(opts Options) (roles, error) {
+	if m := opts.Match; m != nil && l.Names == nil && l.Width < m.Width && l.Width != len(m.needed()) && l.PaddedWidth >= m.Width {
+		l.Width = m.Width // The label's column is there, but empty.
 	}
-	if opts.Label != "" {
-		if r.label, err = l.Find(opts.Label, "for the label"); err != nil {
-			return r, err
-		}
-		if taken[r.label] {
-			return r, fmt.Errorf("%s cannot be the label and also be ignored or name the agents", l.Describe(r.label))
-		}
-		taken[r.label] = true
+	r, err := l.statedRoles(opts)
+	if err != nil {
+		return r, err
 	}
-	r.categorical = make([]bool, l.Width)
 	if opts.Match != nil {
-		err = l.match(opts.Match, taken, &r)
+		err = l.match(*opts.Match, &r)
 		return r, err
 	}
 
@@ -72,13 +102,14 @@ func (l assigner) assignRoles(opts Options) (roles, error) {
 		}
 		r.categorical[j] = !opts.Predicts
 	}
-	r.features = l.freeColumns(taken, r.categorical)
+	r.features = l.freeColumns(&r)
 	if n := len(r.features); r.label == absent && n > 0 {
 		r.label, r.features = r.features[n-1], r.features[:n-1]
+		r.taken[r.label] = labelRole.duty
 	}
 	for j, isStated := range r.categorical {
-		if isStated && (taken[j] || j == r.label) {
-			return r, fmt.Errorf("%s cannot be a category and also be the label, be ignored or name the agents", l.Describe(j))
+		if isStated && r.taken[j] != "" {
+			return r, fmt.Errorf("%s cannot be a category and also %s", l.Describe(j), r.taken[j])
 		}
 	}
 	if len(r.features) == 0 {
@@ -87,116 +118,13 @@ func (l assigner) assignRoles(opts Options) (roles, error) {
 	return r, nil
 }
 
-func (l assigner) freeColumns(taken, categorical []bool) []int {
+func (l assigner) freeColumns(r *roles) []int {
 	var free []int
 	rowNames := l.RowNameColumns()
-	for j := range taken {
-		if !taken[j] && (j >= rowNames || categorical[j]) {
+	for j, duty := range r.taken {
+		if duty == "" && (j >= rowNames || r.categorical[j]) {
 			free = append(free, j)
 		}
 	}
 	return free
-}
-
-// recognize tells whether a first row is the training file's header, or holds one
-// of its levels.
-func (s *Schema) recognize(cells []string) (isHeader, hasLevel bool) {
-	if s == nil {
-		return false, false
-	}
-	has := make(map[string]bool, len(cells))
-	for _, cell := range cells {
-		has[cell] = true
-	}
-	isHeader = true
-	hasWord := false
-	for _, c := range s.Features {
-		_, err := table.ParseNumber([]byte(c.Name))
-		isHeader, hasWord = isHeader && (c.Name != "" || s.Label.Name != "") && has[c.Name], hasWord || err != nil && c.Name != ""
-		hasLevel = hasLevel || slices.ContainsFunc(c.Levels, func(level string) bool { return has[level] })
-	}
-	if isHeader && !hasWord {
-		// Numbers are easily met by chance, so they must also stand where they stood.
-		inPlace := len(cells) == s.Width && s.Label.Position > 0 && s.Label.Position <= s.Width && cells[s.Label.Position-1] == s.Label.Name
-		isHeader = inPlace || slices.EqualFunc(cells, s.Features, func(cell string, c levels.Source) bool { return cell == c.Name })
-	}
-	return isHeader, hasLevel
-}
-
-// hasNames tells whether the features can be sought by name in a header. Row names
-// that were made a category are found by their empty name.
-func (s *Schema) hasNames(header []string) bool {
-	return slices.ContainsFunc(s.Features, func(c levels.Source) bool {
-		return c.Name != "" || c.Levels != nil && s.Label.Name != "" && header[0] == ""
-	})
-}
-
-// match gives the columns the roles that they had in the training file.
-func (l assigner) match(schema *Schema, taken []bool, r *roles) error {
-	label := absent
-	free := l.freeColumns(taken, r.categorical)
-	switch {
-	case l.Names != nil && schema.hasNames(l.Names):
-		var err error
-		if r.features, err = l.matchNames(schema); err != nil {
-			return err
-		}
-		if found := l.Named(schema.Label.Name); len(found) == 1 && schema.Label.Name != "" {
-			label = found[0]
-		} else if at := schema.Label.Position - 1; l.Width == schema.Width && slices.Contains(found, at) {
-			label = at
-		}
-	case len(free) == len(schema.Features) && (l.Width != schema.Width || l.RowNameColumns() > 0):
-		r.features = free
-	case l.Width == schema.Width:
-		for _, c := range schema.Features {
-			if c.Position < 1 || c.Position > l.Width {
-				return fmt.Errorf("the training file's feature column %d is not among its %d columns", c.Position, l.Width)
-			}
-			r.features = append(r.features, c.Position-1)
-		}
-		if at := schema.Label.Position; at >= 1 && at <= l.Width {
-			label = at - 1
-		}
-	default:
-		return fmt.Errorf("the file has %d columns; without names to match, it needs the training file's %d or only the %d features",
-			l.Width, schema.Width, len(schema.Features))
-	}
-	for _, j := range r.features {
-		if taken[j] {
-			return fmt.Errorf("%s was a feature in training and cannot have another role", l.Describe(j))
-		}
-	}
-	if r.label == absent && label != absent && !taken[label] && !slices.Contains(r.features, label) {
-		r.label = label
-	}
-	return nil
-}
-
-// matchNames finds the features by name. Where a name is repeated, the columns
-// must stand where they stood in training.
-func (l assigner) matchNames(schema *Schema) ([]int, error) {
-	columns, uses := make(map[string][]int, l.Width), make(map[string]int, len(schema.Features))
-	for j, name := range l.Names {
-		columns[name] = append(columns[name], j)
-	}
-	for _, c := range schema.Features {
-		uses[c.Name]++
-	}
-	features := make([]int, len(schema.Features))
-	for k, c := range schema.Features {
-		found := columns[c.Name]
-		_, inPlace := slices.BinarySearch(found, c.Position-1)
-		switch {
-		case len(found) == 0:
-			return nil, fmt.Errorf("the feature column %q is missing; %s", c.Name, l.ListColumns())
-		case len(found) == 1 && uses[c.Name] == 1:
-			features[k] = found[0]
-		case inPlace && l.Width <= schema.Width:
-			features[k] = c.Position - 1
-		default:
-			return nil, fmt.Errorf("the feature name %q is ambiguous; %s", c.Name, l.ListColumns())
-		}
-	}
-	return features, nil
 }

@@ -1,5 +1,5 @@
 // Package tabledata gives a table's columns their roles, and turns its cells into
-// features, labels and owners.
+// features, labels, weights, offsets and owners.
 package tabledata
 
 import (
@@ -9,10 +9,11 @@ import (
 
 // Options holds the fields of dataset.Options that concern tables.
 type Options struct {
-	Label, AgentColumn          string
-	Ignore, Categorical         []string
-	Header                      *bool
-	DropMissing, DropFirstLevel bool
+	Label, AgentColumn, WeightColumn   string
+	Ignore, Categorical, OffsetColumns []string
+	CheckLabel                         func(float64) error
+	Header                             *bool
+	DropMissing, DropFirstLevel        bool
 	// Predicts tells that the rows are for a model, and Match that it is a table's.
 	Predicts bool
 	Match    *Schema
@@ -20,17 +21,19 @@ type Options struct {
 
 // Schema is what dataset.Schema says of a table, with one entry for a category.
 type Schema struct {
-	Features []levels.Source
-	Label    levels.Feature
-	Width    int
+	Features      []levels.Source
+	Label, Weight levels.Feature
+	Offsets       []levels.Feature
+	Width         int
 }
 
 // Data is a table's rows, and how they were read.
 type Data struct {
 	*rowset.Set
-	Schema     Schema
-	Owners     []int
-	OwnerNames []string
-	Dropped    []int
-	LeftOut    []string
+	Schema              Schema
+	RowWeights, Offsets []float64
+	Owners              []int
+	OwnerNames          []string
+	Dropped             []int
+	LeftOut             []string
 }
