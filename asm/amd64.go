@@ -29,6 +29,8 @@ type amd64 struct {
 	asm       *build.Context
 	width     int
 	isPartial bool
+	// floats is how many a partial load or store touches without a mask.
+	floats    int
 	constants map[string]operand.Mem
 }
 
@@ -230,8 +232,13 @@ func (m *amd64) load(dst vec, src vector) {
 		m.asm.VMOVUPD(m.source(src), m.full(dst))
 	case m.avx512():
 		m.asm.VMOVUPD_Z(m.mem(from), reg.K1, m.full(dst))
-	default:
+	case m.floats == 1:
 		m.asm.VMOVSD(m.mem(from), xmm(dst))
+	case m.floats == 2:
+		m.asm.VMOVUPD(m.mem(from), xmm(dst))
+	default: // in the pieces that store writes, so that they are forwarded
+		m.asm.VBROADCASTSD(m.mem(from).Offset(2*floatSize), ymm(dst))
+		m.asm.VINSERTF128(operand.U8(0), m.mem(from), ymm(dst), ymm(dst))
 	}
 }
 
@@ -241,8 +248,14 @@ func (m *amd64) store(to address, src vec) {
 		m.asm.VMOVUPD(m.full(src), m.mem(to))
 	case m.avx512():
 		m.asm.VMOVUPD(m.full(src), reg.K1, m.mem(to))
-	default:
+	case m.floats == 1:
 		m.asm.VMOVSD(xmm(src), m.mem(to))
+	default:
+		m.asm.VMOVUPD(xmm(src), m.mem(to))
+		if m.floats == 3 {
+			m.asm.VEXTRACTF128(operand.U8(1), ymm(src), xmm(m.scratch()))
+			m.asm.VMOVSD(xmm(m.scratch()), m.mem(to).Offset(2*floatSize))
+		}
 	}
 }
 
@@ -302,8 +315,19 @@ func (m *amd64) partial(remaining gpr, body func()) int {
 		m.asm.BZHIQ(amd64GPRs[remaining], reg.RAX, reg.RAX)
 		m.asm.KMOVW(reg.EAX, reg.K1)
 	}
-	m.isPartial = true
+	m.isPartial, m.floats = true, 1
 	body()
 	m.isPartial = false
 	return covered
+}
+
+func (m *amd64) masks() bool { return m.avx512() }
+
+func (m *amd64) only(floats int, body func()) {
+	if m.masks() {
+		panic("only is not for a machine that masks")
+	}
+	m.isPartial, m.floats = floats < m.width, floats
+	body()
+	m.isPartial = false
 }

@@ -222,6 +222,14 @@ func (m *arm64) addSums(to address, sums []vec) {
 	m.isPartial = false
 }
 
+func (m *arm64) masks() bool { return false }
+
+func (m *arm64) only(floats int, body func()) {
+	m.isPartial = floats == 1
+	body()
+	m.isPartial = false
+}
+
 func (m *arm64) partial(_ gpr, body func()) int {
 	m.isPartial = true
 	body()

@@ -115,7 +115,7 @@ func (e emitter) product() {
 		widths = widths[1:]
 	}
 	column := e.hold(immediate(0))
-	e.overFloats(e.hold(argument("cols")), widths, []gpr{column}, func(width int) {
+	e.overLanes(e.hold(argument("cols")), widths, []gpr{column}, func(width int) {
 		a, c, rows := e.hold(argument("a")), e.hold(argument("c")), e.hold(argument("rows"))
 		e.advance(c, column, 1)
 		for _, height := range []int{productHeight, 1} {

@@ -99,3 +99,28 @@ func (e emitter) overFloats(n gpr, widths []int, pointers []gpr, tile func(width
 	}
 	e.label(done)
 }
+
+// overLanes is overFloats for a tile in which no lane depends on another. It takes
+// the last floats in one step on every machine.
+func (e emitter) overLanes(n gpr, widths []int, pointers []gpr, tile func(width int)) {
+	if e.masks() {
+		e.overFloats(n, widths, pointers, tile)
+		return
+	}
+	e.overVectors(n, widths, pointers, tile)
+	e.switchOn(n, 0, e.lanes()-1, func(floats int) {
+		if floats > 0 {
+			e.only(floats, func() { tile(1) })
+		}
+	})
+}
+
+// switchOn emits a body for each value that n may have, and the search among them.
+func (e emitter) switchOn(n gpr, least, most int, body func(value int)) {
+	if least == most {
+		body(least)
+		return
+	}
+	middle := (least + most + 1) / 2
+	e.ifAtLeast(n, middle, func() { e.switchOn(n, middle, most, body) }, func() { e.switchOn(n, least, middle-1, body) })
+}

@@ -94,6 +94,11 @@ type machine interface {
 	// floats, fewer than a vector, while body is emitted. It returns how many
 	// floats body covers at most.
 	partial(remaining gpr, body func()) int
+	// only is partial for a number of floats that is known now, at most a vector.
+	// A load leaves anything in the other lanes. A machine that masks lacks it.
+	only(floats int, body func())
+	// masks says that partial covers all the remaining floats at once.
+	masks() bool
 }
 
 // allocator hands out registers and labels. Registers are freed by scope.

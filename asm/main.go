@@ -38,6 +38,8 @@ func commonKernels(m machine) []kernel {
 		{"Prefetch", "x []float64, stride, rows, cols int, toWrite bool", e.prefetchRows},
 		{"Multiply", "x, by []float64", e.multiply},
 		{"SoftThreshold", "x, weights []float64, threshold float64", e.softThreshold},
+		{"Exp", "dst, x []float64", e.exp},
+		{"Softplus", "dst, x []float64", e.softplus},
 		{"Sigmoid", "dst, x []float64", e.sigmoid},
 		{"LogisticSlopes", "z, signs []float64", e.logisticSlopes},
 		{"LogisticLoss", "hinges, products, z, signs []float64", e.logisticLoss},
@@ -60,9 +62,9 @@ func main() {
 
 	avx2, avx512, neon := newAMD64(4), newAMD64(8), newARM64()
 	for _, err := range []error{
-		writeTier(*dir, "AVX2", "amd64", avx2, slices.Concat(commonKernels(avx2), avx2.slicedKernels(), avx2.rowKernels())),
+		writeTier(*dir, "AVX2", "amd64", avx2, slices.Concat(commonKernels(avx2), avx2.slicedKernels(), avx2.rowKernels(), emitter{avx2}.wideKernels())),
 		writeTier(*dir, "AVX512", "amd64", avx512, append(commonKernels(avx512), avx512.bitKernel())),
-		writeTier(*dir, "NEON", "arm64", neon, commonKernels(neon)),
+		writeTier(*dir, "NEON", "arm64", neon, append(commonKernels(neon), emitter{neon}.wideKernels()...)),
 	} {
 		if err != nil {
 			log.Fatal(err)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/mudag-go/mudag/algo/gossip"
 	"github.com/mudag-go/mudag/bench/internal/workload"
+	"github.com/mudag-go/mudag/internal/simd"
 	"github.com/mudag-go/mudag/kernels"
 )
 
@@ -38,6 +39,19 @@ func BenchmarkSigmoid(b *testing.B) {
 				kernels.Sigmoid(dst, x)
 			}
 			reportRate(b, 16*float64(n), "GB/s")
+		})
+	}
+}
+
+func BenchmarkExp(b *testing.B) {
+	const n = 2048
+	dst, x := make([]float64, n), workload.Points(n, 1).RawMatrix().Data
+	for name, kernel := range map[string]func(dst, x []float64){"exp": simd.Active.Exp, "softplus": simd.Active.Softplus} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				kernel(dst, x)
+			}
+			reportRate(b, n, "Gvalues/s")
 		})
 	}
 }

@@ -57,9 +57,7 @@ type Scratch struct {
 	panel, columns []float64
 	scales         [panelRows]float64
 	corner         [simd.Line * simd.Line]float64
-	// A wide Gram is made of narrow ones, each with its weights.
-	narrow, weights, totals []float64
-	narrowView              mat.Dense
+	batch          gramBatch
 	// inner serves a product that runs while order is in use.
 	inner *Scratch
 }
@@ -67,11 +65,8 @@ type Scratch struct {
 // Match gives s at least the room that other has come to need.
 func (s *Scratch) Match(other *Scratch) {
 	s.order, s.columns = sized(s.order, cap(other.order)), sized(s.columns, cap(other.columns))
-	s.weights, s.totals = sized(s.weights, cap(other.weights)), sized(s.totals, cap(other.totals))
-	s.narrow = sized(s.narrow, cap(other.narrow))
-	if len(s.panel) < len(other.panel) {
-		s.panel = simd.Floats(len(other.panel))
-	}
+	s.batch.match(&other.batch)
+	s.panel = atLeast(s.panel, len(other.panel))
 	if other.inner != nil {
 		if s.inner == nil {
 			s.inner = new(Scratch)
@@ -204,6 +199,14 @@ func sized[T int | int32 | float64](s []T, n int) []T {
 		return make([]T, n)
 	}
 	return s[:n]
+}
+
+// atLeast returns s, or n zeros that start on a cache line if s is shorter.
+func atLeast(s []float64, n int) []float64 {
+	if len(s) < n {
+		return simd.Floats(n)
+	}
+	return s
 }
 
 // PassWork estimates the nanoseconds of Mul and AddTransposed over all rows.

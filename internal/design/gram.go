@@ -139,9 +139,7 @@ func (m *Matrix) addPairs(h blas64.General, w []float64, from int, order []int32
 func (m *Matrix) addPanel(h blas64.General, w []float64, from int, rows []int32, s *Scratch) {
 	const line, stripFloats = simd.Line, simd.StripRows * simd.Line
 	strips := simd.Pad(m.cols) / line
-	if len(s.panel) < strips*stripFloats {
-		s.panel = simd.Floats(strips * stripFloats)
-	}
+	s.panel = atLeast(s.panel, strips*stripFloats)
 	scales := s.scales[:len(rows)]
 	for r, i := range rows {
 		scales[r] = math.Sqrt(w[i])

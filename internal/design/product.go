@@ -37,7 +37,7 @@ func (m *Matrix) AddSquares(g, w []float64, from, to int, s *Scratch) {
 
 func (m *Matrix) addTransposed(g, w []float64, from, to int, square bool, s *Scratch) {
 	if m.width > 1 {
-		m.scatterWide(g, w, from, to, square)
+		m.scatterWide(g, w, from, to, square, s)
 		return
 	}
 	m.scatter(g, w, from, to, square, s)

@@ -31,7 +31,23 @@ func (m *Matrix) checkRows(from, to int) {
 }
 
 func (m *Matrix) wideRowsPerCall() int {
+	if m.isFull { // they are read once for each tile of the product, and should stay in cache
+		const floats, tile = 2048, 20
+		return max(1, floats/(m.stored+m.width)/tile) * tile
+	}
 	return min(Block, rowsPerCall(float64(m.longest)*float64(m.width)))
+}
+
+// entriesOf returns the entries of some rows, as the Wide kernels take them.
+func (m *Matrix) entriesOf(from, to int) (starts []int, indices []int32, values []float64) {
+	starts = m.starts[from : to+1]
+	if !m.isFull {
+		indices = m.indices[m.starts[from]:m.starts[to]]
+	}
+	if len(m.values) > 0 {
+		values = m.values[m.starts[from]:m.starts[to]]
+	}
+	return starts, indices, values
 }
 
 func (m *Matrix) mulWide(z, x []float64, from, to int) {
@@ -40,41 +56,53 @@ func (m *Matrix) mulWide(z, x []float64, from, to int) {
 	z, x = first(z, (to-from)*width), first(x, m.cols*width)
 	for step := m.wideRowsPerCall(); from < to; from += step {
 		rows := min(step, to-from)
+		margins := z[:rows*width]
 		if m.hasIntercept() {
-			simd.Combine(z, width, rows, width, simd.Term{Scale: 1, Data: x[m.stored*width:]})
+			for n := copy(margins, x[m.stored*width:]); n < len(margins); n *= 2 {
+				copy(margins[n:], margins[:n])
+			}
 		} else {
-			clear(z[:rows*width])
+			clear(margins)
 		}
-		if !m.isFull {
-			simd.Active.WideDots(z, x, width, m.starts[from:from+rows+1], m.indices, m.values)
-		} else if m.stored > 0 {
-			simd.Active.Product(z, width, m.values[m.starts[from]:], m.stored, 1, x, width, rows, width, m.stored, true)
+		if starts, indices, values := m.entriesOf(from, from+rows); m.isFull {
+			simd.Active.Product(margins, width, values, m.stored, 1, x, width, rows, width, m.stored, true)
+		} else {
+			simd.Active.WideDots(margins, x, width, starts, indices, values)
 		}
 		z = z[rows*width:]
 	}
 }
 
-func (m *Matrix) scatterWide(g, w []float64, from, to int, square bool) {
+func (m *Matrix) scatterWide(g, w []float64, from, to int, square bool, s *Scratch) {
 	m.checkRows(from, to)
 	width := m.width
 	g, w = first(g, m.cols*width), first(w, (to-from)*width)
-	for step := m.wideRowsPerCall(); from < to; from += step {
+	step := m.wideRowsPerCall()
+	if square = square && !m.IsBinary(); square {
+		s.columns = sized(s.columns, max(4*Block, m.longest))
+		step = min(step, len(s.columns)/max(1, m.longest))
+	}
+	for ; from < to; from += step {
 		rows := min(step, to-from)
-		if !m.isFull {
-			simd.Active.WideScatter(g, w, width, m.starts[from:from+rows+1], m.indices, m.values, square)
+		starts, indices, values := m.entriesOf(from, from+rows)
+		if square {
+			squares := s.columns[:copy(s.columns, values)]
+			simd.Active.Multiply(squares, values)
+			values = squares
+		}
+		if m.isFull {
+			simd.Active.Product(g, width, values, 1, m.stored, w, width, m.stored, width, rows, true)
 		} else {
-			for i := range rows {
-				for j, v := range m.values[m.starts[from+i]:][:m.stored] {
-					if square {
-						v *= v
-					}
-					simd.AddScaled(g[j*width:][:width], v, w[i*width:])
-				}
-			}
+			simd.Active.WideScatter(g, w, width, starts, indices, values)
 		}
 		if m.hasIntercept() {
-			simd.Active.Product(g[m.stored*width:], width, allOnes[:], 0, 1, w, width, 1, width, rows, true)
+			addRows(g[m.stored*width:], w, rows)
 		}
 		w = w[rows*width:]
 	}
+}
+
+// addRows adds up at most Block rows of w, which are as long as sums.
+func addRows(sums, w []float64, rows int) {
+	simd.Active.Product(sums, 0, allOnes[:], 0, 1, w, len(sums), 1, len(sums), rows, true)
 }

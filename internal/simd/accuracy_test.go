@@ -7,53 +7,89 @@ import (
 	"testing"
 )
 
-// exactSigmoid works in 160 bits: a Taylor series on x/2²⁰, squared 20 times.
-func exactSigmoid(x float64) *big.Float {
+func number(v float64) *big.Float { return big.NewFloat(v).SetPrec(160) }
+
+// exactExp works in 160 bits: a Taylor series on x/2²⁰, squared 20 times.
+func exactExp(x float64) *big.Float {
 	const halvings = 20
-	number := func(v float64) *big.Float { return big.NewFloat(v).SetPrec(160) }
-	small, term, exp := number(math.Ldexp(-x, -halvings)), number(1), number(1)
+	small, term, exp := number(math.Ldexp(x, -halvings)), number(1), number(1)
 	for n := 1.0; n < 12; n++ {
 		exp.Add(exp, term.Quo(term.Mul(term, small), number(n)))
 	}
 	for range halvings {
 		exp.Mul(exp, exp)
 	}
+	return exp
+}
+
+func exactSigmoid(x float64) *big.Float {
+	exp := exactExp(-x)
 	return exp.Quo(number(1), exp.Add(exp, number(1)))
 }
 
-func TestSigmoidIsWithinFourUlp(t *testing.T) {
+// exactSoftplus corrects a guess by one of Newton's steps on exp(y) = 1 + exp(x).
+func exactSoftplus(x float64) *big.Float {
+	if x < -50 {
+		return exactExp(x) // to 22 digits
+	}
+	guess := max(x, 0) + math.Log1p(math.Exp(-math.Abs(x)))
+	y := exactExp(x)
+	y.Quo(y.Add(y, number(1)), exactExp(guess))
+	return y.Add(y.Sub(y, number(1)), number(guess))
+}
+
+func TestFunctionsAreWithinAFewUlp(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	x := []float64{0, 1e-300, -1e-300, -708, 36, 38, 708, math.Ln2 / 2, -math.Ln2 / 2}
-	for range 5000 {
-		x = append(x, rng.NormFloat64(), 10*rng.NormFloat64(), -708*rng.Float64())
+	x := []float64{0, 1e-300, -1e-300, -708, -744, -745.1, 36, 38, 708, 709.5, 709.78, math.Ln2 / 2, -math.Ln2 / 2}
+	for range 2000 {
+		x = append(x, rng.NormFloat64(), 10*rng.NormFloat64(), 709-1455*rng.Float64())
 	}
-	exact := make([]*big.Float, len(x))
-	for i := range x {
-		exact[i] = exactSigmoid(x[i])
-	}
-	for _, s := range Available() {
-		got, worst := make([]float64, len(x)), 0.0
-		s.Sigmoid(got, x)
+	for name, f := range map[string]struct {
+		exact  func(float64) *big.Float
+		kernel func(*Set) func(dst, x []float64)
+		ulps   float64
+	}{
+		"exp":      {exactExp, func(s *Set) func(dst, x []float64) { return s.Exp }, 2},
+		"sigmoid":  {exactSigmoid, func(s *Set) func(dst, x []float64) { return s.Sigmoid }, 4},
+		"softplus": {exactSoftplus, func(s *Set) func(dst, x []float64) { return s.Softplus }, 4},
+	} {
+		exact := make([]*big.Float, len(x))
 		for i := range x {
-			miss := new(big.Float).Sub(exact[i], big.NewFloat(got[i]))
-			ulps, _ := miss.SetMantExp(miss, 53-exact[i].MantExp(nil)).Float64()
-			if worst = max(worst, math.Abs(ulps)); !(worst <= 4) {
-				t.Fatalf("%s: sigmoid(%v) is off by %.2f ulp", s.Tier, x[i], ulps)
-			}
+			exact[i] = f.exact(x[i])
 		}
-		t.Logf("%s: at most %.2f ulp", s.Tier, worst)
+		for _, s := range Available() {
+			got, worst := make([]float64, len(x)), 0.0
+			f.kernel(s)(got, x)
+			for i := range x {
+				miss := new(big.Float).Sub(exact[i], big.NewFloat(got[i]))
+				ulps, _ := miss.SetMantExp(miss, min(1074, 53-exact[i].MantExp(nil))).Float64()
+				if worst = max(worst, math.Abs(ulps)); !(worst <= f.ulps) {
+					t.Fatalf("%s: %s(%v) is off by %.2f ulp", s.Tier, name, x[i], ulps)
+				}
+			}
+			t.Logf("%s: %s is off by at most %.2f ulp", s.Tier, name, worst)
+		}
 	}
 }
 
-func TestSigmoidAtTheExtremes(t *testing.T) {
-	x := []float64{800, -800, math.MaxFloat64, -math.MaxFloat64, math.Inf(1), math.Inf(-1), math.Copysign(0, -1), math.NaN()}
-	want := []float64{1, 0, 1, 0, 1, 0, 0.5, math.NaN()}
+func TestFunctionsAtTheExtremes(t *testing.T) {
+	inf, nan, most := math.Inf(1), math.NaN(), math.MaxFloat64
+	x := []float64{709.79, 800, -800, most, -most, inf, -inf, math.Copysign(0, -1), nan}
 	for _, s := range Available() {
-		got := make([]float64, len(x))
-		s.Sigmoid(got, x)
-		for i := range x {
-			if got[i] != want[i] && (!math.IsNaN(got[i]) || !math.IsNaN(want[i])) {
-				t.Errorf("%s: sigmoid(%v) = %v, want %v", s.Tier, x[i], got[i], want[i])
+		for name, f := range map[string]struct {
+			kernel func(dst, x []float64)
+			want   []float64
+		}{
+			"exp":      {s.Exp, []float64{inf, inf, 0, inf, 0, inf, 0, 1, nan}},
+			"sigmoid":  {s.Sigmoid, []float64{1, 1, 0, 1, 0, 1, 0, 0.5, nan}},
+			"softplus": {s.Softplus, []float64{709.79, 800, 0, most, 0, inf, 0, math.Ln2, nan}},
+		} {
+			got := make([]float64, len(x))
+			f.kernel(got, x)
+			for i, want := range f.want {
+				if got[i] != want && (!math.IsNaN(got[i]) || !math.IsNaN(want)) {
+					t.Errorf("%s: %s(%v) = %v, want %v", s.Tier, name, x[i], got[i], want)
+				}
 			}
 		}
 	}

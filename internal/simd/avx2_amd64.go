@@ -9,6 +9,8 @@ func (s *Set) useAVX2() {
 	s.Prefetch = prefetchAVX2
 	s.Multiply = multiplyAVX2
 	s.SoftThreshold = softThresholdAVX2
+	s.Exp = expAVX2
+	s.Softplus = softplusAVX2
 	s.Sigmoid = sigmoidAVX2
 	s.LogisticSlopes = logisticSlopesAVX2
 	s.LogisticLoss = logisticLossAVX2
@@ -31,6 +33,9 @@ func (s *Set) useAVX2() {
 	s.RowGram = rowGramAVX2
 	s.RowsToPanel = rowsToPanelAVX2
 	s.RowSelect = rowSelectAVX2
+	s.WideDots = wideDotsAVX2
+	s.WideScatter = wideScatterAVX2
+	s.WideGram = wideGramAVX2
 }
 
 //go:noescape
@@ -44,6 +49,12 @@ func multiplyAVX2(x, by []float64)
 
 //go:noescape
 func softThresholdAVX2(x, weights []float64, threshold float64)
+
+//go:noescape
+func expAVX2(dst, x []float64)
+
+//go:noescape
+func softplusAVX2(dst, x []float64)
 
 //go:noescape
 func sigmoidAVX2(dst, x []float64)
@@ -110,3 +121,12 @@ func rowsToPanelAVX2(panel, scales []float64, order []int32, starts []int, indic
 
 //go:noescape
 func rowSelectAVX2(ends []int, toIndices []int32, toValues []float64, places []int32, starts []int, indices []int32, values []float64, few bool)
+
+//go:noescape
+func wideDotsAVX2(z, x []float64, width int, starts []int, indices []int32, values []float64)
+
+//go:noescape
+func wideScatterAVX2(g, w []float64, width int, starts []int, indices []int32, values []float64)
+
+//go:noescape
+func wideGramAVX2(g, w []float64, width int, starts []int, indices []int32, values []float64, cols int)

@@ -9,6 +9,8 @@ func (s *Set) useAVX512() {
 	s.Prefetch = prefetchAVX512
 	s.Multiply = multiplyAVX512
 	s.SoftThreshold = softThresholdAVX512
+	s.Exp = expAVX512
+	s.Softplus = softplusAVX512
 	s.Sigmoid = sigmoidAVX512
 	s.LogisticSlopes = logisticSlopesAVX512
 	s.LogisticLoss = logisticLossAVX512
@@ -35,6 +37,12 @@ func multiplyAVX512(x, by []float64)
 
 //go:noescape
 func softThresholdAVX512(x, weights []float64, threshold float64)
+
+//go:noescape
+func expAVX512(dst, x []float64)
+
+//go:noescape
+func softplusAVX512(dst, x []float64)
 
 //go:noescape
 func sigmoidAVX512(dst, x []float64)

@@ -9,6 +9,8 @@ func (s *Set) useNEON() {
 	s.Prefetch = prefetchNEON
 	s.Multiply = multiplyNEON
 	s.SoftThreshold = softThresholdNEON
+	s.Exp = expNEON
+	s.Softplus = softplusNEON
 	s.Sigmoid = sigmoidNEON
 	s.LogisticSlopes = logisticSlopesNEON
 	s.LogisticLoss = logisticLossNEON
@@ -21,6 +23,9 @@ func (s *Set) useNEON() {
 	s.DenseToPanel = denseToPanelNEON
 	s.RankUpdate = rankUpdateNEON
 	s.FromOnes = fromOnesNEON
+	s.WideDots = wideDotsNEON
+	s.WideScatter = wideScatterNEON
+	s.WideGram = wideGramNEON
 }
 
 //go:noescape
@@ -34,6 +39,12 @@ func multiplyNEON(x, by []float64)
 
 //go:noescape
 func softThresholdNEON(x, weights []float64, threshold float64)
+
+//go:noescape
+func expNEON(dst, x []float64)
+
+//go:noescape
+func softplusNEON(dst, x []float64)
 
 //go:noescape
 func sigmoidNEON(dst, x []float64)
@@ -70,3 +81,12 @@ func rankUpdateNEON(h []float64, stride int, panel []float64, strips, depth int)
 
 //go:noescape
 func fromOnesNEON(sum *float64, x []float64)
+
+//go:noescape
+func wideDotsNEON(z, x []float64, width int, starts []int, indices []int32, values []float64)
+
+//go:noescape
+func wideScatterNEON(g, w []float64, width int, starts []int, indices []int32, values []float64)
+
+//go:noescape
+func wideGramNEON(g, w []float64, width int, starts []int, indices []int32, values []float64, cols int)

@@ -14,6 +14,7 @@ func portable() *Set {
 		SoftThreshold:  softThreshold,
 		Exp:            exps,
 		Softplus:       softplus,
+		WideGram:       wideGram,
 		WideDots:       wideDots,
 		WideScatter:    wideScatter,
 		Sigmoid:        sigmoids,

@@ -65,16 +65,27 @@ func rowSelect(ends []int, toIndices []int32, toValues []float64, places []int32
 
 func wideDots(z, x []float64, width int, starts []int, indices []int32, values []float64) {
 	for i, end := range starts[1:] {
-		for k := starts[i]; k < end; k++ {
+		for k := starts[i] - starts[0]; k < end-starts[0]; k++ {
 			axpy(z[i*width:][:width], entry(values, k, false), x[int(indices[k])*width:])
 		}
 	}
 }
 
-func wideScatter(g, w []float64, width int, starts []int, indices []int32, values []float64, square bool) {
+func wideScatter(g, w []float64, width int, starts []int, indices []int32, values []float64) {
 	for i, end := range starts[1:] {
-		for k := starts[i]; k < end; k++ {
-			axpy(g[int(indices[k])*width:][:width], entry(values, k, square), w[i*width:])
+		for k := starts[i] - starts[0]; k < end-starts[0]; k++ {
+			axpy(g[int(indices[k])*width:][:width], entry(values, k, false), w[i*width:])
+		}
+	}
+}
+
+func wideGram(g, w []float64, width int, starts []int, indices []int32, values []float64, cols int) {
+	for i, end := range starts[1:] {
+		for k := starts[i] - starts[0]; k < end-starts[0]; k++ {
+			for l := k; l < end-starts[0]; l++ {
+				cell := int(indices[k])*cols + int(indices[l])
+				axpy(g[cell*width:][:width], entry(values, k, false)*entry(values, l, false), w[i*width:])
+			}
 		}
 	}
 }

@@ -115,12 +115,15 @@ type Set struct {
 	RowSelect func(ends []int, toIndices []int32, toValues []float64, places []int32, starts []int, indices []int32, values []float64, few bool)
 
 	// The Wide kernels serve A ⊗ I: x and g have width numbers for each column, and
-	// z and w for each row. Row i ends at starts[i+1].
+	// z and w for each row. Row i has the next starts[i+1]-starts[i] entries, which
+	// are all 1 if there are no values.
 
 	// WideDots adds a_i·x to row i of z.
 	WideDots func(z, x []float64, width int, starts []int, indices []int32, values []float64)
 	// WideScatter adds a_i ⊗ (row i of w) to g.
-	WideScatter func(g, w []float64, width int, starts []int, indices []int32, values []float64, square bool)
+	WideScatter func(g, w []float64, width int, starts []int, indices []int32, values []float64)
+	// WideGram adds a_ij·a_in × (row i of w) to column j*cols+n of g, for j ≤ n.
+	WideGram func(g, w []float64, width int, starts []int, indices []int32, values []float64, cols int)
 
 	// DenseDots adds a·x to z, for a row-major a without padding. With square, an
 	// entry of a stands for its square.

@@ -15,10 +15,12 @@ type csrRows struct {
 
 const csrHeight, csrWidth = 6, 27
 
-func (tr *trial) csrRows(valued bool) (a csrRows) {
+func (tr *trial) csrRows(valued bool) csrRows { return tr.csrRowsOf(csrWidth, valued) }
+
+func (tr *trial) csrRowsOf(cols int, valued bool) (a csrRows) {
 	columns, starts := []int32{0}, []int{1}
 	for range csrHeight {
-		row := tr.Perm(csrWidth)[:tr.IntN(csrWidth+1)]
+		row := tr.Perm(cols)[:tr.IntN(cols+1)]
 		slices.Sort(row)
 		for _, j := range row {
 			columns = append(columns, int32(j))
@@ -126,5 +128,26 @@ func TestFromOnes(t *testing.T) {
 		sum := tr.floats(1)
 		s.FromOnes(&sum[0], tr.floats(lines*Line))
 		return sum
+	})
+}
+
+func TestWideKernels(t *testing.T) {
+	const cols, kernels = 7, 3
+	againstTwin(t, 2*kernels*62, func(s *Set, tr *trial, size int) []float64 {
+		kernel, valued, width := size%kernels, size/kernels%2 == 0, 1+size/(2*kernels)
+		result := tr.floats(width * []int{csrHeight, cols, cols * cols}[kernel])
+		a := tr.csrRowsOf(cols, valued)
+		if a.indices = a.indices[a.starts[0]:]; valued {
+			a.values = a.values[a.starts[0]:]
+		}
+		switch kernel {
+		case 0:
+			s.WideDots(result, tr.floats(cols*width), width, a.starts, a.indices, a.values)
+		case 1:
+			s.WideScatter(result, tr.floats(csrHeight*width), width, a.starts, a.indices, a.values)
+		default:
+			s.WideGram(result, tr.floats(csrHeight*width), width, a.starts, a.indices, a.values, cols)
+		}
+		return result
 	})
 }

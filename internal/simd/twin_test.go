@@ -65,6 +65,18 @@ func TestSigmoid(t *testing.T) {
 	})
 }
 
+func TestExpAndSoftplus(t *testing.T) {
+	againstTwin(t, 4*80, func(s *Set, tr *trial, size int) []float64 {
+		dst := tr.floats(size / 4)
+		x := dst
+		if size%2 == 0 {
+			x = buffer(tr, len(dst), func() float64 { return 50 * tr.NormFloat64() })
+		}
+		[]func(dst, x []float64){s.Exp, s.Softplus}[size/2%2](dst, x)
+		return dst
+	})
+}
+
 func TestLogisticSlopes(t *testing.T) {
 	againstTwin(t, 24, func(s *Set, tr *trial, lines int) []float64 {
 		z := tr.margins(lines * Line)
