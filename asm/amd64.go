@@ -273,6 +273,19 @@ func (m *amd64) addProduct(dst, a vec, b vector) {
 func (m *amd64) horner(p, x vec, c vector) { m.asm.VFMADD213PD(m.source(c), m.full(x), m.full(p)) }
 func (m *amd64) toExponent(x vec)          { m.asm.VPSLLQ(operand.U8(52), m.full(x), m.full(x)) }
 
+func (m *amd64) fromExponent(x vec) { m.asm.VPSRLQ(operand.U8(52), m.full(x), m.full(x)) }
+
+func (m *amd64) fillFrom(lane int, x, filler vec) {
+	m.asm.VBLENDPD(operand.U8(0b1111<<lane&0b1111), m.full(filler), m.full(x), m.full(x))
+}
+
+func (m *amd64) across(op operation, x vec) {
+	m.asm.VPERM2F128(operand.U8(1), m.full(x), m.full(x), m.full(m.scratch()))
+	m.apply(op, x, x, m.scratch())
+	m.asm.VPERMILPD(operand.U8(0b0101), m.full(x), m.full(m.scratch()))
+	m.apply(op, x, x, m.scratch())
+}
+
 // addSums needs its vectors among the first 15 registers, as VHADDPD has no
 // AVX-512 form.
 func (m *amd64) addSums(to address, sums []vec) {

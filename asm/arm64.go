@@ -211,6 +211,15 @@ func (m *arm64) horner(p, x vec, c vector) {
 
 func (m *arm64) toExponent(x vec) { m.emit("VSHL $52, V%d.D2, V%[1]d.D2", x) }
 
+func (m *arm64) fromExponent(x vec) { m.emit("VUSHR $52, V%d.D2, V%[1]d.D2", x) }
+
+func (m *arm64) fillFrom(_ int, x, filler vec) { m.emit("VMOV V%d.D[1], V%d.D[1]", filler, x) }
+
+func (m *arm64) across(op operation, x vec) {
+	m.emit("VEXT $8, V%d.B16, V%[1]d.B16, V%d.B16", x, arm64VecScratch)
+	m.apply(op, x, x, arm64VecScratch)
+}
+
 func (m *arm64) addSums(to address, sums []vec) {
 	m.isPartial = len(sums) == 1
 	for i := 0; i < len(sums); i += 2 {

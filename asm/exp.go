@@ -140,8 +140,8 @@ func (x exponential) withNumber(value float64, n int, instruction func(i int, c 
 	x.registers().scope(func() { x.with(x.constant(value), n, instruction) })
 }
 
-// log1p replaces each d in [0, 1] by 2·atanh(t/2), where t = d/(1+d/2).
-func (x exponential) log1p(d []vec) {
+// smallLog1p replaces each d in [0, 1] by 2·atanh(t/2), where t = d/(1+d/2).
+func (x exponential) smallLog1p(d []vec) {
 	x.registers().scope(func() {
 		n := len(d)
 		square, p := x.vecs(n), x.vecs(n)
@@ -159,22 +159,54 @@ func (x exponential) log1p(d []vec) {
 	})
 }
 
-func (e emitter) softplus() {
-	x, dst, src := e.exponential(), e.hold(argument("dst")), e.hold(argument("x"))
-	var widths []int
-	e.registers().scope(func() {
-		e.constant(0) // the room that withNumber takes
+// roomyGroups is groups with room for withNumber.
+func (x exponential) roomyGroups() (widths []int) {
+	x.registers().scope(func() {
+		x.constant(0)
 		widths = x.groups()
 	})
-	e.overLanes(e.hold(lengthOf("dst")), widths, []gpr{dst, src}, func(n int) {
+	return widths
+}
+
+func (e emitter) softplus() {
+	x, dst, src := e.exponential(), e.hold(argument("dst")), e.hold(argument("x"))
+	e.overLanes(e.hold(lengthOf("dst")), x.roomyGroups(), []gpr{dst, src}, func(n int) {
 		logs := e.loaded(src, n)
 		x.decay(logs)
-		x.log1p(logs)
+		x.smallLog1p(logs)
 		hinges := e.zeros(n)
 		each(n, func(i int) {
 			e.apply(maximum, hinges[i], hinges[i], e.nth(src, i))
 			e.apply(add, logs[i], logs[i], hinges[i])
 			e.store(e.nth(dst, i), logs[i])
 		})
+	})
+}
+
+// log1p writes 1+x as 2^k·(1+d), without rounding x where k is 0.
+func (e emitter) log1p() {
+	x := exponential{emitter: e, spare: e.vec(), one: e.constant(1)}
+	dst, src := e.hold(argument("dst")), e.hold(argument("x"))
+	powers := func(n int) []vec {
+		p := e.loaded(src, n)
+		x.with(x.one, n, func(i int, c vec) { e.apply(add, p[i], p[i], c) })
+		x.withNumber(math.Inf(1), n, func(i int, c vec) { e.apply(bitAnd, p[i], p[i], c) })
+		return p
+	}
+	e.overLanes(e.hold(lengthOf("dst")), x.roomyGroups(), []gpr{dst, src}, func(n int) {
+		logs := e.vecs(n)
+		e.registers().scope(func() {
+			p := powers(n)
+			x.with(x.one, n, func(i int, c vec) { e.apply(subtract, logs[i], c, p[i]) })
+			each(n, func(i int) { e.apply(add, logs[i], logs[i], e.nth(src, i)) })
+			each(n, func(i int) { e.apply(divide, logs[i], logs[i], p[i]) })
+		})
+		x.smallLog1p(logs)
+		k := powers(n)
+		each(n, func(i int) { e.fromExponent(k[i]) })
+		x.withNumber(0x1.8p52, n, func(i int, c vec) { e.apply(bitOr, k[i], k[i], c) })
+		x.withNumber(exponentShift, n, func(i int, c vec) { e.apply(subtract, k[i], k[i], c) })
+		x.withNumber(math.Ln2, n, func(i int, c vec) { e.addProduct(logs[i], k[i], c) })
+		each(n, func(i int) { e.store(e.nth(dst, i), logs[i]) })
 	})
 }

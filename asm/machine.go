@@ -86,6 +86,13 @@ type machine interface {
 	horner(p, x vec, c vector)
 	// toExponent shifts each lane's low bits into its exponent field.
 	toExponent(x vec)
+	// fromExponent is the reverse of toExponent.
+	fromExponent(x vec)
+	// fillFrom replaces the lanes of x from the given one on by those of filler.
+	// A machine that masks lacks it, and across.
+	fillFrom(lane int, x, filler vec)
+	// across combines all the lanes of x, and leaves the result in each.
+	across(op operation, x vec)
 	// addSums adds the sum of each vector's lanes to consecutive floats at to.
 	// It takes one vector or four, and destroys them.
 	addSums(to address, sums []vec)
@@ -95,7 +102,7 @@ type machine interface {
 	// floats body covers at most.
 	partial(remaining gpr, body func()) int
 	// only is partial for a number of floats that is known now, at most a vector.
-	// A load leaves anything in the other lanes. A machine that masks lacks it.
+	// A load leaves zeros or copies in the other lanes. A machine that masks lacks it.
 	only(floats int, body func())
 	// masks says that partial covers all the remaining floats at once.
 	masks() bool

@@ -50,6 +50,12 @@ func commonKernels(m machine) []kernel {
 	}, e.designKernels()...)
 }
 
+// classKernels serve models of many classes. They are bound by loads and stores of
+// few floats, or else by memory, so AVX-512 shares those of AVX2.
+func classKernels(m machine) []kernel {
+	return append(emitter{m}.wideKernels(), emitter{m}.softmaxKernels()...)
+}
+
 // layoutSignature returns a function type with the same argument frame, free of
 // simd's own types. A slice's layout does not depend on its elements.
 func layoutSignature(parameters string) string {
@@ -62,9 +68,9 @@ func main() {
 
 	avx2, avx512, neon := newAMD64(4), newAMD64(8), newARM64()
 	for _, err := range []error{
-		writeTier(*dir, "AVX2", "amd64", avx2, slices.Concat(commonKernels(avx2), avx2.slicedKernels(), avx2.rowKernels(), emitter{avx2}.wideKernels())),
+		writeTier(*dir, "AVX2", "amd64", avx2, slices.Concat(commonKernels(avx2), avx2.slicedKernels(), avx2.rowKernels(), classKernels(avx2))),
 		writeTier(*dir, "AVX512", "amd64", avx512, append(commonKernels(avx512), avx512.bitKernel())),
-		writeTier(*dir, "NEON", "arm64", neon, append(commonKernels(neon), emitter{neon}.wideKernels()...)),
+		writeTier(*dir, "NEON", "arm64", neon, append(commonKernels(neon), classKernels(neon)...)),
 	} {
 		if err != nil {
 			log.Fatal(err)

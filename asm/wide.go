@@ -1,7 +1,6 @@
 package main
 
-// wideKernels read a CSR for a model of many classes. They are bound by loads and
-// stores of few floats, or else by memory, so AVX-512 shares those of AVX2.
+// wideKernels read a CSR as A ⊗ I.
 func (e emitter) wideKernels() []kernel {
 	const rows = " []float64, width int, starts []int, indices []int32, values []float64"
 	return []kernel{

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/big"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -90,6 +91,23 @@ func TestFunctionsAtTheExtremes(t *testing.T) {
 				if got[i] != want && (!math.IsNaN(got[i]) || !math.IsNaN(want)) {
 					t.Errorf("%s: %s(%v) = %v, want %v", s.Tier, name, x[i], got[i], want)
 				}
+			}
+		}
+	}
+}
+
+func TestLog1pKeepsItsDigits(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	x := []float64{0, 5e-324, 1, math.Nextafter(1, 0), math.Nextafter(3, 0), 3, 1e300, math.NaN()}
+	for range 1001 {
+		x = append(x, 4*rng.Float64(), math.Exp(100*rng.NormFloat64()))
+	}
+	for _, s := range Available() {
+		got := slices.Clone(x)
+		s.Log1p(got, got)
+		for i := range x {
+			if want := math.Log1p(x[i]); math.Abs(got[i]-want) > 0x1p-50*want || math.IsNaN(got[i]) != math.IsNaN(want) {
+				t.Errorf("%s: log1p(%v) = %v, want %v", s.Tier, x[i], got[i], want)
 			}
 		}
 	}

@@ -36,6 +36,11 @@ func (s *Set) useAVX2() {
 	s.WideDots = wideDotsAVX2
 	s.WideScatter = wideScatterAVX2
 	s.WideGram = wideGramAVX2
+	s.Lower = lowerAVX2
+	s.SoftmaxSlopes = softmaxSlopesAVX2
+	s.SoftmaxLoss = softmaxLossAVX2
+	s.SoftmaxCurve = softmaxCurveAVX2
+	s.Log1p = log1pAVX2
 }
 
 //go:noescape
@@ -130,3 +135,18 @@ func wideScatterAVX2(g, w []float64, width int, starts []int, indices []int32, v
 
 //go:noescape
 func wideGramAVX2(g, w []float64, width int, starts []int, indices []int32, values []float64, cols int)
+
+//go:noescape
+func lowerAVX2(dst, z []float64, width int)
+
+//go:noescape
+func softmaxSlopesAVX2(slopes, probabilities, minusTargets []float64, width int)
+
+//go:noescape
+func softmaxLossAVX2(lowered, terms, minusTargets, excesses, deficits []float64, width int)
+
+//go:noescape
+func softmaxCurveAVX2(moves, c, minusTargets []float64, width int)
+
+//go:noescape
+func log1pAVX2(dst, x []float64)

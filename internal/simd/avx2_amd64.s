@@ -14610,3 +14610,2638 @@ done124:
 done2:
 	VZEROUPPER
 	RET
+
+// func lowerAVX2(dst []float64, z []float64, width int)
+// Requires: AVX
+TEXT ·lowerAVX2(SB), NOSPLIT, $0-56
+	VMOVUPD floatfff0000000000000<>+0(SB), Y0
+	MOVQ    $+0, BX
+	MOVQ    dst_base+0(FP), CX
+	MOVQ    z_base+24(FP), DX
+	MOVQ    width+48(FP), SI
+	MOVQ    width+48(FP), DI
+	MOVQ    dst_len+8(FP), R8
+	CMPQ    SI, $+4
+	JLT     done2
+
+loop1:
+	ADDQ $+32, BX
+	ADDQ $-4, SI
+	CMPQ SI, $+4
+	JGE  loop1
+
+done2:
+	MOVQ   DI, R9
+	IMUL3Q $-1, R9, R9
+	ADDQ   $+1, R9
+	MOVQ   SI, R10
+	CMPQ   R10, $+2
+	JLT    else3
+	MOVQ   SI, R10
+	CMPQ   R10, $+3
+	JLT    else5
+	MOVQ   BX, R10
+	CMPQ   R10, $+1
+	JLT    else7
+	CMPQ   R8, $+1
+	JLT    done10
+
+loop9:
+	VMOVUPD Y0, Y1
+	MOVQ    BX, R10
+	MOVQ    DX, R11
+	CMPQ    R10, $+32
+	JLT     done12
+
+loop11:
+	VMOVUPD (R11), Y2
+	VMAXPD  Y2, Y1, Y1
+	ADDQ    $+32, R11
+	ADDQ    $-32, R10
+	CMPQ    R10, $+32
+	JGE     loop11
+
+done12:
+	VBROADCASTSD 16(R11), Y2
+	VINSERTF128  $0x00, (R11), Y2, Y2
+	VBLENDPD     $0x08, Y0, Y2, Y2
+	VMAXPD       Y2, Y1, Y1
+	VPERM2F128   $0x01, Y1, Y1, Y15
+	VMAXPD       Y15, Y1, Y1
+	VPERMILPD    $0x05, Y1, Y15
+	VMAXPD       Y15, Y1, Y1
+	MOVQ         BX, R10
+	MOVQ         CX, R11
+	MOVQ         DX, R12
+	CMPQ         R10, $+32
+	JLT          done14
+
+loop13:
+	VMOVUPD (R12), Y2
+	VSUBPD  Y1, Y2, Y2
+	VMOVUPD Y2, (R11)
+	ADDQ    $+32, R11
+	ADDQ    $+32, R12
+	ADDQ    $-32, R10
+	CMPQ    R10, $+32
+	JGE     loop13
+
+done14:
+	VBROADCASTSD 16(R12), Y2
+	VINSERTF128  $0x00, (R12), Y2, Y2
+	VSUBPD       Y1, Y2, Y2
+	VMOVUPD      X2, (R11)
+	VEXTRACTF128 $0x01, Y2, X15
+	VMOVSD       X15, 16(R11)
+	LEAQ         (CX)(DI*8), CX
+	LEAQ         (DX)(DI*8), DX
+	ADDQ         R9, R8
+	ADDQ         $-1, R8
+	CMPQ         R8, $+1
+	JGE          loop9
+
+done10:
+	JMP done8
+
+else7:
+	CMPQ R8, $+1
+	JLT  done16
+
+loop15:
+	VMOVUPD      Y0, Y1
+	VBROADCASTSD 16(DX), Y2
+	VINSERTF128  $0x00, (DX), Y2, Y2
+	VBLENDPD     $0x08, Y0, Y2, Y2
+	VMAXPD       Y2, Y1, Y1
+	VPERM2F128   $0x01, Y1, Y1, Y15
+	VMAXPD       Y15, Y1, Y1
+	VPERMILPD    $0x05, Y1, Y15
+	VMAXPD       Y15, Y1, Y1
+	VBROADCASTSD 16(DX), Y2
+	VINSERTF128  $0x00, (DX), Y2, Y2
+	VSUBPD       Y1, Y2, Y2
+	VMOVUPD      X2, (CX)
+	VEXTRACTF128 $0x01, Y2, X15
+	VMOVSD       X15, 16(CX)
+	LEAQ         (CX)(DI*8), CX
+	LEAQ         (DX)(DI*8), DX
+	ADDQ         R9, R8
+	ADDQ         $-1, R8
+	CMPQ         R8, $+1
+	JGE          loop15
+
+done16:
+done8:
+	JMP done6
+
+else5:
+	MOVQ BX, R10
+	CMPQ R10, $+1
+	JLT  else17
+	CMPQ R8, $+1
+	JLT  done20
+
+loop19:
+	VMOVUPD Y0, Y1
+	MOVQ    BX, R10
+	MOVQ    DX, R11
+	CMPQ    R10, $+32
+	JLT     done22
+
+loop21:
+	VMOVUPD (R11), Y2
+	VMAXPD  Y2, Y1, Y1
+	ADDQ    $+32, R11
+	ADDQ    $-32, R10
+	CMPQ    R10, $+32
+	JGE     loop21
+
+done22:
+	VMOVUPD    (R11), X2
+	VBLENDPD   $0x0c, Y0, Y2, Y2
+	VMAXPD     Y2, Y1, Y1
+	VPERM2F128 $0x01, Y1, Y1, Y15
+	VMAXPD     Y15, Y1, Y1
+	VPERMILPD  $0x05, Y1, Y15
+	VMAXPD     Y15, Y1, Y1
+	MOVQ       BX, R10
+	MOVQ       CX, R11
+	MOVQ       DX, R12
+	CMPQ       R10, $+32
+	JLT        done24
+
+loop23:
+	VMOVUPD (R12), Y2
+	VSUBPD  Y1, Y2, Y2
+	VMOVUPD Y2, (R11)
+	ADDQ    $+32, R11
+	ADDQ    $+32, R12
+	ADDQ    $-32, R10
+	CMPQ    R10, $+32
+	JGE     loop23
+
+done24:
+	VMOVUPD (R12), X2
+	VSUBPD  Y1, Y2, Y2
+	VMOVUPD X2, (R11)
+	LEAQ    (CX)(DI*8), CX
+	LEAQ    (DX)(DI*8), DX
+	ADDQ    R9, R8
+	ADDQ    $-1, R8
+	CMPQ    R8, $+1
+	JGE     loop19
+
+done20:
+	JMP done18
+
+else17:
+	CMPQ R8, $+1
+	JLT  done26
+
+loop25:
+	VMOVUPD    Y0, Y1
+	VMOVUPD    (DX), X2
+	VBLENDPD   $0x0c, Y0, Y2, Y2
+	VMAXPD     Y2, Y1, Y1
+	VPERM2F128 $0x01, Y1, Y1, Y15
+	VMAXPD     Y15, Y1, Y1
+	VPERMILPD  $0x05, Y1, Y15
+	VMAXPD     Y15, Y1, Y1
+	VMOVUPD    (DX), X2
+	VSUBPD     Y1, Y2, Y2
+	VMOVUPD    X2, (CX)
+	LEAQ       (CX)(DI*8), CX
+	LEAQ       (DX)(DI*8), DX
+	ADDQ       R9, R8
+	ADDQ       $-1, R8
+	CMPQ       R8, $+1
+	JGE        loop25
+
+done26:
+done18:
+done6:
+	JMP done4
+
+else3:
+	MOVQ SI, R10
+	CMPQ R10, $+1
+	JLT  else27
+	MOVQ BX, R10
+	CMPQ R10, $+1
+	JLT  else29
+	CMPQ R8, $+1
+	JLT  done32
+
+loop31:
+	VMOVUPD Y0, Y1
+	MOVQ    BX, R10
+	MOVQ    DX, R11
+	CMPQ    R10, $+32
+	JLT     done34
+
+loop33:
+	VMOVUPD (R11), Y2
+	VMAXPD  Y2, Y1, Y1
+	ADDQ    $+32, R11
+	ADDQ    $-32, R10
+	CMPQ    R10, $+32
+	JGE     loop33
+
+done34:
+	VMOVSD     (R11), X2
+	VBLENDPD   $0x0e, Y0, Y2, Y2
+	VMAXPD     Y2, Y1, Y1
+	VPERM2F128 $0x01, Y1, Y1, Y15
+	VMAXPD     Y15, Y1, Y1
+	VPERMILPD  $0x05, Y1, Y15
+	VMAXPD     Y15, Y1, Y1
+	MOVQ       BX, R10
+	MOVQ       CX, R11
+	MOVQ       DX, R12
+	CMPQ       R10, $+32
+	JLT        done36
+
+loop35:
+	VMOVUPD (R12), Y2
+	VSUBPD  Y1, Y2, Y2
+	VMOVUPD Y2, (R11)
+	ADDQ    $+32, R11
+	ADDQ    $+32, R12
+	ADDQ    $-32, R10
+	CMPQ    R10, $+32
+	JGE     loop35
+
+done36:
+	VMOVSD (R12), X2
+	VSUBPD Y1, Y2, Y2
+	VMOVSD X2, (R11)
+	LEAQ   (CX)(DI*8), CX
+	LEAQ   (DX)(DI*8), DX
+	ADDQ   R9, R8
+	ADDQ   $-1, R8
+	CMPQ   R8, $+1
+	JGE    loop31
+
+done32:
+	JMP done30
+
+else29:
+	CMPQ R8, $+1
+	JLT  done38
+
+loop37:
+	VMOVUPD    Y0, Y1
+	VMOVSD     (DX), X2
+	VBLENDPD   $0x0e, Y0, Y2, Y2
+	VMAXPD     Y2, Y1, Y1
+	VPERM2F128 $0x01, Y1, Y1, Y15
+	VMAXPD     Y15, Y1, Y1
+	VPERMILPD  $0x05, Y1, Y15
+	VMAXPD     Y15, Y1, Y1
+	VMOVSD     (DX), X2
+	VSUBPD     Y1, Y2, Y2
+	VMOVSD     X2, (CX)
+	LEAQ       (CX)(DI*8), CX
+	LEAQ       (DX)(DI*8), DX
+	ADDQ       R9, R8
+	ADDQ       $-1, R8
+	CMPQ       R8, $+1
+	JGE        loop37
+
+done38:
+done30:
+	JMP done28
+
+else27:
+	CMPQ R8, $+1
+	JLT  done40
+
+loop39:
+	VMOVUPD Y0, Y1
+	MOVQ    BX, R10
+	MOVQ    DX, R11
+	CMPQ    R10, $+32
+	JLT     done42
+
+loop41:
+	VMOVUPD (R11), Y2
+	VMAXPD  Y2, Y1, Y1
+	ADDQ    $+32, R11
+	ADDQ    $-32, R10
+	CMPQ    R10, $+32
+	JGE     loop41
+
+done42:
+	VPERM2F128 $0x01, Y1, Y1, Y15
+	VMAXPD     Y15, Y1, Y1
+	VPERMILPD  $0x05, Y1, Y15
+	VMAXPD     Y15, Y1, Y1
+	MOVQ       BX, R10
+	MOVQ       CX, R11
+	MOVQ       DX, R12
+	CMPQ       R10, $+32
+	JLT        done44
+
+loop43:
+	VMOVUPD (R12), Y2
+	VSUBPD  Y1, Y2, Y2
+	VMOVUPD Y2, (R11)
+	ADDQ    $+32, R11
+	ADDQ    $+32, R12
+	ADDQ    $-32, R10
+	CMPQ    R10, $+32
+	JGE     loop43
+
+done44:
+	LEAQ (CX)(DI*8), CX
+	LEAQ (DX)(DI*8), DX
+	ADDQ R9, R8
+	ADDQ $-1, R8
+	CMPQ R8, $+1
+	JGE  loop39
+
+done40:
+done28:
+done4:
+	VZEROUPPER
+	RET
+
+DATA floatfff0000000000000<>+0(SB)/8, $0xfff0000000000000
+DATA floatfff0000000000000<>+8(SB)/8, $0xfff0000000000000
+DATA floatfff0000000000000<>+16(SB)/8, $0xfff0000000000000
+DATA floatfff0000000000000<>+24(SB)/8, $0xfff0000000000000
+GLOBL floatfff0000000000000<>(SB), RODATA|NOPTR, $32
+
+// func softmaxSlopesAVX2(slopes []float64, probabilities []float64, minusTargets []float64, width int)
+// Requires: AVX, FMA3
+TEXT ·softmaxSlopesAVX2(SB), NOSPLIT, $0-80
+	VXORPD  X0, X0, X0
+	VMOVUPD float3ff0000000000000<>+0(SB), Y1
+	MOVQ    $+0, BX
+	MOVQ    slopes_base+0(FP), CX
+	MOVQ    probabilities_base+24(FP), DX
+	MOVQ    minusTargets_base+48(FP), SI
+	MOVQ    width+72(FP), DI
+	MOVQ    width+72(FP), R8
+	MOVQ    slopes_len+8(FP), R9
+	CMPQ    DI, $+4
+	JLT     done2
+
+loop1:
+	ADDQ $+32, BX
+	ADDQ $-4, DI
+	CMPQ DI, $+4
+	JGE  loop1
+
+done2:
+	MOVQ   R8, R10
+	IMUL3Q $-1, R10, R10
+	ADDQ   $+1, R10
+	MOVQ   DI, R11
+	CMPQ   R11, $+2
+	JLT    else3
+	MOVQ   DI, R11
+	CMPQ   R11, $+3
+	JLT    else5
+	MOVQ   BX, R11
+	CMPQ   R11, $+1
+	JLT    else7
+	CMPQ   R9, $+1
+	JLT    done10
+
+loop9:
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   BX, R11
+	MOVQ   CX, R12
+	MOVQ   SI, R13
+	CMPQ   R11, $+32
+	JLT    done12
+
+loop11:
+	VMOVUPD     (R12), Y4
+	VMOVUPD     (R13), Y5
+	VFMADD231PD Y5, Y4, Y2
+	VFMADD231PD Y5, Y4, Y4
+	VADDPD      Y4, Y3, Y3
+	ADDQ        $+32, R12
+	ADDQ        $+32, R13
+	ADDQ        $-32, R11
+	CMPQ        R11, $+32
+	JGE         loop11
+
+done12:
+	VBROADCASTSD 16(R12), Y4
+	VINSERTF128  $0x00, (R12), Y4, Y4
+	VBLENDPD     $0x08, Y0, Y4, Y4
+	VBROADCASTSD 16(R13), Y5
+	VINSERTF128  $0x00, (R13), Y5, Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VFMADD231PD  Y5, Y4, Y4
+	VADDPD       Y4, Y3, Y3
+	VPERM2F128   $0x01, Y2, Y2, Y15
+	VADDPD       Y15, Y2, Y2
+	VPERMILPD    $0x05, Y2, Y15
+	VADDPD       Y15, Y2, Y2
+	VPERM2F128   $0x01, Y3, Y3, Y15
+	VADDPD       Y15, Y3, Y3
+	VPERMILPD    $0x05, Y3, Y15
+	VADDPD       Y15, Y3, Y3
+	VSUBPD       Y2, Y3, Y2
+	VDIVPD       Y2, Y1, Y2
+	MOVQ         BX, R11
+	MOVQ         CX, R12
+	MOVQ         DX, R13
+	MOVQ         SI, R14
+	CMPQ         R11, $+32
+	JLT          done14
+
+loop13:
+	VMOVUPD     (R12), Y4
+	VMOVUPD     (R14), Y5
+	VMULPD      Y2, Y4, Y6
+	VMOVUPD     Y6, (R13)
+	VFMADD231PD Y5, Y4, Y4
+	VFMADD231PD Y5, Y3, Y4
+	VMULPD      Y2, Y4, Y4
+	VMOVUPD     Y4, (R12)
+	ADDQ        $+32, R12
+	ADDQ        $+32, R13
+	ADDQ        $+32, R14
+	ADDQ        $-32, R11
+	CMPQ        R11, $+32
+	JGE         loop13
+
+done14:
+	VBROADCASTSD 16(R12), Y4
+	VINSERTF128  $0x00, (R12), Y4, Y4
+	VBROADCASTSD 16(R14), Y5
+	VINSERTF128  $0x00, (R14), Y5, Y5
+	VMULPD       Y2, Y4, Y6
+	VMOVUPD      X6, (R13)
+	VEXTRACTF128 $0x01, Y6, X15
+	VMOVSD       X15, 16(R13)
+	VFMADD231PD  Y5, Y4, Y4
+	VFMADD231PD  Y5, Y3, Y4
+	VMULPD       Y2, Y4, Y4
+	VMOVUPD      X4, (R12)
+	VEXTRACTF128 $0x01, Y4, X15
+	VMOVSD       X15, 16(R12)
+	LEAQ         (CX)(R8*8), CX
+	LEAQ         (DX)(R8*8), DX
+	LEAQ         (SI)(R8*8), SI
+	ADDQ         R10, R9
+	ADDQ         $-1, R9
+	CMPQ         R9, $+1
+	JGE          loop9
+
+done10:
+	JMP done8
+
+else7:
+	CMPQ R9, $+1
+	JLT  done16
+
+loop15:
+	VXORPD       X2, X2, X2
+	VXORPD       X3, X3, X3
+	VBROADCASTSD 16(CX), Y4
+	VINSERTF128  $0x00, (CX), Y4, Y4
+	VBLENDPD     $0x08, Y0, Y4, Y4
+	VBROADCASTSD 16(SI), Y5
+	VINSERTF128  $0x00, (SI), Y5, Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VFMADD231PD  Y5, Y4, Y4
+	VADDPD       Y4, Y3, Y3
+	VPERM2F128   $0x01, Y2, Y2, Y15
+	VADDPD       Y15, Y2, Y2
+	VPERMILPD    $0x05, Y2, Y15
+	VADDPD       Y15, Y2, Y2
+	VPERM2F128   $0x01, Y3, Y3, Y15
+	VADDPD       Y15, Y3, Y3
+	VPERMILPD    $0x05, Y3, Y15
+	VADDPD       Y15, Y3, Y3
+	VSUBPD       Y2, Y3, Y2
+	VDIVPD       Y2, Y1, Y2
+	VBROADCASTSD 16(CX), Y4
+	VINSERTF128  $0x00, (CX), Y4, Y4
+	VBROADCASTSD 16(SI), Y5
+	VINSERTF128  $0x00, (SI), Y5, Y5
+	VMULPD       Y2, Y4, Y6
+	VMOVUPD      X6, (DX)
+	VEXTRACTF128 $0x01, Y6, X15
+	VMOVSD       X15, 16(DX)
+	VFMADD231PD  Y5, Y4, Y4
+	VFMADD231PD  Y5, Y3, Y4
+	VMULPD       Y2, Y4, Y4
+	VMOVUPD      X4, (CX)
+	VEXTRACTF128 $0x01, Y4, X15
+	VMOVSD       X15, 16(CX)
+	LEAQ         (CX)(R8*8), CX
+	LEAQ         (DX)(R8*8), DX
+	LEAQ         (SI)(R8*8), SI
+	ADDQ         R10, R9
+	ADDQ         $-1, R9
+	CMPQ         R9, $+1
+	JGE          loop15
+
+done16:
+done8:
+	JMP done6
+
+else5:
+	MOVQ BX, R11
+	CMPQ R11, $+1
+	JLT  else17
+	CMPQ R9, $+1
+	JLT  done20
+
+loop19:
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   BX, R11
+	MOVQ   CX, R12
+	MOVQ   SI, R13
+	CMPQ   R11, $+32
+	JLT    done22
+
+loop21:
+	VMOVUPD     (R12), Y4
+	VMOVUPD     (R13), Y5
+	VFMADD231PD Y5, Y4, Y2
+	VFMADD231PD Y5, Y4, Y4
+	VADDPD      Y4, Y3, Y3
+	ADDQ        $+32, R12
+	ADDQ        $+32, R13
+	ADDQ        $-32, R11
+	CMPQ        R11, $+32
+	JGE         loop21
+
+done22:
+	VMOVUPD     (R12), X4
+	VBLENDPD    $0x0c, Y0, Y4, Y4
+	VMOVUPD     (R13), X5
+	VFMADD231PD Y5, Y4, Y2
+	VFMADD231PD Y5, Y4, Y4
+	VADDPD      Y4, Y3, Y3
+	VPERM2F128  $0x01, Y2, Y2, Y15
+	VADDPD      Y15, Y2, Y2
+	VPERMILPD   $0x05, Y2, Y15
+	VADDPD      Y15, Y2, Y2
+	VPERM2F128  $0x01, Y3, Y3, Y15
+	VADDPD      Y15, Y3, Y3
+	VPERMILPD   $0x05, Y3, Y15
+	VADDPD      Y15, Y3, Y3
+	VSUBPD      Y2, Y3, Y2
+	VDIVPD      Y2, Y1, Y2
+	MOVQ        BX, R11
+	MOVQ        CX, R12
+	MOVQ        DX, R13
+	MOVQ        SI, R14
+	CMPQ        R11, $+32
+	JLT         done24
+
+loop23:
+	VMOVUPD     (R12), Y4
+	VMOVUPD     (R14), Y5
+	VMULPD      Y2, Y4, Y6
+	VMOVUPD     Y6, (R13)
+	VFMADD231PD Y5, Y4, Y4
+	VFMADD231PD Y5, Y3, Y4
+	VMULPD      Y2, Y4, Y4
+	VMOVUPD     Y4, (R12)
+	ADDQ        $+32, R12
+	ADDQ        $+32, R13
+	ADDQ        $+32, R14
+	ADDQ        $-32, R11
+	CMPQ        R11, $+32
+	JGE         loop23
+
+done24:
+	VMOVUPD     (R12), X4
+	VMOVUPD     (R14), X5
+	VMULPD      Y2, Y4, Y6
+	VMOVUPD     X6, (R13)
+	VFMADD231PD Y5, Y4, Y4
+	VFMADD231PD Y5, Y3, Y4
+	VMULPD      Y2, Y4, Y4
+	VMOVUPD     X4, (R12)
+	LEAQ        (CX)(R8*8), CX
+	LEAQ        (DX)(R8*8), DX
+	LEAQ        (SI)(R8*8), SI
+	ADDQ        R10, R9
+	ADDQ        $-1, R9
+	CMPQ        R9, $+1
+	JGE         loop19
+
+done20:
+	JMP done18
+
+else17:
+	CMPQ R9, $+1
+	JLT  done26
+
+loop25:
+	VXORPD      X2, X2, X2
+	VXORPD      X3, X3, X3
+	VMOVUPD     (CX), X4
+	VBLENDPD    $0x0c, Y0, Y4, Y4
+	VMOVUPD     (SI), X5
+	VFMADD231PD Y5, Y4, Y2
+	VFMADD231PD Y5, Y4, Y4
+	VADDPD      Y4, Y3, Y3
+	VPERM2F128  $0x01, Y2, Y2, Y15
+	VADDPD      Y15, Y2, Y2
+	VPERMILPD   $0x05, Y2, Y15
+	VADDPD      Y15, Y2, Y2
+	VPERM2F128  $0x01, Y3, Y3, Y15
+	VADDPD      Y15, Y3, Y3
+	VPERMILPD   $0x05, Y3, Y15
+	VADDPD      Y15, Y3, Y3
+	VSUBPD      Y2, Y3, Y2
+	VDIVPD      Y2, Y1, Y2
+	VMOVUPD     (CX), X4
+	VMOVUPD     (SI), X5
+	VMULPD      Y2, Y4, Y6
+	VMOVUPD     X6, (DX)
+	VFMADD231PD Y5, Y4, Y4
+	VFMADD231PD Y5, Y3, Y4
+	VMULPD      Y2, Y4, Y4
+	VMOVUPD     X4, (CX)
+	LEAQ        (CX)(R8*8), CX
+	LEAQ        (DX)(R8*8), DX
+	LEAQ        (SI)(R8*8), SI
+	ADDQ        R10, R9
+	ADDQ        $-1, R9
+	CMPQ        R9, $+1
+	JGE         loop25
+
+done26:
+done18:
+done6:
+	JMP done4
+
+else3:
+	MOVQ DI, R11
+	CMPQ R11, $+1
+	JLT  else27
+	MOVQ BX, R11
+	CMPQ R11, $+1
+	JLT  else29
+	CMPQ R9, $+1
+	JLT  done32
+
+loop31:
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   BX, R11
+	MOVQ   CX, R12
+	MOVQ   SI, R13
+	CMPQ   R11, $+32
+	JLT    done34
+
+loop33:
+	VMOVUPD     (R12), Y4
+	VMOVUPD     (R13), Y5
+	VFMADD231PD Y5, Y4, Y2
+	VFMADD231PD Y5, Y4, Y4
+	VADDPD      Y4, Y3, Y3
+	ADDQ        $+32, R12
+	ADDQ        $+32, R13
+	ADDQ        $-32, R11
+	CMPQ        R11, $+32
+	JGE         loop33
+
+done34:
+	VMOVSD      (R12), X4
+	VBLENDPD    $0x0e, Y0, Y4, Y4
+	VMOVSD      (R13), X5
+	VFMADD231PD Y5, Y4, Y2
+	VFMADD231PD Y5, Y4, Y4
+	VADDPD      Y4, Y3, Y3
+	VPERM2F128  $0x01, Y2, Y2, Y15
+	VADDPD      Y15, Y2, Y2
+	VPERMILPD   $0x05, Y2, Y15
+	VADDPD      Y15, Y2, Y2
+	VPERM2F128  $0x01, Y3, Y3, Y15
+	VADDPD      Y15, Y3, Y3
+	VPERMILPD   $0x05, Y3, Y15
+	VADDPD      Y15, Y3, Y3
+	VSUBPD      Y2, Y3, Y2
+	VDIVPD      Y2, Y1, Y2
+	MOVQ        BX, R11
+	MOVQ        CX, R12
+	MOVQ        DX, R13
+	MOVQ        SI, R14
+	CMPQ        R11, $+32
+	JLT         done36
+
+loop35:
+	VMOVUPD     (R12), Y4
+	VMOVUPD     (R14), Y5
+	VMULPD      Y2, Y4, Y6
+	VMOVUPD     Y6, (R13)
+	VFMADD231PD Y5, Y4, Y4
+	VFMADD231PD Y5, Y3, Y4
+	VMULPD      Y2, Y4, Y4
+	VMOVUPD     Y4, (R12)
+	ADDQ        $+32, R12
+	ADDQ        $+32, R13
+	ADDQ        $+32, R14
+	ADDQ        $-32, R11
+	CMPQ        R11, $+32
+	JGE         loop35
+
+done36:
+	VMOVSD      (R12), X4
+	VMOVSD      (R14), X5
+	VMULPD      Y2, Y4, Y6
+	VMOVSD      X6, (R13)
+	VFMADD231PD Y5, Y4, Y4
+	VFMADD231PD Y5, Y3, Y4
+	VMULPD      Y2, Y4, Y4
+	VMOVSD      X4, (R12)
+	LEAQ        (CX)(R8*8), CX
+	LEAQ        (DX)(R8*8), DX
+	LEAQ        (SI)(R8*8), SI
+	ADDQ        R10, R9
+	ADDQ        $-1, R9
+	CMPQ        R9, $+1
+	JGE         loop31
+
+done32:
+	JMP done30
+
+else29:
+	CMPQ R9, $+1
+	JLT  done38
+
+loop37:
+	VXORPD      X2, X2, X2
+	VXORPD      X3, X3, X3
+	VMOVSD      (CX), X4
+	VBLENDPD    $0x0e, Y0, Y4, Y4
+	VMOVSD      (SI), X5
+	VFMADD231PD Y5, Y4, Y2
+	VFMADD231PD Y5, Y4, Y4
+	VADDPD      Y4, Y3, Y3
+	VPERM2F128  $0x01, Y2, Y2, Y15
+	VADDPD      Y15, Y2, Y2
+	VPERMILPD   $0x05, Y2, Y15
+	VADDPD      Y15, Y2, Y2
+	VPERM2F128  $0x01, Y3, Y3, Y15
+	VADDPD      Y15, Y3, Y3
+	VPERMILPD   $0x05, Y3, Y15
+	VADDPD      Y15, Y3, Y3
+	VSUBPD      Y2, Y3, Y2
+	VDIVPD      Y2, Y1, Y2
+	VMOVSD      (CX), X4
+	VMOVSD      (SI), X5
+	VMULPD      Y2, Y4, Y6
+	VMOVSD      X6, (DX)
+	VFMADD231PD Y5, Y4, Y4
+	VFMADD231PD Y5, Y3, Y4
+	VMULPD      Y2, Y4, Y4
+	VMOVSD      X4, (CX)
+	LEAQ        (CX)(R8*8), CX
+	LEAQ        (DX)(R8*8), DX
+	LEAQ        (SI)(R8*8), SI
+	ADDQ        R10, R9
+	ADDQ        $-1, R9
+	CMPQ        R9, $+1
+	JGE         loop37
+
+done38:
+done30:
+	JMP done28
+
+else27:
+	CMPQ R9, $+1
+	JLT  done40
+
+loop39:
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   BX, R11
+	MOVQ   CX, R12
+	MOVQ   SI, R13
+	CMPQ   R11, $+32
+	JLT    done42
+
+loop41:
+	VMOVUPD     (R12), Y4
+	VMOVUPD     (R13), Y5
+	VFMADD231PD Y5, Y4, Y2
+	VFMADD231PD Y5, Y4, Y4
+	VADDPD      Y4, Y3, Y3
+	ADDQ        $+32, R12
+	ADDQ        $+32, R13
+	ADDQ        $-32, R11
+	CMPQ        R11, $+32
+	JGE         loop41
+
+done42:
+	VPERM2F128 $0x01, Y2, Y2, Y15
+	VADDPD     Y15, Y2, Y2
+	VPERMILPD  $0x05, Y2, Y15
+	VADDPD     Y15, Y2, Y2
+	VPERM2F128 $0x01, Y3, Y3, Y15
+	VADDPD     Y15, Y3, Y3
+	VPERMILPD  $0x05, Y3, Y15
+	VADDPD     Y15, Y3, Y3
+	VSUBPD     Y2, Y3, Y2
+	VDIVPD     Y2, Y1, Y2
+	MOVQ       BX, R11
+	MOVQ       CX, R12
+	MOVQ       DX, R13
+	MOVQ       SI, R14
+	CMPQ       R11, $+32
+	JLT        done44
+
+loop43:
+	VMOVUPD     (R12), Y4
+	VMOVUPD     (R14), Y5
+	VMULPD      Y2, Y4, Y6
+	VMOVUPD     Y6, (R13)
+	VFMADD231PD Y5, Y4, Y4
+	VFMADD231PD Y5, Y3, Y4
+	VMULPD      Y2, Y4, Y4
+	VMOVUPD     Y4, (R12)
+	ADDQ        $+32, R12
+	ADDQ        $+32, R13
+	ADDQ        $+32, R14
+	ADDQ        $-32, R11
+	CMPQ        R11, $+32
+	JGE         loop43
+
+done44:
+	LEAQ (CX)(R8*8), CX
+	LEAQ (DX)(R8*8), DX
+	LEAQ (SI)(R8*8), SI
+	ADDQ R10, R9
+	ADDQ $-1, R9
+	CMPQ R9, $+1
+	JGE  loop39
+
+done40:
+done28:
+done4:
+	VZEROUPPER
+	RET
+
+// func softmaxLossAVX2(lowered []float64, terms []float64, minusTargets []float64, excesses []float64, deficits []float64, width int)
+// Requires: AVX, FMA3
+TEXT ·softmaxLossAVX2(SB), NOSPLIT, $0-128
+	VXORPD  X0, X0, X0
+	VMOVUPD float3ff0000000000000<>+0(SB), Y1
+	MOVQ    excesses_base+72(FP), BX
+	MOVQ    deficits_base+96(FP), CX
+	MOVQ    $+0, DX
+	MOVQ    lowered_base+0(FP), SI
+	MOVQ    terms_base+24(FP), DI
+	MOVQ    minusTargets_base+48(FP), R8
+	MOVQ    width+120(FP), R9
+	MOVQ    width+120(FP), R10
+	MOVQ    lowered_len+8(FP), R11
+	CMPQ    R9, $+4
+	JLT     done2
+
+loop1:
+	ADDQ $+32, DX
+	ADDQ $-4, R9
+	CMPQ R9, $+4
+	JGE  loop1
+
+done2:
+	MOVQ   R10, R12
+	IMUL3Q $-1, R12, R12
+	ADDQ   $+1, R12
+	MOVQ   R9, R13
+	CMPQ   R13, $+2
+	JLT    else3
+	MOVQ   R9, R13
+	CMPQ   R13, $+3
+	JLT    else5
+	MOVQ   DX, R13
+	CMPQ   R13, $+1
+	JLT    else7
+	CMPQ   R11, $+1
+	JLT    done10
+
+loop9:
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   DX, R13
+	MOVQ   SI, R14
+	MOVQ   R8, R15
+	CMPQ   R13, $+32
+	JLT    done12
+
+loop11:
+	VMOVUPD     (R14), Y4
+	VMOVUPD     (R15), Y5
+	VFMADD231PD Y5, Y4, Y2
+	ADDQ        $+32, R14
+	ADDQ        $+32, R15
+	ADDQ        $-32, R13
+	CMPQ        R13, $+32
+	JGE         loop11
+
+done12:
+	VBROADCASTSD 16(R14), Y4
+	VINSERTF128  $0x00, (R14), Y4, Y4
+	VBLENDPD     $0x08, Y0, Y4, Y4
+	VBROADCASTSD 16(R15), Y5
+	VINSERTF128  $0x00, (R15), Y5, Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VPERM2F128   $0x01, Y2, Y2, Y15
+	VADDPD       Y15, Y2, Y2
+	VPERMILPD    $0x05, Y2, Y15
+	VADDPD       Y15, Y2, Y2
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	MOVQ         DX, R13
+	MOVQ         DI, R14
+	MOVQ         R8, R15
+	CMPQ         R13, $+32
+	JLT          done14
+
+loop13:
+	VMOVUPD     (R14), Y6
+	VMOVUPD     (R15), Y7
+	VFMADD231PD Y7, Y6, Y4
+	VFMADD231PD Y7, Y6, Y6
+	VADDPD      Y6, Y5, Y5
+	ADDQ        $+32, R14
+	ADDQ        $+32, R15
+	ADDQ        $-32, R13
+	CMPQ        R13, $+32
+	JGE         loop13
+
+done14:
+	VBROADCASTSD 16(R14), Y6
+	VINSERTF128  $0x00, (R14), Y6, Y6
+	VBLENDPD     $0x08, Y0, Y6, Y6
+	VBROADCASTSD 16(R15), Y7
+	VINSERTF128  $0x00, (R15), Y7, Y7
+	VFMADD231PD  Y7, Y6, Y4
+	VFMADD231PD  Y7, Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	VPERM2F128   $0x01, Y4, Y4, Y15
+	VADDPD       Y15, Y4, Y4
+	VPERMILPD    $0x05, Y4, Y15
+	VADDPD       Y15, Y4, Y4
+	VPERM2F128   $0x01, Y5, Y5, Y15
+	VADDPD       Y15, Y5, Y5
+	VPERMILPD    $0x05, Y5, Y15
+	VADDPD       Y15, Y5, Y5
+	VADDPD       Y1, Y4, Y4
+	VSUBPD       Y4, Y5, Y5
+	VMOVSD       X5, (BX)
+	VMOVSD       X2, (CX)
+	ADDQ         $+8, BX
+	ADDQ         $+8, CX
+	LEAQ         (SI)(R10*8), SI
+	LEAQ         (DI)(R10*8), DI
+	LEAQ         (R8)(R10*8), R8
+	ADDQ         R12, R11
+	ADDQ         $-1, R11
+	CMPQ         R11, $+1
+	JGE          loop9
+
+done10:
+	JMP done8
+
+else7:
+	CMPQ R11, $+1
+	JLT  done16
+
+loop15:
+	VXORPD       X2, X2, X2
+	VXORPD       X3, X3, X3
+	VBROADCASTSD 16(SI), Y4
+	VINSERTF128  $0x00, (SI), Y4, Y4
+	VBLENDPD     $0x08, Y0, Y4, Y4
+	VBROADCASTSD 16(R8), Y5
+	VINSERTF128  $0x00, (R8), Y5, Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VPERM2F128   $0x01, Y2, Y2, Y15
+	VADDPD       Y15, Y2, Y2
+	VPERMILPD    $0x05, Y2, Y15
+	VADDPD       Y15, Y2, Y2
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VBROADCASTSD 16(DI), Y6
+	VINSERTF128  $0x00, (DI), Y6, Y6
+	VBLENDPD     $0x08, Y0, Y6, Y6
+	VBROADCASTSD 16(R8), Y7
+	VINSERTF128  $0x00, (R8), Y7, Y7
+	VFMADD231PD  Y7, Y6, Y4
+	VFMADD231PD  Y7, Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	VPERM2F128   $0x01, Y4, Y4, Y15
+	VADDPD       Y15, Y4, Y4
+	VPERMILPD    $0x05, Y4, Y15
+	VADDPD       Y15, Y4, Y4
+	VPERM2F128   $0x01, Y5, Y5, Y15
+	VADDPD       Y15, Y5, Y5
+	VPERMILPD    $0x05, Y5, Y15
+	VADDPD       Y15, Y5, Y5
+	VADDPD       Y1, Y4, Y4
+	VSUBPD       Y4, Y5, Y5
+	VMOVSD       X5, (BX)
+	VMOVSD       X2, (CX)
+	ADDQ         $+8, BX
+	ADDQ         $+8, CX
+	LEAQ         (SI)(R10*8), SI
+	LEAQ         (DI)(R10*8), DI
+	LEAQ         (R8)(R10*8), R8
+	ADDQ         R12, R11
+	ADDQ         $-1, R11
+	CMPQ         R11, $+1
+	JGE          loop15
+
+done16:
+done8:
+	JMP done6
+
+else5:
+	MOVQ DX, R13
+	CMPQ R13, $+1
+	JLT  else17
+	CMPQ R11, $+1
+	JLT  done20
+
+loop19:
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   DX, R13
+	MOVQ   SI, R14
+	MOVQ   R8, R15
+	CMPQ   R13, $+32
+	JLT    done22
+
+loop21:
+	VMOVUPD     (R14), Y4
+	VMOVUPD     (R15), Y5
+	VFMADD231PD Y5, Y4, Y2
+	ADDQ        $+32, R14
+	ADDQ        $+32, R15
+	ADDQ        $-32, R13
+	CMPQ        R13, $+32
+	JGE         loop21
+
+done22:
+	VMOVUPD     (R14), X4
+	VBLENDPD    $0x0c, Y0, Y4, Y4
+	VMOVUPD     (R15), X5
+	VFMADD231PD Y5, Y4, Y2
+	VPERM2F128  $0x01, Y2, Y2, Y15
+	VADDPD      Y15, Y2, Y2
+	VPERMILPD   $0x05, Y2, Y15
+	VADDPD      Y15, Y2, Y2
+	VXORPD      X4, X4, X4
+	VXORPD      X5, X5, X5
+	MOVQ        DX, R13
+	MOVQ        DI, R14
+	MOVQ        R8, R15
+	CMPQ        R13, $+32
+	JLT         done24
+
+loop23:
+	VMOVUPD     (R14), Y6
+	VMOVUPD     (R15), Y7
+	VFMADD231PD Y7, Y6, Y4
+	VFMADD231PD Y7, Y6, Y6
+	VADDPD      Y6, Y5, Y5
+	ADDQ        $+32, R14
+	ADDQ        $+32, R15
+	ADDQ        $-32, R13
+	CMPQ        R13, $+32
+	JGE         loop23
+
+done24:
+	VMOVUPD     (R14), X6
+	VBLENDPD    $0x0c, Y0, Y6, Y6
+	VMOVUPD     (R15), X7
+	VFMADD231PD Y7, Y6, Y4
+	VFMADD231PD Y7, Y6, Y6
+	VADDPD      Y6, Y5, Y5
+	VPERM2F128  $0x01, Y4, Y4, Y15
+	VADDPD      Y15, Y4, Y4
+	VPERMILPD   $0x05, Y4, Y15
+	VADDPD      Y15, Y4, Y4
+	VPERM2F128  $0x01, Y5, Y5, Y15
+	VADDPD      Y15, Y5, Y5
+	VPERMILPD   $0x05, Y5, Y15
+	VADDPD      Y15, Y5, Y5
+	VADDPD      Y1, Y4, Y4
+	VSUBPD      Y4, Y5, Y5
+	VMOVSD      X5, (BX)
+	VMOVSD      X2, (CX)
+	ADDQ        $+8, BX
+	ADDQ        $+8, CX
+	LEAQ        (SI)(R10*8), SI
+	LEAQ        (DI)(R10*8), DI
+	LEAQ        (R8)(R10*8), R8
+	ADDQ        R12, R11
+	ADDQ        $-1, R11
+	CMPQ        R11, $+1
+	JGE         loop19
+
+done20:
+	JMP done18
+
+else17:
+	CMPQ R11, $+1
+	JLT  done26
+
+loop25:
+	VXORPD      X2, X2, X2
+	VXORPD      X3, X3, X3
+	VMOVUPD     (SI), X4
+	VBLENDPD    $0x0c, Y0, Y4, Y4
+	VMOVUPD     (R8), X5
+	VFMADD231PD Y5, Y4, Y2
+	VPERM2F128  $0x01, Y2, Y2, Y15
+	VADDPD      Y15, Y2, Y2
+	VPERMILPD   $0x05, Y2, Y15
+	VADDPD      Y15, Y2, Y2
+	VXORPD      X4, X4, X4
+	VXORPD      X5, X5, X5
+	VMOVUPD     (DI), X6
+	VBLENDPD    $0x0c, Y0, Y6, Y6
+	VMOVUPD     (R8), X7
+	VFMADD231PD Y7, Y6, Y4
+	VFMADD231PD Y7, Y6, Y6
+	VADDPD      Y6, Y5, Y5
+	VPERM2F128  $0x01, Y4, Y4, Y15
+	VADDPD      Y15, Y4, Y4
+	VPERMILPD   $0x05, Y4, Y15
+	VADDPD      Y15, Y4, Y4
+	VPERM2F128  $0x01, Y5, Y5, Y15
+	VADDPD      Y15, Y5, Y5
+	VPERMILPD   $0x05, Y5, Y15
+	VADDPD      Y15, Y5, Y5
+	VADDPD      Y1, Y4, Y4
+	VSUBPD      Y4, Y5, Y5
+	VMOVSD      X5, (BX)
+	VMOVSD      X2, (CX)
+	ADDQ        $+8, BX
+	ADDQ        $+8, CX
+	LEAQ        (SI)(R10*8), SI
+	LEAQ        (DI)(R10*8), DI
+	LEAQ        (R8)(R10*8), R8
+	ADDQ        R12, R11
+	ADDQ        $-1, R11
+	CMPQ        R11, $+1
+	JGE         loop25
+
+done26:
+done18:
+done6:
+	JMP done4
+
+else3:
+	MOVQ R9, R13
+	CMPQ R13, $+1
+	JLT  else27
+	MOVQ DX, R13
+	CMPQ R13, $+1
+	JLT  else29
+	CMPQ R11, $+1
+	JLT  done32
+
+loop31:
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   DX, R13
+	MOVQ   SI, R14
+	MOVQ   R8, R15
+	CMPQ   R13, $+32
+	JLT    done34
+
+loop33:
+	VMOVUPD     (R14), Y4
+	VMOVUPD     (R15), Y5
+	VFMADD231PD Y5, Y4, Y2
+	ADDQ        $+32, R14
+	ADDQ        $+32, R15
+	ADDQ        $-32, R13
+	CMPQ        R13, $+32
+	JGE         loop33
+
+done34:
+	VMOVSD      (R14), X4
+	VBLENDPD    $0x0e, Y0, Y4, Y4
+	VMOVSD      (R15), X5
+	VFMADD231PD Y5, Y4, Y2
+	VPERM2F128  $0x01, Y2, Y2, Y15
+	VADDPD      Y15, Y2, Y2
+	VPERMILPD   $0x05, Y2, Y15
+	VADDPD      Y15, Y2, Y2
+	VXORPD      X4, X4, X4
+	VXORPD      X5, X5, X5
+	MOVQ        DX, R13
+	MOVQ        DI, R14
+	MOVQ        R8, R15
+	CMPQ        R13, $+32
+	JLT         done36
+
+loop35:
+	VMOVUPD     (R14), Y6
+	VMOVUPD     (R15), Y7
+	VFMADD231PD Y7, Y6, Y4
+	VFMADD231PD Y7, Y6, Y6
+	VADDPD      Y6, Y5, Y5
+	ADDQ        $+32, R14
+	ADDQ        $+32, R15
+	ADDQ        $-32, R13
+	CMPQ        R13, $+32
+	JGE         loop35
+
+done36:
+	VMOVSD      (R14), X6
+	VBLENDPD    $0x0e, Y0, Y6, Y6
+	VMOVSD      (R15), X7
+	VFMADD231PD Y7, Y6, Y4
+	VFMADD231PD Y7, Y6, Y6
+	VADDPD      Y6, Y5, Y5
+	VPERM2F128  $0x01, Y4, Y4, Y15
+	VADDPD      Y15, Y4, Y4
+	VPERMILPD   $0x05, Y4, Y15
+	VADDPD      Y15, Y4, Y4
+	VPERM2F128  $0x01, Y5, Y5, Y15
+	VADDPD      Y15, Y5, Y5
+	VPERMILPD   $0x05, Y5, Y15
+	VADDPD      Y15, Y5, Y5
+	VADDPD      Y1, Y4, Y4
+	VSUBPD      Y4, Y5, Y5
+	VMOVSD      X5, (BX)
+	VMOVSD      X2, (CX)
+	ADDQ        $+8, BX
+	ADDQ        $+8, CX
+	LEAQ        (SI)(R10*8), SI
+	LEAQ        (DI)(R10*8), DI
+	LEAQ        (R8)(R10*8), R8
+	ADDQ        R12, R11
+	ADDQ        $-1, R11
+	CMPQ        R11, $+1
+	JGE         loop31
+
+done32:
+	JMP done30
+
+else29:
+	CMPQ R11, $+1
+	JLT  done38
+
+loop37:
+	VXORPD      X2, X2, X2
+	VXORPD      X3, X3, X3
+	VMOVSD      (SI), X4
+	VBLENDPD    $0x0e, Y0, Y4, Y4
+	VMOVSD      (R8), X5
+	VFMADD231PD Y5, Y4, Y2
+	VPERM2F128  $0x01, Y2, Y2, Y15
+	VADDPD      Y15, Y2, Y2
+	VPERMILPD   $0x05, Y2, Y15
+	VADDPD      Y15, Y2, Y2
+	VXORPD      X4, X4, X4
+	VXORPD      X5, X5, X5
+	VMOVSD      (DI), X6
+	VBLENDPD    $0x0e, Y0, Y6, Y6
+	VMOVSD      (R8), X7
+	VFMADD231PD Y7, Y6, Y4
+	VFMADD231PD Y7, Y6, Y6
+	VADDPD      Y6, Y5, Y5
+	VPERM2F128  $0x01, Y4, Y4, Y15
+	VADDPD      Y15, Y4, Y4
+	VPERMILPD   $0x05, Y4, Y15
+	VADDPD      Y15, Y4, Y4
+	VPERM2F128  $0x01, Y5, Y5, Y15
+	VADDPD      Y15, Y5, Y5
+	VPERMILPD   $0x05, Y5, Y15
+	VADDPD      Y15, Y5, Y5
+	VADDPD      Y1, Y4, Y4
+	VSUBPD      Y4, Y5, Y5
+	VMOVSD      X5, (BX)
+	VMOVSD      X2, (CX)
+	ADDQ        $+8, BX
+	ADDQ        $+8, CX
+	LEAQ        (SI)(R10*8), SI
+	LEAQ        (DI)(R10*8), DI
+	LEAQ        (R8)(R10*8), R8
+	ADDQ        R12, R11
+	ADDQ        $-1, R11
+	CMPQ        R11, $+1
+	JGE         loop37
+
+done38:
+done30:
+	JMP done28
+
+else27:
+	CMPQ R11, $+1
+	JLT  done40
+
+loop39:
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   DX, R13
+	MOVQ   SI, R14
+	MOVQ   R8, R15
+	CMPQ   R13, $+32
+	JLT    done42
+
+loop41:
+	VMOVUPD     (R14), Y4
+	VMOVUPD     (R15), Y5
+	VFMADD231PD Y5, Y4, Y2
+	ADDQ        $+32, R14
+	ADDQ        $+32, R15
+	ADDQ        $-32, R13
+	CMPQ        R13, $+32
+	JGE         loop41
+
+done42:
+	VPERM2F128 $0x01, Y2, Y2, Y15
+	VADDPD     Y15, Y2, Y2
+	VPERMILPD  $0x05, Y2, Y15
+	VADDPD     Y15, Y2, Y2
+	VXORPD     X4, X4, X4
+	VXORPD     X5, X5, X5
+	MOVQ       DX, R13
+	MOVQ       DI, R14
+	MOVQ       R8, R15
+	CMPQ       R13, $+32
+	JLT        done44
+
+loop43:
+	VMOVUPD     (R14), Y6
+	VMOVUPD     (R15), Y7
+	VFMADD231PD Y7, Y6, Y4
+	VFMADD231PD Y7, Y6, Y6
+	VADDPD      Y6, Y5, Y5
+	ADDQ        $+32, R14
+	ADDQ        $+32, R15
+	ADDQ        $-32, R13
+	CMPQ        R13, $+32
+	JGE         loop43
+
+done44:
+	VPERM2F128 $0x01, Y4, Y4, Y15
+	VADDPD     Y15, Y4, Y4
+	VPERMILPD  $0x05, Y4, Y15
+	VADDPD     Y15, Y4, Y4
+	VPERM2F128 $0x01, Y5, Y5, Y15
+	VADDPD     Y15, Y5, Y5
+	VPERMILPD  $0x05, Y5, Y15
+	VADDPD     Y15, Y5, Y5
+	VADDPD     Y1, Y4, Y4
+	VSUBPD     Y4, Y5, Y5
+	VMOVSD     X5, (BX)
+	VMOVSD     X2, (CX)
+	ADDQ       $+8, BX
+	ADDQ       $+8, CX
+	LEAQ       (SI)(R10*8), SI
+	LEAQ       (DI)(R10*8), DI
+	LEAQ       (R8)(R10*8), R8
+	ADDQ       R12, R11
+	ADDQ       $-1, R11
+	CMPQ       R11, $+1
+	JGE        loop39
+
+done40:
+done28:
+done4:
+	VZEROUPPER
+	RET
+
+// func softmaxCurveAVX2(moves []float64, c []float64, minusTargets []float64, width int)
+// Requires: AVX, FMA3
+TEXT ·softmaxCurveAVX2(SB), NOSPLIT, $0-80
+	VXORPD  X0, X0, X0
+	VMOVUPD float0000000000000001<>+0(SB), Y1
+	MOVQ    $+0, BX
+	MOVQ    moves_base+0(FP), CX
+	MOVQ    c_base+24(FP), DX
+	MOVQ    minusTargets_base+48(FP), SI
+	MOVQ    width+72(FP), DI
+	MOVQ    width+72(FP), R8
+	MOVQ    moves_len+8(FP), R9
+	CMPQ    DI, $+4
+	JLT     done2
+
+loop1:
+	ADDQ $+32, BX
+	ADDQ $-4, DI
+	CMPQ DI, $+4
+	JGE  loop1
+
+done2:
+	MOVQ   R8, R10
+	IMUL3Q $-1, R10, R10
+	ADDQ   $+1, R10
+	MOVQ   DI, R11
+	CMPQ   R11, $+2
+	JLT    else3
+	MOVQ   DI, R11
+	CMPQ   R11, $+3
+	JLT    else5
+	MOVQ   BX, R11
+	CMPQ   R11, $+1
+	JLT    else7
+	CMPQ   R9, $+1
+	JLT    done10
+
+loop9:
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   BX, R11
+	MOVQ   CX, R12
+	MOVQ   SI, R13
+	CMPQ   R11, $+32
+	JLT    done12
+
+loop11:
+	VMOVUPD     (R12), Y4
+	VMOVUPD     (R13), Y5
+	VFMADD231PD Y5, Y4, Y2
+	ADDQ        $+32, R12
+	ADDQ        $+32, R13
+	ADDQ        $-32, R11
+	CMPQ        R11, $+32
+	JGE         loop11
+
+done12:
+	VBROADCASTSD 16(R12), Y4
+	VINSERTF128  $0x00, (R12), Y4, Y4
+	VBLENDPD     $0x08, Y0, Y4, Y4
+	VBROADCASTSD 16(R13), Y5
+	VINSERTF128  $0x00, (R13), Y5, Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VPERM2F128   $0x01, Y2, Y2, Y15
+	VADDPD       Y15, Y2, Y2
+	VPERMILPD    $0x05, Y2, Y15
+	VADDPD       Y15, Y2, Y2
+	VXORPD       X4, X4, X4
+	MOVQ         BX, R11
+	MOVQ         CX, R12
+	MOVQ         DX, R13
+	CMPQ         R11, $+32
+	JLT          done14
+
+loop13:
+	VMOVUPD     (R12), Y5
+	VMOVUPD     (R13), Y6
+	VADDPD      Y2, Y5, Y5
+	VFMADD231PD Y6, Y5, Y3
+	VADDPD      Y6, Y4, Y4
+	ADDQ        $+32, R12
+	ADDQ        $+32, R13
+	ADDQ        $-32, R11
+	CMPQ        R11, $+32
+	JGE         loop13
+
+done14:
+	VBROADCASTSD 16(R12), Y5
+	VINSERTF128  $0x00, (R12), Y5, Y5
+	VBROADCASTSD 16(R13), Y6
+	VINSERTF128  $0x00, (R13), Y6, Y6
+	VBLENDPD     $0x08, Y0, Y6, Y6
+	VADDPD       Y2, Y5, Y5
+	VFMADD231PD  Y6, Y5, Y3
+	VADDPD       Y6, Y4, Y4
+	VPERM2F128   $0x01, Y3, Y3, Y15
+	VADDPD       Y15, Y3, Y3
+	VPERMILPD    $0x05, Y3, Y15
+	VADDPD       Y15, Y3, Y3
+	VPERM2F128   $0x01, Y4, Y4, Y15
+	VADDPD       Y15, Y4, Y4
+	VPERMILPD    $0x05, Y4, Y15
+	VADDPD       Y15, Y4, Y4
+	VMAXPD       Y4, Y1, Y4
+	VDIVPD       Y4, Y3, Y3
+	MOVQ         BX, R11
+	MOVQ         CX, R12
+	MOVQ         DX, R13
+	CMPQ         R11, $+32
+	JLT          done16
+
+loop15:
+	VMOVUPD (R12), Y5
+	VADDPD  Y2, Y5, Y5
+	VSUBPD  Y3, Y5, Y5
+	VMOVUPD (R13), Y6
+	VMULPD  Y6, Y5, Y5
+	VMOVUPD Y5, (R12)
+	ADDQ    $+32, R12
+	ADDQ    $+32, R13
+	ADDQ    $-32, R11
+	CMPQ    R11, $+32
+	JGE     loop15
+
+done16:
+	VBROADCASTSD 16(R12), Y5
+	VINSERTF128  $0x00, (R12), Y5, Y5
+	VADDPD       Y2, Y5, Y5
+	VSUBPD       Y3, Y5, Y5
+	VBROADCASTSD 16(R13), Y6
+	VINSERTF128  $0x00, (R13), Y6, Y6
+	VMULPD       Y6, Y5, Y5
+	VMOVUPD      X5, (R12)
+	VEXTRACTF128 $0x01, Y5, X15
+	VMOVSD       X15, 16(R12)
+	LEAQ         (CX)(R8*8), CX
+	LEAQ         (DX)(R8*8), DX
+	LEAQ         (SI)(R8*8), SI
+	ADDQ         R10, R9
+	ADDQ         $-1, R9
+	CMPQ         R9, $+1
+	JGE          loop9
+
+done10:
+	JMP done8
+
+else7:
+	CMPQ R9, $+1
+	JLT  done18
+
+loop17:
+	VXORPD       X2, X2, X2
+	VXORPD       X3, X3, X3
+	VBROADCASTSD 16(CX), Y4
+	VINSERTF128  $0x00, (CX), Y4, Y4
+	VBLENDPD     $0x08, Y0, Y4, Y4
+	VBROADCASTSD 16(SI), Y5
+	VINSERTF128  $0x00, (SI), Y5, Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VPERM2F128   $0x01, Y2, Y2, Y15
+	VADDPD       Y15, Y2, Y2
+	VPERMILPD    $0x05, Y2, Y15
+	VADDPD       Y15, Y2, Y2
+	VXORPD       X4, X4, X4
+	VBROADCASTSD 16(CX), Y5
+	VINSERTF128  $0x00, (CX), Y5, Y5
+	VBROADCASTSD 16(DX), Y6
+	VINSERTF128  $0x00, (DX), Y6, Y6
+	VBLENDPD     $0x08, Y0, Y6, Y6
+	VADDPD       Y2, Y5, Y5
+	VFMADD231PD  Y6, Y5, Y3
+	VADDPD       Y6, Y4, Y4
+	VPERM2F128   $0x01, Y3, Y3, Y15
+	VADDPD       Y15, Y3, Y3
+	VPERMILPD    $0x05, Y3, Y15
+	VADDPD       Y15, Y3, Y3
+	VPERM2F128   $0x01, Y4, Y4, Y15
+	VADDPD       Y15, Y4, Y4
+	VPERMILPD    $0x05, Y4, Y15
+	VADDPD       Y15, Y4, Y4
+	VMAXPD       Y4, Y1, Y4
+	VDIVPD       Y4, Y3, Y3
+	VBROADCASTSD 16(CX), Y5
+	VINSERTF128  $0x00, (CX), Y5, Y5
+	VADDPD       Y2, Y5, Y5
+	VSUBPD       Y3, Y5, Y5
+	VBROADCASTSD 16(DX), Y6
+	VINSERTF128  $0x00, (DX), Y6, Y6
+	VMULPD       Y6, Y5, Y5
+	VMOVUPD      X5, (CX)
+	VEXTRACTF128 $0x01, Y5, X15
+	VMOVSD       X15, 16(CX)
+	LEAQ         (CX)(R8*8), CX
+	LEAQ         (DX)(R8*8), DX
+	LEAQ         (SI)(R8*8), SI
+	ADDQ         R10, R9
+	ADDQ         $-1, R9
+	CMPQ         R9, $+1
+	JGE          loop17
+
+done18:
+done8:
+	JMP done6
+
+else5:
+	MOVQ BX, R11
+	CMPQ R11, $+1
+	JLT  else19
+	CMPQ R9, $+1
+	JLT  done22
+
+loop21:
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   BX, R11
+	MOVQ   CX, R12
+	MOVQ   SI, R13
+	CMPQ   R11, $+32
+	JLT    done24
+
+loop23:
+	VMOVUPD     (R12), Y4
+	VMOVUPD     (R13), Y5
+	VFMADD231PD Y5, Y4, Y2
+	ADDQ        $+32, R12
+	ADDQ        $+32, R13
+	ADDQ        $-32, R11
+	CMPQ        R11, $+32
+	JGE         loop23
+
+done24:
+	VMOVUPD     (R12), X4
+	VBLENDPD    $0x0c, Y0, Y4, Y4
+	VMOVUPD     (R13), X5
+	VFMADD231PD Y5, Y4, Y2
+	VPERM2F128  $0x01, Y2, Y2, Y15
+	VADDPD      Y15, Y2, Y2
+	VPERMILPD   $0x05, Y2, Y15
+	VADDPD      Y15, Y2, Y2
+	VXORPD      X4, X4, X4
+	MOVQ        BX, R11
+	MOVQ        CX, R12
+	MOVQ        DX, R13
+	CMPQ        R11, $+32
+	JLT         done26
+
+loop25:
+	VMOVUPD     (R12), Y5
+	VMOVUPD     (R13), Y6
+	VADDPD      Y2, Y5, Y5
+	VFMADD231PD Y6, Y5, Y3
+	VADDPD      Y6, Y4, Y4
+	ADDQ        $+32, R12
+	ADDQ        $+32, R13
+	ADDQ        $-32, R11
+	CMPQ        R11, $+32
+	JGE         loop25
+
+done26:
+	VMOVUPD     (R12), X5
+	VMOVUPD     (R13), X6
+	VBLENDPD    $0x0c, Y0, Y6, Y6
+	VADDPD      Y2, Y5, Y5
+	VFMADD231PD Y6, Y5, Y3
+	VADDPD      Y6, Y4, Y4
+	VPERM2F128  $0x01, Y3, Y3, Y15
+	VADDPD      Y15, Y3, Y3
+	VPERMILPD   $0x05, Y3, Y15
+	VADDPD      Y15, Y3, Y3
+	VPERM2F128  $0x01, Y4, Y4, Y15
+	VADDPD      Y15, Y4, Y4
+	VPERMILPD   $0x05, Y4, Y15
+	VADDPD      Y15, Y4, Y4
+	VMAXPD      Y4, Y1, Y4
+	VDIVPD      Y4, Y3, Y3
+	MOVQ        BX, R11
+	MOVQ        CX, R12
+	MOVQ        DX, R13
+	CMPQ        R11, $+32
+	JLT         done28
+
+loop27:
+	VMOVUPD (R12), Y5
+	VADDPD  Y2, Y5, Y5
+	VSUBPD  Y3, Y5, Y5
+	VMOVUPD (R13), Y6
+	VMULPD  Y6, Y5, Y5
+	VMOVUPD Y5, (R12)
+	ADDQ    $+32, R12
+	ADDQ    $+32, R13
+	ADDQ    $-32, R11
+	CMPQ    R11, $+32
+	JGE     loop27
+
+done28:
+	VMOVUPD (R12), X5
+	VADDPD  Y2, Y5, Y5
+	VSUBPD  Y3, Y5, Y5
+	VMOVUPD (R13), X6
+	VMULPD  Y6, Y5, Y5
+	VMOVUPD X5, (R12)
+	LEAQ    (CX)(R8*8), CX
+	LEAQ    (DX)(R8*8), DX
+	LEAQ    (SI)(R8*8), SI
+	ADDQ    R10, R9
+	ADDQ    $-1, R9
+	CMPQ    R9, $+1
+	JGE     loop21
+
+done22:
+	JMP done20
+
+else19:
+	CMPQ R9, $+1
+	JLT  done30
+
+loop29:
+	VXORPD      X2, X2, X2
+	VXORPD      X3, X3, X3
+	VMOVUPD     (CX), X4
+	VBLENDPD    $0x0c, Y0, Y4, Y4
+	VMOVUPD     (SI), X5
+	VFMADD231PD Y5, Y4, Y2
+	VPERM2F128  $0x01, Y2, Y2, Y15
+	VADDPD      Y15, Y2, Y2
+	VPERMILPD   $0x05, Y2, Y15
+	VADDPD      Y15, Y2, Y2
+	VXORPD      X4, X4, X4
+	VMOVUPD     (CX), X5
+	VMOVUPD     (DX), X6
+	VBLENDPD    $0x0c, Y0, Y6, Y6
+	VADDPD      Y2, Y5, Y5
+	VFMADD231PD Y6, Y5, Y3
+	VADDPD      Y6, Y4, Y4
+	VPERM2F128  $0x01, Y3, Y3, Y15
+	VADDPD      Y15, Y3, Y3
+	VPERMILPD   $0x05, Y3, Y15
+	VADDPD      Y15, Y3, Y3
+	VPERM2F128  $0x01, Y4, Y4, Y15
+	VADDPD      Y15, Y4, Y4
+	VPERMILPD   $0x05, Y4, Y15
+	VADDPD      Y15, Y4, Y4
+	VMAXPD      Y4, Y1, Y4
+	VDIVPD      Y4, Y3, Y3
+	VMOVUPD     (CX), X5
+	VADDPD      Y2, Y5, Y5
+	VSUBPD      Y3, Y5, Y5
+	VMOVUPD     (DX), X6
+	VMULPD      Y6, Y5, Y5
+	VMOVUPD     X5, (CX)
+	LEAQ        (CX)(R8*8), CX
+	LEAQ        (DX)(R8*8), DX
+	LEAQ        (SI)(R8*8), SI
+	ADDQ        R10, R9
+	ADDQ        $-1, R9
+	CMPQ        R9, $+1
+	JGE         loop29
+
+done30:
+done20:
+done6:
+	JMP done4
+
+else3:
+	MOVQ DI, R11
+	CMPQ R11, $+1
+	JLT  else31
+	MOVQ BX, R11
+	CMPQ R11, $+1
+	JLT  else33
+	CMPQ R9, $+1
+	JLT  done36
+
+loop35:
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   BX, R11
+	MOVQ   CX, R12
+	MOVQ   SI, R13
+	CMPQ   R11, $+32
+	JLT    done38
+
+loop37:
+	VMOVUPD     (R12), Y4
+	VMOVUPD     (R13), Y5
+	VFMADD231PD Y5, Y4, Y2
+	ADDQ        $+32, R12
+	ADDQ        $+32, R13
+	ADDQ        $-32, R11
+	CMPQ        R11, $+32
+	JGE         loop37
+
+done38:
+	VMOVSD      (R12), X4
+	VBLENDPD    $0x0e, Y0, Y4, Y4
+	VMOVSD      (R13), X5
+	VFMADD231PD Y5, Y4, Y2
+	VPERM2F128  $0x01, Y2, Y2, Y15
+	VADDPD      Y15, Y2, Y2
+	VPERMILPD   $0x05, Y2, Y15
+	VADDPD      Y15, Y2, Y2
+	VXORPD      X4, X4, X4
+	MOVQ        BX, R11
+	MOVQ        CX, R12
+	MOVQ        DX, R13
+	CMPQ        R11, $+32
+	JLT         done40
+
+loop39:
+	VMOVUPD     (R12), Y5
+	VMOVUPD     (R13), Y6
+	VADDPD      Y2, Y5, Y5
+	VFMADD231PD Y6, Y5, Y3
+	VADDPD      Y6, Y4, Y4
+	ADDQ        $+32, R12
+	ADDQ        $+32, R13
+	ADDQ        $-32, R11
+	CMPQ        R11, $+32
+	JGE         loop39
+
+done40:
+	VMOVSD      (R12), X5
+	VMOVSD      (R13), X6
+	VBLENDPD    $0x0e, Y0, Y6, Y6
+	VADDPD      Y2, Y5, Y5
+	VFMADD231PD Y6, Y5, Y3
+	VADDPD      Y6, Y4, Y4
+	VPERM2F128  $0x01, Y3, Y3, Y15
+	VADDPD      Y15, Y3, Y3
+	VPERMILPD   $0x05, Y3, Y15
+	VADDPD      Y15, Y3, Y3
+	VPERM2F128  $0x01, Y4, Y4, Y15
+	VADDPD      Y15, Y4, Y4
+	VPERMILPD   $0x05, Y4, Y15
+	VADDPD      Y15, Y4, Y4
+	VMAXPD      Y4, Y1, Y4
+	VDIVPD      Y4, Y3, Y3
+	MOVQ        BX, R11
+	MOVQ        CX, R12
+	MOVQ        DX, R13
+	CMPQ        R11, $+32
+	JLT         done42
+
+loop41:
+	VMOVUPD (R12), Y5
+	VADDPD  Y2, Y5, Y5
+	VSUBPD  Y3, Y5, Y5
+	VMOVUPD (R13), Y6
+	VMULPD  Y6, Y5, Y5
+	VMOVUPD Y5, (R12)
+	ADDQ    $+32, R12
+	ADDQ    $+32, R13
+	ADDQ    $-32, R11
+	CMPQ    R11, $+32
+	JGE     loop41
+
+done42:
+	VMOVSD (R12), X5
+	VADDPD Y2, Y5, Y5
+	VSUBPD Y3, Y5, Y5
+	VMOVSD (R13), X6
+	VMULPD Y6, Y5, Y5
+	VMOVSD X5, (R12)
+	LEAQ   (CX)(R8*8), CX
+	LEAQ   (DX)(R8*8), DX
+	LEAQ   (SI)(R8*8), SI
+	ADDQ   R10, R9
+	ADDQ   $-1, R9
+	CMPQ   R9, $+1
+	JGE    loop35
+
+done36:
+	JMP done34
+
+else33:
+	CMPQ R9, $+1
+	JLT  done44
+
+loop43:
+	VXORPD      X2, X2, X2
+	VXORPD      X3, X3, X3
+	VMOVSD      (CX), X4
+	VBLENDPD    $0x0e, Y0, Y4, Y4
+	VMOVSD      (SI), X5
+	VFMADD231PD Y5, Y4, Y2
+	VPERM2F128  $0x01, Y2, Y2, Y15
+	VADDPD      Y15, Y2, Y2
+	VPERMILPD   $0x05, Y2, Y15
+	VADDPD      Y15, Y2, Y2
+	VXORPD      X4, X4, X4
+	VMOVSD      (CX), X5
+	VMOVSD      (DX), X6
+	VBLENDPD    $0x0e, Y0, Y6, Y6
+	VADDPD      Y2, Y5, Y5
+	VFMADD231PD Y6, Y5, Y3
+	VADDPD      Y6, Y4, Y4
+	VPERM2F128  $0x01, Y3, Y3, Y15
+	VADDPD      Y15, Y3, Y3
+	VPERMILPD   $0x05, Y3, Y15
+	VADDPD      Y15, Y3, Y3
+	VPERM2F128  $0x01, Y4, Y4, Y15
+	VADDPD      Y15, Y4, Y4
+	VPERMILPD   $0x05, Y4, Y15
+	VADDPD      Y15, Y4, Y4
+	VMAXPD      Y4, Y1, Y4
+	VDIVPD      Y4, Y3, Y3
+	VMOVSD      (CX), X5
+	VADDPD      Y2, Y5, Y5
+	VSUBPD      Y3, Y5, Y5
+	VMOVSD      (DX), X6
+	VMULPD      Y6, Y5, Y5
+	VMOVSD      X5, (CX)
+	LEAQ        (CX)(R8*8), CX
+	LEAQ        (DX)(R8*8), DX
+	LEAQ        (SI)(R8*8), SI
+	ADDQ        R10, R9
+	ADDQ        $-1, R9
+	CMPQ        R9, $+1
+	JGE         loop43
+
+done44:
+done34:
+	JMP done32
+
+else31:
+	CMPQ R9, $+1
+	JLT  done46
+
+loop45:
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   BX, R11
+	MOVQ   CX, R12
+	MOVQ   SI, R13
+	CMPQ   R11, $+32
+	JLT    done48
+
+loop47:
+	VMOVUPD     (R12), Y4
+	VMOVUPD     (R13), Y5
+	VFMADD231PD Y5, Y4, Y2
+	ADDQ        $+32, R12
+	ADDQ        $+32, R13
+	ADDQ        $-32, R11
+	CMPQ        R11, $+32
+	JGE         loop47
+
+done48:
+	VPERM2F128 $0x01, Y2, Y2, Y15
+	VADDPD     Y15, Y2, Y2
+	VPERMILPD  $0x05, Y2, Y15
+	VADDPD     Y15, Y2, Y2
+	VXORPD     X4, X4, X4
+	MOVQ       BX, R11
+	MOVQ       CX, R12
+	MOVQ       DX, R13
+	CMPQ       R11, $+32
+	JLT        done50
+
+loop49:
+	VMOVUPD     (R12), Y5
+	VMOVUPD     (R13), Y6
+	VADDPD      Y2, Y5, Y5
+	VFMADD231PD Y6, Y5, Y3
+	VADDPD      Y6, Y4, Y4
+	ADDQ        $+32, R12
+	ADDQ        $+32, R13
+	ADDQ        $-32, R11
+	CMPQ        R11, $+32
+	JGE         loop49
+
+done50:
+	VPERM2F128 $0x01, Y3, Y3, Y15
+	VADDPD     Y15, Y3, Y3
+	VPERMILPD  $0x05, Y3, Y15
+	VADDPD     Y15, Y3, Y3
+	VPERM2F128 $0x01, Y4, Y4, Y15
+	VADDPD     Y15, Y4, Y4
+	VPERMILPD  $0x05, Y4, Y15
+	VADDPD     Y15, Y4, Y4
+	VMAXPD     Y4, Y1, Y4
+	VDIVPD     Y4, Y3, Y3
+	MOVQ       BX, R11
+	MOVQ       CX, R12
+	MOVQ       DX, R13
+	CMPQ       R11, $+32
+	JLT        done52
+
+loop51:
+	VMOVUPD (R12), Y5
+	VADDPD  Y2, Y5, Y5
+	VSUBPD  Y3, Y5, Y5
+	VMOVUPD (R13), Y6
+	VMULPD  Y6, Y5, Y5
+	VMOVUPD Y5, (R12)
+	ADDQ    $+32, R12
+	ADDQ    $+32, R13
+	ADDQ    $-32, R11
+	CMPQ    R11, $+32
+	JGE     loop51
+
+done52:
+	LEAQ (CX)(R8*8), CX
+	LEAQ (DX)(R8*8), DX
+	LEAQ (SI)(R8*8), SI
+	ADDQ R10, R9
+	ADDQ $-1, R9
+	CMPQ R9, $+1
+	JGE  loop45
+
+done46:
+done32:
+done4:
+	VZEROUPPER
+	RET
+
+DATA float0000000000000001<>+0(SB)/8, $0x0000000000000001
+DATA float0000000000000001<>+8(SB)/8, $0x0000000000000001
+DATA float0000000000000001<>+16(SB)/8, $0x0000000000000001
+DATA float0000000000000001<>+24(SB)/8, $0x0000000000000001
+GLOBL float0000000000000001<>(SB), RODATA|NOPTR, $32
+
+// func log1pAVX2(dst []float64, x []float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·log1pAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst_base+0(FP), BX
+	MOVQ x_base+24(FP), CX
+	MOVQ dst_len+8(FP), DX
+	CMPQ DX, $+16
+	JLT  done2
+
+loop1:
+	VMOVUPD     (CX), Y5
+	VMOVUPD     32(CX), Y6
+	VMOVUPD     64(CX), Y7
+	VMOVUPD     96(CX), Y8
+	VMOVUPD     float3ff0000000000000<>+0(SB), Y0
+	VADDPD      Y0, Y5, Y5
+	VADDPD      Y0, Y6, Y6
+	VADDPD      Y0, Y7, Y7
+	VADDPD      Y0, Y8, Y8
+	VMOVUPD     float7ff0000000000000<>+0(SB), Y0
+	VANDPD      Y0, Y5, Y5
+	VANDPD      Y0, Y6, Y6
+	VANDPD      Y0, Y7, Y7
+	VANDPD      Y0, Y8, Y8
+	VMOVUPD     float3ff0000000000000<>+0(SB), Y0
+	VSUBPD      Y5, Y0, Y1
+	VSUBPD      Y6, Y0, Y2
+	VSUBPD      Y7, Y0, Y3
+	VSUBPD      Y8, Y0, Y4
+	VADDPD      (CX), Y1, Y1
+	VADDPD      32(CX), Y2, Y2
+	VADDPD      64(CX), Y3, Y3
+	VADDPD      96(CX), Y4, Y4
+	VDIVPD      Y5, Y1, Y1
+	VDIVPD      Y6, Y2, Y2
+	VDIVPD      Y7, Y3, Y3
+	VDIVPD      Y8, Y4, Y4
+	VMOVUPD     float3ff0000000000000<>+0(SB), Y0
+	VMOVUPD     Y0, Y9
+	VMOVUPD     Y0, Y10
+	VMOVUPD     Y0, Y11
+	VMOVUPD     Y0, Y12
+	VMOVUPD     float3fe0000000000000<>+0(SB), Y0
+	VFMADD231PD Y0, Y1, Y9
+	VFMADD231PD Y0, Y2, Y10
+	VFMADD231PD Y0, Y3, Y11
+	VFMADD231PD Y0, Y4, Y12
+	VDIVPD      Y9, Y1, Y1
+	VDIVPD      Y10, Y2, Y2
+	VDIVPD      Y11, Y3, Y3
+	VDIVPD      Y12, Y4, Y4
+	VMULPD      Y1, Y1, Y5
+	VMULPD      Y2, Y2, Y6
+	VMULPD      Y3, Y3, Y7
+	VMULPD      Y4, Y4, Y8
+	VMOVUPD     float3d9f07c1f07c1f08<>+0(SB), Y0
+	VMOVUPD     Y0, Y9
+	VMOVUPD     Y0, Y10
+	VMOVUPD     Y0, Y11
+	VMOVUPD     Y0, Y12
+	VMOVUPD     float3dc0842108421084<>+0(SB), Y0
+	VFMADD213PD Y0, Y5, Y9
+	VFMADD213PD Y0, Y6, Y10
+	VFMADD213PD Y0, Y7, Y11
+	VFMADD213PD Y0, Y8, Y12
+	VMOVUPD     float3de1a7b9611a7b96<>+0(SB), Y0
+	VFMADD213PD Y0, Y5, Y9
+	VFMADD213PD Y0, Y6, Y10
+	VFMADD213PD Y0, Y7, Y11
+	VFMADD213PD Y0, Y8, Y12
+	VMOVUPD     float3e02f684bda12f68<>+0(SB), Y0
+	VFMADD213PD Y0, Y5, Y9
+	VFMADD213PD Y0, Y6, Y10
+	VFMADD213PD Y0, Y7, Y11
+	VFMADD213PD Y0, Y8, Y12
+	VMOVUPD     float3e247ae147ae147b<>+0(SB), Y0
+	VFMADD213PD Y0, Y5, Y9
+	VFMADD213PD Y0, Y6, Y10
+	VFMADD213PD Y0, Y7, Y11
+	VFMADD213PD Y0, Y8, Y12
+	VMOVUPD     float3e4642c8590b2164<>+0(SB), Y0
+	VFMADD213PD Y0, Y5, Y9
+	VFMADD213PD Y0, Y6, Y10
+	VFMADD213PD Y0, Y7, Y11
+	VFMADD213PD Y0, Y8, Y12
+	VMOVUPD     float3e68618618618618<>+0(SB), Y0
+	VFMADD213PD Y0, Y5, Y9
+	VFMADD213PD Y0, Y6, Y10
+	VFMADD213PD Y0, Y7, Y11
+	VFMADD213PD Y0, Y8, Y12
+	VMOVUPD     float3e8af286bca1af28<>+0(SB), Y0
+	VFMADD213PD Y0, Y5, Y9
+	VFMADD213PD Y0, Y6, Y10
+	VFMADD213PD Y0, Y7, Y11
+	VFMADD213PD Y0, Y8, Y12
+	VMOVUPD     float3eae1e1e1e1e1e1e<>+0(SB), Y0
+	VFMADD213PD Y0, Y5, Y9
+	VFMADD213PD Y0, Y6, Y10
+	VFMADD213PD Y0, Y7, Y11
+	VFMADD213PD Y0, Y8, Y12
+	VMOVUPD     float3ed1111111111111<>+0(SB), Y0
+	VFMADD213PD Y0, Y5, Y9
+	VFMADD213PD Y0, Y6, Y10
+	VFMADD213PD Y0, Y7, Y11
+	VFMADD213PD Y0, Y8, Y12
+	VMOVUPD     float3ef3b13b13b13b14<>+0(SB), Y0
+	VFMADD213PD Y0, Y5, Y9
+	VFMADD213PD Y0, Y6, Y10
+	VFMADD213PD Y0, Y7, Y11
+	VFMADD213PD Y0, Y8, Y12
+	VMOVUPD     float3f1745d1745d1746<>+0(SB), Y0
+	VFMADD213PD Y0, Y5, Y9
+	VFMADD213PD Y0, Y6, Y10
+	VFMADD213PD Y0, Y7, Y11
+	VFMADD213PD Y0, Y8, Y12
+	VMOVUPD     float3f3c71c71c71c71c<>+0(SB), Y0
+	VFMADD213PD Y0, Y5, Y9
+	VFMADD213PD Y0, Y6, Y10
+	VFMADD213PD Y0, Y7, Y11
+	VFMADD213PD Y0, Y8, Y12
+	VMOVUPD     float3f62492492492492<>+0(SB), Y0
+	VFMADD213PD Y0, Y5, Y9
+	VFMADD213PD Y0, Y6, Y10
+	VFMADD213PD Y0, Y7, Y11
+	VFMADD213PD Y0, Y8, Y12
+	VMOVUPD     float3f8999999999999a<>+0(SB), Y0
+	VFMADD213PD Y0, Y5, Y9
+	VFMADD213PD Y0, Y6, Y10
+	VFMADD213PD Y0, Y7, Y11
+	VFMADD213PD Y0, Y8, Y12
+	VMOVUPD     float3fb5555555555555<>+0(SB), Y0
+	VFMADD213PD Y0, Y5, Y9
+	VFMADD213PD Y0, Y6, Y10
+	VFMADD213PD Y0, Y7, Y11
+	VFMADD213PD Y0, Y8, Y12
+	VMULPD      Y5, Y9, Y9
+	VMULPD      Y6, Y10, Y10
+	VMULPD      Y7, Y11, Y11
+	VMULPD      Y8, Y12, Y12
+	VFMADD231PD Y1, Y9, Y1
+	VFMADD231PD Y2, Y10, Y2
+	VFMADD231PD Y3, Y11, Y3
+	VFMADD231PD Y4, Y12, Y4
+	VMOVUPD     (CX), Y5
+	VMOVUPD     32(CX), Y6
+	VMOVUPD     64(CX), Y7
+	VMOVUPD     96(CX), Y8
+	VMOVUPD     float3ff0000000000000<>+0(SB), Y0
+	VADDPD      Y0, Y5, Y5
+	VADDPD      Y0, Y6, Y6
+	VADDPD      Y0, Y7, Y7
+	VADDPD      Y0, Y8, Y8
+	VMOVUPD     float7ff0000000000000<>+0(SB), Y0
+	VANDPD      Y0, Y5, Y5
+	VANDPD      Y0, Y6, Y6
+	VANDPD      Y0, Y7, Y7
+	VANDPD      Y0, Y8, Y8
+	VPSRLQ      $0x34, Y5, Y5
+	VPSRLQ      $0x34, Y6, Y6
+	VPSRLQ      $0x34, Y7, Y7
+	VPSRLQ      $0x34, Y8, Y8
+	VMOVUPD     float4338000000000000<>+0(SB), Y0
+	VORPD       Y0, Y5, Y5
+	VORPD       Y0, Y6, Y6
+	VORPD       Y0, Y7, Y7
+	VORPD       Y0, Y8, Y8
+	VMOVUPD     float43380000000003ff<>+0(SB), Y0
+	VSUBPD      Y0, Y5, Y5
+	VSUBPD      Y0, Y6, Y6
+	VSUBPD      Y0, Y7, Y7
+	VSUBPD      Y0, Y8, Y8
+	VMOVUPD     float3fe62e42fefa39ef<>+0(SB), Y0
+	VFMADD231PD Y0, Y5, Y1
+	VFMADD231PD Y0, Y6, Y2
+	VFMADD231PD Y0, Y7, Y3
+	VFMADD231PD Y0, Y8, Y4
+	VMOVUPD     Y1, (BX)
+	VMOVUPD     Y2, 32(BX)
+	VMOVUPD     Y3, 64(BX)
+	VMOVUPD     Y4, 96(BX)
+	ADDQ        $+128, BX
+	ADDQ        $+128, CX
+	ADDQ        $-16, DX
+	CMPQ        DX, $+16
+	JGE         loop1
+
+done2:
+	CMPQ DX, $+8
+	JLT  done4
+
+loop3:
+	VMOVUPD     (CX), Y3
+	VMOVUPD     32(CX), Y4
+	VMOVUPD     float3ff0000000000000<>+0(SB), Y0
+	VADDPD      Y0, Y3, Y3
+	VADDPD      Y0, Y4, Y4
+	VMOVUPD     float7ff0000000000000<>+0(SB), Y0
+	VANDPD      Y0, Y3, Y3
+	VANDPD      Y0, Y4, Y4
+	VMOVUPD     float3ff0000000000000<>+0(SB), Y0
+	VSUBPD      Y3, Y0, Y1
+	VSUBPD      Y4, Y0, Y2
+	VADDPD      (CX), Y1, Y1
+	VADDPD      32(CX), Y2, Y2
+	VDIVPD      Y3, Y1, Y1
+	VDIVPD      Y4, Y2, Y2
+	VMOVUPD     float3ff0000000000000<>+0(SB), Y0
+	VMOVUPD     Y0, Y5
+	VMOVUPD     Y0, Y6
+	VMOVUPD     float3fe0000000000000<>+0(SB), Y0
+	VFMADD231PD Y0, Y1, Y5
+	VFMADD231PD Y0, Y2, Y6
+	VDIVPD      Y5, Y1, Y1
+	VDIVPD      Y6, Y2, Y2
+	VMULPD      Y1, Y1, Y3
+	VMULPD      Y2, Y2, Y4
+	VMOVUPD     float3d9f07c1f07c1f08<>+0(SB), Y0
+	VMOVUPD     Y0, Y5
+	VMOVUPD     Y0, Y6
+	VMOVUPD     float3dc0842108421084<>+0(SB), Y0
+	VFMADD213PD Y0, Y3, Y5
+	VFMADD213PD Y0, Y4, Y6
+	VMOVUPD     float3de1a7b9611a7b96<>+0(SB), Y0
+	VFMADD213PD Y0, Y3, Y5
+	VFMADD213PD Y0, Y4, Y6
+	VMOVUPD     float3e02f684bda12f68<>+0(SB), Y0
+	VFMADD213PD Y0, Y3, Y5
+	VFMADD213PD Y0, Y4, Y6
+	VMOVUPD     float3e247ae147ae147b<>+0(SB), Y0
+	VFMADD213PD Y0, Y3, Y5
+	VFMADD213PD Y0, Y4, Y6
+	VMOVUPD     float3e4642c8590b2164<>+0(SB), Y0
+	VFMADD213PD Y0, Y3, Y5
+	VFMADD213PD Y0, Y4, Y6
+	VMOVUPD     float3e68618618618618<>+0(SB), Y0
+	VFMADD213PD Y0, Y3, Y5
+	VFMADD213PD Y0, Y4, Y6
+	VMOVUPD     float3e8af286bca1af28<>+0(SB), Y0
+	VFMADD213PD Y0, Y3, Y5
+	VFMADD213PD Y0, Y4, Y6
+	VMOVUPD     float3eae1e1e1e1e1e1e<>+0(SB), Y0
+	VFMADD213PD Y0, Y3, Y5
+	VFMADD213PD Y0, Y4, Y6
+	VMOVUPD     float3ed1111111111111<>+0(SB), Y0
+	VFMADD213PD Y0, Y3, Y5
+	VFMADD213PD Y0, Y4, Y6
+	VMOVUPD     float3ef3b13b13b13b14<>+0(SB), Y0
+	VFMADD213PD Y0, Y3, Y5
+	VFMADD213PD Y0, Y4, Y6
+	VMOVUPD     float3f1745d1745d1746<>+0(SB), Y0
+	VFMADD213PD Y0, Y3, Y5
+	VFMADD213PD Y0, Y4, Y6
+	VMOVUPD     float3f3c71c71c71c71c<>+0(SB), Y0
+	VFMADD213PD Y0, Y3, Y5
+	VFMADD213PD Y0, Y4, Y6
+	VMOVUPD     float3f62492492492492<>+0(SB), Y0
+	VFMADD213PD Y0, Y3, Y5
+	VFMADD213PD Y0, Y4, Y6
+	VMOVUPD     float3f8999999999999a<>+0(SB), Y0
+	VFMADD213PD Y0, Y3, Y5
+	VFMADD213PD Y0, Y4, Y6
+	VMOVUPD     float3fb5555555555555<>+0(SB), Y0
+	VFMADD213PD Y0, Y3, Y5
+	VFMADD213PD Y0, Y4, Y6
+	VMULPD      Y3, Y5, Y5
+	VMULPD      Y4, Y6, Y6
+	VFMADD231PD Y1, Y5, Y1
+	VFMADD231PD Y2, Y6, Y2
+	VMOVUPD     (CX), Y3
+	VMOVUPD     32(CX), Y4
+	VMOVUPD     float3ff0000000000000<>+0(SB), Y0
+	VADDPD      Y0, Y3, Y3
+	VADDPD      Y0, Y4, Y4
+	VMOVUPD     float7ff0000000000000<>+0(SB), Y0
+	VANDPD      Y0, Y3, Y3
+	VANDPD      Y0, Y4, Y4
+	VPSRLQ      $0x34, Y3, Y3
+	VPSRLQ      $0x34, Y4, Y4
+	VMOVUPD     float4338000000000000<>+0(SB), Y0
+	VORPD       Y0, Y3, Y3
+	VORPD       Y0, Y4, Y4
+	VMOVUPD     float43380000000003ff<>+0(SB), Y0
+	VSUBPD      Y0, Y3, Y3
+	VSUBPD      Y0, Y4, Y4
+	VMOVUPD     float3fe62e42fefa39ef<>+0(SB), Y0
+	VFMADD231PD Y0, Y3, Y1
+	VFMADD231PD Y0, Y4, Y2
+	VMOVUPD     Y1, (BX)
+	VMOVUPD     Y2, 32(BX)
+	ADDQ        $+64, BX
+	ADDQ        $+64, CX
+	ADDQ        $-8, DX
+	CMPQ        DX, $+8
+	JGE         loop3
+
+done4:
+	CMPQ DX, $+4
+	JLT  done6
+
+loop5:
+	VMOVUPD     (CX), Y2
+	VMOVUPD     float3ff0000000000000<>+0(SB), Y0
+	VADDPD      Y0, Y2, Y2
+	VMOVUPD     float7ff0000000000000<>+0(SB), Y0
+	VANDPD      Y0, Y2, Y2
+	VMOVUPD     float3ff0000000000000<>+0(SB), Y0
+	VSUBPD      Y2, Y0, Y1
+	VADDPD      (CX), Y1, Y1
+	VDIVPD      Y2, Y1, Y1
+	VMOVUPD     float3ff0000000000000<>+0(SB), Y0
+	VMOVUPD     Y0, Y3
+	VMOVUPD     float3fe0000000000000<>+0(SB), Y0
+	VFMADD231PD Y0, Y1, Y3
+	VDIVPD      Y3, Y1, Y1
+	VMULPD      Y1, Y1, Y2
+	VMOVUPD     float3d9f07c1f07c1f08<>+0(SB), Y0
+	VMOVUPD     Y0, Y3
+	VMOVUPD     float3dc0842108421084<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3de1a7b9611a7b96<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3e02f684bda12f68<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3e247ae147ae147b<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3e4642c8590b2164<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3e68618618618618<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3e8af286bca1af28<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3eae1e1e1e1e1e1e<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3ed1111111111111<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3ef3b13b13b13b14<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3f1745d1745d1746<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3f3c71c71c71c71c<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3f62492492492492<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3f8999999999999a<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3fb5555555555555<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMULPD      Y2, Y3, Y3
+	VFMADD231PD Y1, Y3, Y1
+	VMOVUPD     (CX), Y2
+	VMOVUPD     float3ff0000000000000<>+0(SB), Y0
+	VADDPD      Y0, Y2, Y2
+	VMOVUPD     float7ff0000000000000<>+0(SB), Y0
+	VANDPD      Y0, Y2, Y2
+	VPSRLQ      $0x34, Y2, Y2
+	VMOVUPD     float4338000000000000<>+0(SB), Y0
+	VORPD       Y0, Y2, Y2
+	VMOVUPD     float43380000000003ff<>+0(SB), Y0
+	VSUBPD      Y0, Y2, Y2
+	VMOVUPD     float3fe62e42fefa39ef<>+0(SB), Y0
+	VFMADD231PD Y0, Y2, Y1
+	VMOVUPD     Y1, (BX)
+	ADDQ        $+32, BX
+	ADDQ        $+32, CX
+	ADDQ        $-4, DX
+	CMPQ        DX, $+4
+	JGE         loop5
+
+done6:
+	MOVQ         DX, SI
+	CMPQ         SI, $+2
+	JLT          else7
+	MOVQ         DX, SI
+	CMPQ         SI, $+3
+	JLT          else9
+	VBROADCASTSD 16(CX), Y2
+	VINSERTF128  $0x00, (CX), Y2, Y2
+	VMOVUPD      float3ff0000000000000<>+0(SB), Y0
+	VADDPD       Y0, Y2, Y2
+	VMOVUPD      float7ff0000000000000<>+0(SB), Y0
+	VANDPD       Y0, Y2, Y2
+	VMOVUPD      float3ff0000000000000<>+0(SB), Y0
+	VSUBPD       Y2, Y0, Y1
+	VBROADCASTSD 16(CX), Y15
+	VINSERTF128  $0x00, (CX), Y15, Y15
+	VADDPD       Y15, Y1, Y1
+	VDIVPD       Y2, Y1, Y1
+	VMOVUPD      float3ff0000000000000<>+0(SB), Y0
+	VMOVUPD      Y0, Y3
+	VMOVUPD      float3fe0000000000000<>+0(SB), Y0
+	VFMADD231PD  Y0, Y1, Y3
+	VDIVPD       Y3, Y1, Y1
+	VMULPD       Y1, Y1, Y2
+	VMOVUPD      float3d9f07c1f07c1f08<>+0(SB), Y0
+	VMOVUPD      Y0, Y3
+	VMOVUPD      float3dc0842108421084<>+0(SB), Y0
+	VFMADD213PD  Y0, Y2, Y3
+	VMOVUPD      float3de1a7b9611a7b96<>+0(SB), Y0
+	VFMADD213PD  Y0, Y2, Y3
+	VMOVUPD      float3e02f684bda12f68<>+0(SB), Y0
+	VFMADD213PD  Y0, Y2, Y3
+	VMOVUPD      float3e247ae147ae147b<>+0(SB), Y0
+	VFMADD213PD  Y0, Y2, Y3
+	VMOVUPD      float3e4642c8590b2164<>+0(SB), Y0
+	VFMADD213PD  Y0, Y2, Y3
+	VMOVUPD      float3e68618618618618<>+0(SB), Y0
+	VFMADD213PD  Y0, Y2, Y3
+	VMOVUPD      float3e8af286bca1af28<>+0(SB), Y0
+	VFMADD213PD  Y0, Y2, Y3
+	VMOVUPD      float3eae1e1e1e1e1e1e<>+0(SB), Y0
+	VFMADD213PD  Y0, Y2, Y3
+	VMOVUPD      float3ed1111111111111<>+0(SB), Y0
+	VFMADD213PD  Y0, Y2, Y3
+	VMOVUPD      float3ef3b13b13b13b14<>+0(SB), Y0
+	VFMADD213PD  Y0, Y2, Y3
+	VMOVUPD      float3f1745d1745d1746<>+0(SB), Y0
+	VFMADD213PD  Y0, Y2, Y3
+	VMOVUPD      float3f3c71c71c71c71c<>+0(SB), Y0
+	VFMADD213PD  Y0, Y2, Y3
+	VMOVUPD      float3f62492492492492<>+0(SB), Y0
+	VFMADD213PD  Y0, Y2, Y3
+	VMOVUPD      float3f8999999999999a<>+0(SB), Y0
+	VFMADD213PD  Y0, Y2, Y3
+	VMOVUPD      float3fb5555555555555<>+0(SB), Y0
+	VFMADD213PD  Y0, Y2, Y3
+	VMULPD       Y2, Y3, Y3
+	VFMADD231PD  Y1, Y3, Y1
+	VBROADCASTSD 16(CX), Y2
+	VINSERTF128  $0x00, (CX), Y2, Y2
+	VMOVUPD      float3ff0000000000000<>+0(SB), Y0
+	VADDPD       Y0, Y2, Y2
+	VMOVUPD      float7ff0000000000000<>+0(SB), Y0
+	VANDPD       Y0, Y2, Y2
+	VPSRLQ       $0x34, Y2, Y2
+	VMOVUPD      float4338000000000000<>+0(SB), Y0
+	VORPD        Y0, Y2, Y2
+	VMOVUPD      float43380000000003ff<>+0(SB), Y0
+	VSUBPD       Y0, Y2, Y2
+	VMOVUPD      float3fe62e42fefa39ef<>+0(SB), Y0
+	VFMADD231PD  Y0, Y2, Y1
+	VMOVUPD      X1, (BX)
+	VEXTRACTF128 $0x01, Y1, X15
+	VMOVSD       X15, 16(BX)
+	JMP          done10
+
+else9:
+	VMOVUPD     (CX), X2
+	VMOVUPD     float3ff0000000000000<>+0(SB), Y0
+	VADDPD      Y0, Y2, Y2
+	VMOVUPD     float7ff0000000000000<>+0(SB), Y0
+	VANDPD      Y0, Y2, Y2
+	VMOVUPD     float3ff0000000000000<>+0(SB), Y0
+	VSUBPD      Y2, Y0, Y1
+	VMOVUPD     (CX), X15
+	VADDPD      Y15, Y1, Y1
+	VDIVPD      Y2, Y1, Y1
+	VMOVUPD     float3ff0000000000000<>+0(SB), Y0
+	VMOVUPD     Y0, Y3
+	VMOVUPD     float3fe0000000000000<>+0(SB), Y0
+	VFMADD231PD Y0, Y1, Y3
+	VDIVPD      Y3, Y1, Y1
+	VMULPD      Y1, Y1, Y2
+	VMOVUPD     float3d9f07c1f07c1f08<>+0(SB), Y0
+	VMOVUPD     Y0, Y3
+	VMOVUPD     float3dc0842108421084<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3de1a7b9611a7b96<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3e02f684bda12f68<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3e247ae147ae147b<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3e4642c8590b2164<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3e68618618618618<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3e8af286bca1af28<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3eae1e1e1e1e1e1e<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3ed1111111111111<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3ef3b13b13b13b14<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3f1745d1745d1746<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3f3c71c71c71c71c<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3f62492492492492<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3f8999999999999a<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3fb5555555555555<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMULPD      Y2, Y3, Y3
+	VFMADD231PD Y1, Y3, Y1
+	VMOVUPD     (CX), X2
+	VMOVUPD     float3ff0000000000000<>+0(SB), Y0
+	VADDPD      Y0, Y2, Y2
+	VMOVUPD     float7ff0000000000000<>+0(SB), Y0
+	VANDPD      Y0, Y2, Y2
+	VPSRLQ      $0x34, Y2, Y2
+	VMOVUPD     float4338000000000000<>+0(SB), Y0
+	VORPD       Y0, Y2, Y2
+	VMOVUPD     float43380000000003ff<>+0(SB), Y0
+	VSUBPD      Y0, Y2, Y2
+	VMOVUPD     float3fe62e42fefa39ef<>+0(SB), Y0
+	VFMADD231PD Y0, Y2, Y1
+	VMOVUPD     X1, (BX)
+
+done10:
+	JMP done8
+
+else7:
+	MOVQ        DX, SI
+	CMPQ        SI, $+1
+	JLT         else11
+	VMOVSD      (CX), X2
+	VMOVUPD     float3ff0000000000000<>+0(SB), Y0
+	VADDPD      Y0, Y2, Y2
+	VMOVUPD     float7ff0000000000000<>+0(SB), Y0
+	VANDPD      Y0, Y2, Y2
+	VMOVUPD     float3ff0000000000000<>+0(SB), Y0
+	VSUBPD      Y2, Y0, Y1
+	VMOVSD      (CX), X15
+	VADDPD      Y15, Y1, Y1
+	VDIVPD      Y2, Y1, Y1
+	VMOVUPD     float3ff0000000000000<>+0(SB), Y0
+	VMOVUPD     Y0, Y3
+	VMOVUPD     float3fe0000000000000<>+0(SB), Y0
+	VFMADD231PD Y0, Y1, Y3
+	VDIVPD      Y3, Y1, Y1
+	VMULPD      Y1, Y1, Y2
+	VMOVUPD     float3d9f07c1f07c1f08<>+0(SB), Y0
+	VMOVUPD     Y0, Y3
+	VMOVUPD     float3dc0842108421084<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3de1a7b9611a7b96<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3e02f684bda12f68<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3e247ae147ae147b<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3e4642c8590b2164<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3e68618618618618<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3e8af286bca1af28<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3eae1e1e1e1e1e1e<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3ed1111111111111<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3ef3b13b13b13b14<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3f1745d1745d1746<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3f3c71c71c71c71c<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3f62492492492492<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3f8999999999999a<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMOVUPD     float3fb5555555555555<>+0(SB), Y0
+	VFMADD213PD Y0, Y2, Y3
+	VMULPD      Y2, Y3, Y3
+	VFMADD231PD Y1, Y3, Y1
+	VMOVSD      (CX), X2
+	VMOVUPD     float3ff0000000000000<>+0(SB), Y0
+	VADDPD      Y0, Y2, Y2
+	VMOVUPD     float7ff0000000000000<>+0(SB), Y0
+	VANDPD      Y0, Y2, Y2
+	VPSRLQ      $0x34, Y2, Y2
+	VMOVUPD     float4338000000000000<>+0(SB), Y0
+	VORPD       Y0, Y2, Y2
+	VMOVUPD     float43380000000003ff<>+0(SB), Y0
+	VSUBPD      Y0, Y2, Y2
+	VMOVUPD     float3fe62e42fefa39ef<>+0(SB), Y0
+	VFMADD231PD Y0, Y2, Y1
+	VMOVSD      X1, (BX)
+	JMP         done12
+
+else11:
+done12:
+done8:
+	VZEROUPPER
+	RET
+
+DATA float7ff0000000000000<>+0(SB)/8, $0x7ff0000000000000
+DATA float7ff0000000000000<>+8(SB)/8, $0x7ff0000000000000
+DATA float7ff0000000000000<>+16(SB)/8, $0x7ff0000000000000
+DATA float7ff0000000000000<>+24(SB)/8, $0x7ff0000000000000
+GLOBL float7ff0000000000000<>(SB), RODATA|NOPTR, $32
+
+DATA float4338000000000000<>+0(SB)/8, $0x4338000000000000
+DATA float4338000000000000<>+8(SB)/8, $0x4338000000000000
+DATA float4338000000000000<>+16(SB)/8, $0x4338000000000000
+DATA float4338000000000000<>+24(SB)/8, $0x4338000000000000
+GLOBL float4338000000000000<>(SB), RODATA|NOPTR, $32
+
+DATA float3fe62e42fefa39ef<>+0(SB)/8, $0x3fe62e42fefa39ef
+DATA float3fe62e42fefa39ef<>+8(SB)/8, $0x3fe62e42fefa39ef
+DATA float3fe62e42fefa39ef<>+16(SB)/8, $0x3fe62e42fefa39ef
+DATA float3fe62e42fefa39ef<>+24(SB)/8, $0x3fe62e42fefa39ef
+GLOBL float3fe62e42fefa39ef<>(SB), RODATA|NOPTR, $32

@@ -26,6 +26,11 @@ func (s *Set) useNEON() {
 	s.WideDots = wideDotsNEON
 	s.WideScatter = wideScatterNEON
 	s.WideGram = wideGramNEON
+	s.Lower = lowerNEON
+	s.SoftmaxSlopes = softmaxSlopesNEON
+	s.SoftmaxLoss = softmaxLossNEON
+	s.SoftmaxCurve = softmaxCurveNEON
+	s.Log1p = log1pNEON
 }
 
 //go:noescape
@@ -90,3 +95,18 @@ func wideScatterNEON(g, w []float64, width int, starts []int, indices []int32, v
 
 //go:noescape
 func wideGramNEON(g, w []float64, width int, starts []int, indices []int32, values []float64, cols int)
+
+//go:noescape
+func lowerNEON(dst, z []float64, width int)
+
+//go:noescape
+func softmaxSlopesNEON(slopes, probabilities, minusTargets []float64, width int)
+
+//go:noescape
+func softmaxLossNEON(lowered, terms, minusTargets, excesses, deficits []float64, width int)
+
+//go:noescape
+func softmaxCurveNEON(moves, c, minusTargets []float64, width int)
+
+//go:noescape
+func log1pNEON(dst, x []float64)

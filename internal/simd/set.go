@@ -62,6 +62,23 @@ type Set struct {
 	// leaves the others alone. A lane's share is hinges + log1p(products).
 	LogisticLoss func(hinges, products, z, signs []float64)
 
+	// These take rows of width classes, without padding. A row's minusTargets are −1
+	// at its own class and else 0. The own class is kept apart from the sum of the
+	// others, whose digits it would swallow.
+
+	// Lower sets dst, which may be z, to each row less its greatest entry.
+	Lower func(dst, z []float64, width int)
+	// SoftmaxSlopes takes the exponentials of lowered margins in slopes. It sets the
+	// probabilities, and then replaces slopes, which may be those, by the loss's derivatives.
+	SoftmaxSlopes func(slopes, probabilities, minusTargets []float64, width int)
+	// SoftmaxLoss takes lowered margins and their exponentials. The loss of row i is
+	// log1p(excesses[i]) + deficits[i].
+	SoftmaxLoss func(lowered, terms, minusTargets, excesses, deficits []float64, width int)
+	// SoftmaxCurve multiplies each row of moves by diag(c) − c·cᵀ/Σc, or by 0 if Σc is.
+	SoftmaxCurve func(moves, c, minusTargets []float64, width int)
+	// Log1p sets dst, which may be x, to log(1+x), for an x that is NaN or in [0, 1e300].
+	Log1p func(dst, x []float64)
+
 	// Dot adds x·y to sum.
 	Dot func(sum *float64, x, y []float64)
 	// Sweep adds a·x to dots and bᵀ·scales to y, in one loop, so that one matrix

@@ -77,6 +77,14 @@ func TestExpAndSoftplus(t *testing.T) {
 	})
 }
 
+func TestLog1p(t *testing.T) {
+	againstTwin(t, 80, func(s *Set, tr *trial, n int) []float64 {
+		dst := tr.floats(n)
+		s.Log1p(dst, buffer(tr, n, func() float64 { return 3 * tr.ExpFloat64() }))
+		return dst
+	})
+}
+
 func TestLogisticSlopes(t *testing.T) {
 	againstTwin(t, 24, func(s *Set, tr *trial, lines int) []float64 {
 		z := tr.margins(lines * Line)
