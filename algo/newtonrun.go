@@ -2,6 +2,7 @@ package algo
 
 import (
 	"context"
+	"fmt"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -51,6 +52,12 @@ func newNewtonRun(s setting, saved map[string]string) (run, error) {
 	if !s.kind.Gossips() {
 		return r, nil
 	}
+	if !descent.Affords(e, r.descent.Room()) {
+		if saved == nil {
+			s.record(fmt.Sprintf("%d agents cannot each keep %d weights in a few gigabytes, so all steps are Newton's", v.AllAgents(), r.descent.Room()))
+		}
+		return r, nil
+	}
 	if err := v.Group.Agree(memory.CheckStretch(e.Agents, r.descent.Room())); err != nil {
 		return nil, err
 	}
@@ -61,11 +68,13 @@ func newNewtonRun(s setting, saved map[string]string) (run, error) {
 func (r *newtonRun) begin() error {
 	d, x := r.descent, r.point
 	copy(x, r.given.Start)
-	if r.given.Start != nil && len(r.given.Start) < len(x) {
-		plan.FitIntercept(x, func() float64 { return d.DualAt(x, false).Pull[len(x)-1] })
-	} else {
+	switch given := len(r.given.Start); {
+	case given == len(x):
 		d.Inward(x)
+	case r.given.Start != nil && given == len(x)-1:
+		plan.FitIntercept(x, func() float64 { return d.InterceptSlope(x) })
 	}
+	d.Centre(x)
 	r.engine.Account = &r.cost // these sums are the first step's
 	switch isWhole := d.Begin(x); {
 	case !simd.IsFinite(d.Value):

@@ -84,6 +84,8 @@ type Result struct {
 	// moment too, while Steps and the costs cover the whole run.
 	X         []float64
 	Intercept float64
+	// Intercepts takes the place of Intercept for the multinomial loss, and has one for each class.
+	Intercepts []float64
 	// Bound is an upper bound on Objective − h* if Certified is set. Otherwise
 	// it is an estimate, or +Inf if there is none.
 	Bound     float64

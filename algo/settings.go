@@ -114,7 +114,8 @@ type Settings struct {
 	Tolerance float64
 	MaxSteps  int
 	// Start is the first x of every agent, with any intercept last. If that is left
-	// out, as in a Result's X, it is fitted to the rest. Nil means zeros.
+	// out, as in a Result's X, it is fitted to the rest. Nil means zeros, and an
+	// intercept that suits counts, or labels far from zero.
 	Start []float64
 
 	// Checkpoint names a file that Solve writes at the start, at intervals and at

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mudag-go/mudag/algo/internal/certify"
 	"github.com/mudag-go/mudag/algo/internal/checkpoint"
 	"github.com/mudag-go/mudag/algo/internal/method"
@@ -69,7 +71,11 @@ func (s *Solver) setUp(v *plan.Survey, kind method.Kind) (err error) {
 }
 
 func (r *Result) setPoint(x []float64, penalised int) {
-	if r.X = slices.Clone(x[:penalised]); penalised < len(x) {
-		r.Intercept = x[penalised]
+	r.X = slices.Clone(x[:penalised])
+	if intercepts := x[penalised:]; len(intercepts) == 1 {
+		r.Intercept = intercepts[0]
+	} else if len(intercepts) > 1 {
+		r.Intercepts = slices.Clone(intercepts)
+		floats.AddConst(-floats.Sum(intercepts)/float64(len(intercepts)), r.Intercepts) // only their differences count
 	}
 }

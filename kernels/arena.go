@@ -32,3 +32,5 @@ func take[T pages.Number](a *arena, n int) []T {
 	a.free, a.expected = a.free[size:], a.expected-size
 	return array
 }
+
+func (a *arena) floats(n int) []float64 { return take[float64](a, n) }

@@ -3,7 +3,6 @@ package kernels
 import (
 	"errors"
 	"fmt"
-	"math"
 	"runtime"
 	"slices"
 
@@ -22,11 +21,34 @@ type Loss string
 const (
 	Logistic Loss = "logistic" // log(1 + exp(-b·z)), with b = ±1
 	Squared  Loss = "squared"  // (z - b)²/2
+	Poisson  Loss = "poisson"  // exp(z) - b·z, with b ≥ 0
+	// Multinomial is log Σ exp(zₖ) - z_b, with a margin for each of K classes and b from 0
+	// to K-1. A point has K coordinates for each column, side by side.
+	Multinomial Loss = "multinomial"
 )
+
+// Family is a loss of your own. It must be convex in the margin, and have a least value
+// or an infimum for each label. Slope is its derivative in the margin, and Curvature that of
+// Slope. A rough Curvature costs only time.
+type Family interface {
+	Value(margin, label float64) float64
+	Slope(margin, label float64) float64
+	Curvature(margin, label float64) float64
+}
+
+// RowTerms holds a weight for each row's loss, and an offset to add to each margin.
+// Either may be nil.
+type RowTerms struct{ Weights, Offsets []float64 }
 
 // BatchOptions describes a Batch. The zero value works.
 type BatchOptions struct {
 	Loss Loss
+	// Family, if not nil, takes the place of Loss.
+	Family Family
+	// Classes is K for the Multinomial loss.
+	Classes int
+	// Terms may be nil.
+	Terms *RowTerms
 	// Intercept adds a last column of ones.
 	Intercept bool
 	// Threads is how many goroutines pack the data; 0 means GOMAXPROCS.
@@ -55,7 +77,7 @@ type layout interface {
 }
 
 // NewBatch packs a and its labels. Agent i holds the next agentRows[i] rows. The
-// Batch keeps its own copy of all three.
+// Batch keeps its own copy of all, except that for the Multinomial loss it shares a.
 func NewBatch(a *sparse.CSR, labels []float64, agentRows []int, opts BatchOptions) (*Batch, error) {
 	starts := make([]int, len(agentRows)+1)
 	for i, count := range agentRows {
@@ -65,44 +87,42 @@ func NewBatch(a *sparse.CSR, labels []float64, agentRows []int, opts BatchOption
 }
 
 func newBatch(set *simd.Set, a *sparse.CSR, labels []float64, starts []int, opts BatchOptions) (*Batch, error) {
-	if opts.Threads <= 0 {
-		opts.Threads = runtime.GOMAXPROCS(0)
+	src := &source{a: a, starts: starts, Source: family.Source{Width: 1, Targets: labels}, Intercept: opts.Intercept, Threads: opts.Threads}
+	if src.Threads <= 0 {
+		src.Threads = runtime.GOMAXPROCS(0)
 	}
-	loss, err := family.Named(string(opts.Loss))
-	if err == nil {
-		err = checkBatch(a, labels, starts, loss, opts.Intercept)
+	if opts.Terms != nil {
+		src.Weights, src.Offsets = opts.Terms.Weights, opts.Terms.Offsets
+	}
+	var err error
+	if src.Family, err = family.Choose(string(opts.Loss), opts.Family); err == nil {
+		if src.Family.Classes() == family.Many {
+			src.Width = opts.Classes
+		}
+		err = src.check()
 	}
 	if err != nil {
 		return nil, fmt.Errorf("kernels: %w", err)
 	}
-	src := &source{a: a, labels: labels, starts: starts, BatchOptions: opts}
-	b := &Batch{layout: chooseLayout(set, src), agents: len(starts) - 1, cols: src.cols()}
-	b.pass = pass{Kernels: family.Kernels{Set: set}, loss: loss, scratch: b.layout.scratch()}
+	b := &Batch{layout: chooseLayout(set, src), agents: len(starts) - 1, cols: src.cols() * src.Width}
+	b.pass = pass{Kernels: family.Kernels{Set: set}, scratch: b.layout.scratch()}
 	return b, nil
 }
 
-func checkBatch(a *sparse.CSR, labels []float64, starts []int, loss family.Family, intercept bool) error {
-	if a == nil {
+func (s *source) check() error {
+	if s.a == nil {
 		return errors.New("the data matrix is nil")
 	}
-	rows, cols := a.Dims()
-	switch {
-	case cols == 0 && !intercept:
+	rows, cols := s.a.Dims()
+	switch starts := s.starts; {
+	case cols == 0 && !s.Intercept:
 		return fmt.Errorf("the %d rows have no features", rows)
-	case len(labels) != rows:
-		return fmt.Errorf("%d labels for %d rows", len(labels), rows)
+	case len(s.Targets) != rows:
+		return fmt.Errorf("%d labels for %d rows", len(s.Targets), rows)
 	case len(starts) < 2 || starts[0] != 0 || starts[len(starts)-1] != rows || !slices.IsSorted(starts):
 		return fmt.Errorf("the agents' row counts must not be negative, and must add up to the %d rows", rows)
 	}
-	for i, b := range labels {
-		if err := loss.CheckTarget(b); err != nil {
-			return fmt.Errorf("row %d has label %v; %w", i, b, err)
-		}
-		if !(math.Abs(b) <= math.MaxFloat64) {
-			return fmt.Errorf("row %d has label %v; it must be finite", i, b)
-		}
-	}
-	return nil
+	return s.Source.Check()
 }
 
 // Clone returns a Batch that shares b's data and has its own scratch space.
@@ -151,8 +171,8 @@ func (b *Batch) AddGradient(dst []float64, agent int, x []float64, scale float64
 	b.visit(task{slopes: true}, agent, dst, x, scale)
 }
 
-// AddGram adds scale·AᵀA·x to dst, where A holds one agent's rows. dst must not
-// overlap x.
+// AddGram adds scale·AᵀWA·x to dst, where A holds one agent's rows and W their
+// weights. dst must not overlap x.
 func (b *Batch) AddGram(dst []float64, agent int, x []float64, scale float64) {
 	b.visit(task{}, agent, dst, x, scale)
 }

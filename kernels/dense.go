@@ -1,6 +1,9 @@
 package kernels
 
-import "github.com/mudag-go/mudag/internal/simd"
+import (
+	"github.com/mudag-go/mudag/internal/family"
+	"github.com/mudag-go/mudag/internal/simd"
+)
 
 const (
 	// Two blocks stay in cache: one gives its margins while the one before adds to
@@ -16,6 +19,7 @@ const (
 // through all blocks in the order of use.
 type denseLayout struct {
 	agents []denseAgent
+	rows   family.Rows
 	cells  []float64
 	plane  int
 	// lines is the padded number of columns.
@@ -30,7 +34,8 @@ type denseLayout struct {
 // be shorter, and not if it is transposed.
 type denseAgent struct {
 	start, rows, height int
-	minusLabels         []float64
+	// first is its place in the layout's rows.
+	first int
 }
 
 func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
@@ -56,7 +61,7 @@ func planDense(src *source) *denseLayout {
 func (l *denseLayout) pack(src *source) {
 	paddedRows := 0
 	for i := range l.agents {
-		l.agents[i].start = l.plane
+		l.agents[i].start, l.agents[i].first = l.plane, paddedRows
 		l.plane += l.agents[i].rows * l.lines / simd.Planes
 		paddedRows += simd.Pad(l.agents[i].rows)
 	}
@@ -66,15 +71,11 @@ func (l *denseLayout) pack(src *source) {
 		l.plane = roundUp(l.plane, page) + page/simd.Planes + simd.Line
 	}
 	l.cells = simd.Floats(simd.Planes * l.plane)
-	labels := simd.Floats(paddedRows)
-	for i := range l.agents {
-		n := simd.Pad(l.agents[i].rows)
-		l.agents[i].minusLabels, labels = labels[:n], labels[n:]
-	}
+	l.rows = src.Reserve(paddedRows, simd.Floats)
 	src.eachAgent(func(_, agent int) {
 		a := &l.agents[agent]
 		for i := range src.starts[agent+1] - src.starts[agent] {
-			a.minusLabels[i] = -src.labels[src.starts[agent]+i]
+			src.Copy(&l.rows, a.first+i, src.starts[agent]+i)
 			indices, values := src.a.Row(src.starts[agent] + i)
 			block, row := l.block(a, i-i%a.height), i%a.height
 			for k, j := range indices {
@@ -113,7 +114,7 @@ func (l *denseLayout) visit(p *pass, agent int, dst, x []float64, scale float64)
 		block, rows := l.block(a, row), min(a.height, a.rows-row)
 		clear(z)
 		l.sweep(p, z[:rows], block, slopes, before)
-		p.link(z[:simd.Pad(rows)], a.minusLabels[row:])
+		p.link(z[:simd.Pad(rows)], &l.rows, a.first+row)
 		if dst != nil {
 			before, slopes, z, spare = block, z[:rows], spare, z
 		}

@@ -1,6 +1,7 @@
 package kernels
 
 import (
+	"github.com/mudag-go/mudag/internal/family"
 	"github.com/mudag-go/mudag/internal/simd"
 	"github.com/mudag-go/mudag/internal/team"
 	"github.com/mudag-go/mudag/sparse"
@@ -13,9 +14,10 @@ const denseShare = 0.35
 // source is the data to pack.
 type source struct {
 	a      *sparse.CSR
-	labels []float64
 	starts []int
-	BatchOptions
+	family.Source
+	Intercept bool
+	Threads   int
 }
 
 func (s *source) agents() int { return len(s.starts) - 1 }
@@ -29,7 +31,7 @@ func (s *source) cols() int {
 }
 
 func (s *source) isBinary() bool {
-	for i := range s.labels {
+	for i := range s.Targets {
 		_, values := s.a.Row(i)
 		for _, v := range values {
 			if v != 1 {
@@ -41,6 +43,9 @@ func (s *source) isBinary() bool {
 }
 
 func chooseLayout(set *simd.Set, src *source) layout {
+	if src.Width > 1 {
+		return newWideLayout(src)
+	}
 	binary, useBits := src.isBinary(), set.FastBits
 	if l := planDense(src); float64(src.a.NNZ()) >= denseShare*l.cellCount && (!binary || !useBits) {
 		l.pack(src)

@@ -128,9 +128,9 @@ func (p *packer) newBlock(rows int) sparseBlock {
 	}
 	p.rows = p.sortByFallingKey(p.rows)
 	p.sizes.rows = max(p.sizes.rows, rows)
-	b := sparseBlock{minusLabels: take[float64](&p.arena, simd.Pad(rows))}
+	b := sparseBlock{rows: p.Reserve(simd.Pad(rows), p.arena.floats)}
 	for i, row := range p.rows {
-		b.minusLabels[i] = -p.labels[p.first+int(row)]
+		p.Copy(&b.rows, i, p.first+int(row))
 	}
 	return b
 }

@@ -1,17 +1,21 @@
 package kernels
 
 import (
+	"github.com/mudag-go/mudag/internal/design"
 	"github.com/mudag-go/mudag/internal/family"
 	"github.com/mudag-go/mudag/internal/simd"
 )
 
 // A task says what to make of the margins. With neither field set they go back
-// through the transpose as they are.
+// through the transpose, times their weights.
 type task struct{ slopes, losses bool }
 
 // scratch holds aligned working space: margins, a point and a gradient in the
 // layout's own order, and subset-sum tables.
-type scratch struct{ z, x, g, tables []float64 }
+type scratch struct {
+	z, x, g, tables []float64
+	design          *design.Scratch
+}
 
 func newScratch(rows, cols, tables int) scratch {
 	// One more line holds the zero that padded entries point to.
@@ -28,16 +32,21 @@ type pass struct {
 	family.Kernels
 	task
 	scratch
-	loss  family.Family
 	total float64
 }
 
 // link does the task on a block's padded margins.
-func (p *pass) link(z, minusLabels []float64) {
-	if p.losses {
-		p.total += p.loss.Sum(&p.Kernels, z, minusLabels)
+func (p *pass) link(z []float64, rows *family.Rows, from int) {
+	if p.task == (task{}) {
+		if rows.Weights != nil {
+			p.Multiply(z, rows.Weights[from*rows.Width:])
+		}
+		return
+	}
+	if rows.Offset(z, from); p.losses {
+		p.total += rows.Sum(&p.Kernels, z, from)
 	}
 	if p.slopes {
-		p.loss.Slopes(&p.Kernels, z, minusLabels)
+		rows.Derive(&p.Kernels, z, nil, z, from)
 	}
 }

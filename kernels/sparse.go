@@ -1,6 +1,9 @@
 package kernels
 
-import "github.com/mudag-go/mudag/internal/simd"
+import (
+	"github.com/mudag-go/mudag/internal/family"
+	"github.com/mudag-go/mudag/internal/simd"
+)
 
 // sparseLayout stores non-zeros only. A block of 0/1 or very wide data numbers
 // its own columns, most used first, so that indices take 16 bits. It is the sum
@@ -14,8 +17,8 @@ type sparseLayout struct {
 type scratchSizes struct{ rows, cols, tables int }
 
 type sparseBlock struct {
-	minusLabels []float64
-	parts       []part
+	rows  family.Rows
+	parts []part
 	// direct takes the place of parts for most real-valued or very sparse data. It
 	// has the data's own column numbers, and is scattered for the transposed product.
 	direct packed
@@ -64,7 +67,7 @@ func (l *sparseLayout) scratch() scratch {
 func (l *sparseLayout) visit(p *pass, agent int, dst, x []float64, scale float64) {
 	for i := range l.blocks[agent] {
 		b := &l.blocks[agent][i]
-		z := p.z[:len(b.minusLabels)]
+		z := p.z[:len(b.rows.MinusTargets)]
 		clear(z)
 		if b.direct.lengths != nil {
 			p.SlicedProduct(z, x, b.direct.lengths, b.direct.indices, b.direct.values)
@@ -76,7 +79,7 @@ func (l *sparseLayout) visit(p *pass, agent int, dst, x []float64, scale float64
 			p.Gather(point, x, part.columns)
 			part.byRow.addProduct(p, z, point)
 		}
-		p.link(z, b.minusLabels)
+		p.link(z, &b.rows, 0)
 		if dst == nil {
 			continue
 		}

@@ -34,7 +34,7 @@ func (logistic) Curvature(z, _ float64) float64 {
 	return decay / ((1 + decay) * (1 + decay))
 }
 
-func (logistic) Sum(k *Kernels, z, signs []float64) (total float64) {
+func (logistic) plainSum(k *Kernels, z, signs []float64) (total float64) {
 	hinges, products := &k.lanes[0], &k.lanes[1]
 	for i := 0; i < len(z); i += simd.MaxLossRows {
 		k.LogisticLoss(hinges[:], products[:], z[i:min(i+simd.MaxLossRows, len(z))], signs[i:])
@@ -48,17 +48,25 @@ func (logistic) Sum(k *Kernels, z, signs []float64) (total float64) {
 	return total
 }
 
-func (logistic) Slopes(k *Kernels, z, signs []float64) { k.LogisticSlopes(z, signs) }
-
-func (logistic) Curvatures(dst, slopes, signs []float64) {
-	copy(dst, slopes)
-	simd.SubtractFrom(signs, dst)
-	simd.Active.Multiply(dst, slopes)
+func (logistic) sum(k *Kernels, z []float64, b block) float64 {
+	return sumInChunks(k, z, b, func(k *Kernels, dst, z, signs []float64) {
+		copy(dst, z)
+		k.Multiply(dst, signs)
+		k.Softplus(dst, dst)
+	})
 }
 
-func (logistic) Translates() bool { return false }
+func (logistic) derive(k *Kernels, slopes, curvatures, z []float64, b block) {
+	copyUnlessSame(slopes, z)
+	if k.LogisticSlopes(slopes, b.minusTargets); curvatures != nil {
+		simd.Combine(curvatures, 0, 1, len(z), simd.Term{Scale: 1, Data: b.minusTargets}, simd.Term{Scale: -1, Data: slopes})
+		k.Multiply(curvatures, slopes)
+	}
+}
 
-func (logistic) Floor() float64 { return 0 }
+func (logistic) Shifts() Shift { return NoShift }
+
+func (logistic) Floor(float64) float64 { return 0 }
 
 func (logistic) MaxCurvature() float64 { return 0.25 }
 
@@ -72,13 +80,13 @@ func (logistic) Reach() float64 { return 0.9 }
 
 // Envelope is the greatest curvature near z, and at least a share caution of
 // 1/(2|z|). A parabola of that curvature lies above the loss everywhere.
-func (l logistic) Envelope(z, b, caution float64) float64 {
+func (l logistic) Envelope(z, b, _, caution float64) float64 {
 	const shrink, slack = 0.85, 0.5
 	z = math.Abs(z)
 	return max(l.Curvature(max(0, shrink*z-slack), b), caution/max(4, 2*z))
 }
 
-func (l logistic) Outruns(from, to, b, assumed float64) bool {
-	const farMore, nearPeak = 4, 0.1
-	return !(from*to > 0 && l.Curvature(to, b) < farMore*assumed) && assumed < nearPeak
+func (logistic) Outruns(from, to, curvature, assumed float64) bool {
+	const nearPeak = 0.1
+	return !(from*to > 0 && curvature < farMore*assumed) && assumed < nearPeak
 }

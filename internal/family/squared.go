@@ -19,26 +19,36 @@ func (squared) Slope(z, b float64) float64 { return z - b }
 
 func (squared) Curvature(_, _ float64) float64 { return 1 }
 
-func (squared) Sum(k *Kernels, z, minusTargets []float64) (total float64) {
-	for i := 0; i < len(z); i += len(k.block) {
-		residuals := k.block[:min(len(k.block), len(z)-i)]
-		simd.Combine(residuals, 0, 1, len(residuals), simd.Term{Scale: 1, Data: z[i:]}, simd.Term{Scale: 1, Data: minusTargets[i:]})
-		total += simd.Dot(residuals, residuals) / 2
+func residuals(dst, z, minusTargets []float64) {
+	simd.Combine(dst, 0, 1, len(dst), simd.Term{Scale: 1, Data: z}, simd.Term{Scale: 1, Data: minusTargets})
+}
+
+func (squared) plainSum(k *Kernels, z, minusTargets []float64) (total float64) {
+	for i := 0; i < len(z); i += len(k.spare[0]) {
+		dst := k.spare[0][:min(len(k.spare[0]), len(z)-i)]
+		residuals(dst, z[i:], minusTargets[i:])
+		total += simd.Dot(dst, dst) / 2
 	}
 	return total
 }
 
-func (squared) Slopes(_ *Kernels, z, minusTargets []float64) { simd.AddScaled(z, 1, minusTargets) }
+func (squared) sum(k *Kernels, z []float64, b block) float64 {
+	return sumInChunks(k, z, b, func(k *Kernels, dst, z, minusTargets []float64) {
+		residuals(dst, z, minusTargets)
+		k.Multiply(dst, dst)
+	}) / 2
+}
 
-func (squared) Curvatures(dst, _, _ []float64) {
-	for i := range dst {
-		dst[i] = 1
+func (squared) derive(_ *Kernels, slopes, curvatures, z []float64, b block) {
+	residuals(slopes, z, b.minusTargets)
+	for i := range curvatures {
+		curvatures[i] = 1
 	}
 }
 
-func (squared) Translates() bool { return true }
+func (squared) Shifts() Shift { return Translates }
 
-func (squared) Floor() float64 { return 0 }
+func (squared) Floor(float64) float64 { return 0 }
 
 func (squared) MaxCurvature() float64 { return 1 }
 

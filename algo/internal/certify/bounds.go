@@ -19,8 +19,10 @@ func (c *Certifier) convexityBound(x []float64) float64 {
 	g, move := c.slope[:n], c.move[:n]
 	copy(g, c.gradient)
 	var extra float64
-	if n < len(x) {
+	if intercepts := len(x) - n; intercepts == 1 {
 		extra = c.cancelInterceptSlope(g, x)
+	} else if intercepts > 1 {
+		extra = c.cancelClassSlopes(g, x)
 	}
 	r := c.Regularizer
 	if r == nil {
@@ -62,11 +64,27 @@ func (c *Certifier) cancelInterceptSlope(g, x []float64) float64 {
 	return math.Inf(1)
 }
 
+// cancelClassSlopes does the same for an intercept for each class, by a dual point.
+func (c *Certifier) cancelClassSlopes(g, x []float64) float64 {
+	l, inner := c.localAt(x)
+	if l == nil {
+		return math.Inf(1)
+	}
+	dual := l.DualAt(inner, false)
+	if !dual.IsFeasible {
+		return math.Inf(1)
+	}
+	copy(g, dual.Pull)
+	simd.AddScaled(g, c.Mu, x)
+	rounding, _ := l.Rounding(inner)
+	return dual.RowGap + rounding
+}
+
 func (c *Certifier) interceptCurvature() float64 {
 	if c.Model == nil {
 		return c.tuning.Constants.L
 	}
-	return c.Model.Family.MaxCurvature()
+	return c.Model.Whole.Curvature
 }
 
 // subgradient sets c.slope to a short subgradient of h at x, up to the
@@ -113,9 +131,11 @@ func (c *Certifier) newtonStep(curvatures []float64) (factor *cholesky.Factor, d
 	return factor, simd.Dot(c.slope, c.move)
 }
 
-// leavesDualDomain reports whether the Newton step moves a margin too far.
-func (c *Certifier) leavesDualDomain(row int) bool {
-	return !(math.Abs(c.Model.Margin(row, c.move)) <= c.Model.Family.Bend().Reach())
+// leavesDualDomain returns a test of whether the Newton step moves a margin's slope too far.
+func (c *Certifier) leavesDualDomain(curvatures []float64) func(margin int) bool {
+	changes, reach := c.Model.Moves(c.move), c.Model.Family.Bend().Reach()
+	c.Model.Losses.Curve(changes, curvatures, 0)
+	return func(i int) bool { return !(math.Abs(changes[i]) <= reach*curvatures[i]) }
 }
 
 // hessianBound is the duality gap of the Newton step from x. Unlike
@@ -129,7 +149,7 @@ func (c *Certifier) hessianBound(x []float64) float64 {
 	}
 	if curvatures != nil {
 		c.engine.CountPass(1)
-		if c.Model.AnyRow(c.leavesDualDomain) {
+		if c.Model.AnyMargin(c.leavesDualDomain(curvatures)) {
 			return math.Inf(1)
 		}
 	}

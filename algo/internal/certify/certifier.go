@@ -29,7 +29,7 @@ type Certifier struct {
 	// hessianWork is +Inf where no Hessian can be formed.
 	hessianWork float64
 
-	// data and local serve a linear model without a ridge.
+	// data and local serve a linear model without a ridge, or with several intercepts.
 	data  func(*engine.Engine) (*newton.Data, error)
 	local *newton.Local
 
@@ -114,7 +114,8 @@ func (c *Certifier) Test(x []float64, least float64, withHessian bool) bool {
 		return c.Bound <= c.tolerance
 	}
 	c.engine.Gradient(c.gradient, x)
-	hasHessian := simd.IsFinite(c.hessianWork)
+	// What a Hessian promises rests on the loss's Reach, which one of the caller's own lacks.
+	hasHessian := simd.IsFinite(c.hessianWork) && c.Loss.Vouched
 	switch {
 	case c.Mu > 0:
 		consider(c.convexityBound(x))
@@ -146,18 +147,26 @@ func (c *Certifier) hasFaintColumn() bool {
 	return err != nil || data.Farthest().IsFaint()
 }
 
-// dualityGap takes its dual point from Newton's step at x, or else from the slopes there.
-func (c *Certifier) dualityGap(x []float64, withStep bool) float64 {
+// localAt returns the Local, or nil if there can be none, and x in its coordinates.
+func (c *Certifier) localAt(x []float64) (_ *newton.Local, inner []float64) {
 	if c.local == nil {
 		data, err := c.data(c.engine)
 		if err != nil {
-			return math.Inf(1)
+			return nil, nil
 		}
 		c.local = newton.NewLocal(data, c.engine, c.Model.Whole.Work)
 	}
-	l, inner := c.local, c.move
-	copy(inner, x)
-	if l.Inward(inner); !withStep {
+	copy(c.move, x)
+	c.local.Inward(c.move)
+	return c.local, c.move
+}
+
+// dualityGap takes its dual point from Newton's step at x, or else from the slopes there.
+func (c *Certifier) dualityGap(x []float64, withStep bool) float64 {
+	l, inner := c.localAt(x)
+	if l == nil {
+		return math.Inf(1)
+	} else if !withStep {
 		return Duality(l, inner, false, c.tolerance).Bound
 	}
 	l.At(inner, newton.Exact)
@@ -177,7 +186,7 @@ func (c *Certifier) Separates(x []float64) bool {
 		return false
 	}
 	c.engine.CountPass(1)
-	return !m.AnyRow(func(row int) bool { return !(m.Family.Bend().Escape(m.Targets[row])*m.Margin(row, x) > 0) })
+	return !c.Group.Any(!m.Losses.Escapes(m.Margins(x), 0))
 }
 
 // Bind lists what a checkpoint holds.

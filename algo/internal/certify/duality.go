@@ -58,7 +58,7 @@ func duality(l *newton.Local, y []float64, withStep bool, tolerance float64) (ga
 	if !l.IsUnpenalised() || l.Model.Family.Bend() == nil {
 		consider(dual.Value - l.Loss.Floor)
 	}
-	if cancelIntercept(l, &dual) {
+	if dual.IsFeasible {
 		consider(columnsGap(l, y, dual, nil))
 		if gap.Bound > tolerance && dual.IsFactored && columnsGap(l, y, dual, l.MostNoise()) <= tolerance {
 			// Within rounding is no excuse between columns that differ by little more.
@@ -66,19 +66,6 @@ func duality(l *newton.Local, y []float64, withStep bool, tolerance float64) (ga
 		}
 	}
 	return gap, dual.Runaways > 0
-}
-
-// cancelIntercept moves every θ by one multiple of its row's curvature, so that they add up to 0.
-func cancelIntercept(l *newton.Local, dual *newton.Dual) bool {
-	if !l.Model.Intercept || dual.Pull[l.Penalised] == 0 {
-		return true
-	}
-	weight := dual.Lever[l.Penalised]
-	move := dual.Pull[l.Penalised] / weight
-	simd.AddScaled(dual.Pull, -move, dual.Lever)
-	root := math.Sqrt(dual.RowGap) + math.Abs(move)*math.Sqrt(weight)
-	dual.RowGap = root * root
-	return math.Abs(move) <= l.HalfReach()
 }
 
 // columnsGap completes the gap with the penalties' share. Given the noise, a column's
@@ -89,7 +76,7 @@ func columnsGap(l *newton.Local, y []float64, dual newton.Dual, noise []float64)
 	if noise != nil {
 		for _, o := range l.Offsets {
 			if o.IsFaint() && !l.Model.Intercept {
-				noise[o.Column] = 0
+				clear(l.OfFeature(noise, o.Column))
 			}
 		}
 	}

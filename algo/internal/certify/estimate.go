@@ -7,6 +7,7 @@ import (
 	"github.com/mudag-go/mudag/algo/internal/cholesky"
 	"github.com/mudag-go/mudag/algo/internal/newton"
 	"github.com/mudag-go/mudag/algo/internal/problem"
+	"github.com/mudag-go/mudag/internal/design"
 	"github.com/mudag-go/mudag/internal/simd"
 )
 
@@ -33,9 +34,9 @@ func (c *Certifier) scaleFreeEstimate(x []float64) float64 {
 func (c *Certifier) liveCurvatures(x []float64) []float64 {
 	const safety = 16
 	curvatures := c.Model.Curvatures(x)
-	for row, curvature := range curvatures {
+	for i, curvature := range curvatures {
 		if curvature < safety*c.tolerance*float64(c.Model.Whole.Rows)/newton.AssumedCondition {
-			curvatures[row] = 0
+			curvatures[i] = 0
 		}
 	}
 	return curvatures
@@ -49,7 +50,7 @@ func (c *Certifier) gainWithoutCurvature(x []float64) (gain float64) {
 		return 0
 	}
 	moments := newton.NewCurvature(c.Spec, c.engine, curvatures).Moments()
-	for j, curvature := range append(moments.Squares, moments.Weight)[:len(x)] {
+	for j, curvature := range moments.Widen(append(moments.Squares, moments.Weight))[:len(x)] {
 		if curvature == 0 {
 			gain += math.Abs(c.slope[j] * x[j])
 		}
@@ -82,12 +83,16 @@ func (c *Certifier) newtonEstimate(x []float64) (estimate float64) {
 	const safety, maxTries = 4, 8
 	curvatures := c.Model.Curvatures(x)
 	slack := c.subgradient(x, curvatures)
+	var margins []float64
+	if curvatures != nil {
+		margins = c.Model.Margins(x)
+	}
 	for range maxTries {
 		factor, decrement := c.newtonStep(curvatures)
 		if estimate = safety*decrement + slack; !(estimate <= c.tolerance) {
 			return estimate
 		}
-		loss, dropped := c.dropRunawayRows(x, curvatures)
+		loss, dropped := c.dropRunaways(margins, curvatures)
 		if !dropped {
 			return max(estimate, c.gainBelowFloor(x, factor, curvatures))
 		}
@@ -96,41 +101,39 @@ func (c *Certifier) newtonEstimate(x []float64) (estimate float64) {
 	return estimate
 }
 
-// dropRunawayRows takes the rows that leave the dual domain out of the curvatures
-// and the certifier's gradient and slope, and returns their share of h.
-func (c *Certifier) dropRunawayRows(x, curvatures []float64) (loss float64, dropped bool) {
+// dropRunaways takes the margins that leave the dual domain to the end of their escape, and out
+// of the curvatures and the certifier's gradient and slope. It returns what that takes from h.
+func (c *Certifier) dropRunaways(margins, curvatures []float64) (loss float64, dropped bool) {
 	if curvatures == nil {
 		return 0, false
 	}
-	f, rows := c.Model.Family, float64(c.Model.Whole.Rows)
-	c.engine.CountPass(len(x) + 1)
-	// The rest is summed afresh, as a huge row's part could not be subtracted.
-	rest := c.other
-	clear(rest)
-	for row, target := range c.Model.Targets {
-		margin := c.Model.Margin(row, x)
-		if curvatures[row] > 0 && c.leavesDualDomain(row) {
-			curvatures[row], dropped = 0, true
-			loss += (f.Value(margin, target) - f.Floor()) / rows
-		}
-		if curvatures[row] == 0 && f.Bend().Escape(target)*margin > 0 {
+	m, unit := c.Model, 1/float64(c.Model.Whole.Rows)
+	c.engine.CountPass(c.Dim + 1)
+	before, leaves := m.Sum(margins), c.leavesDualDomain(curvatures)
+	for i := range margins {
+		if !leaves(i) {
 			continue
 		}
-		slope := f.Slope(margin, target) / rows
-		indices, values := c.Model.Rows.Row(row)
-		simd.Active.Scatter(rest, values, indices, slope)
-		if c.Model.Intercept {
-			rest[c.Penalised] += slope
+		if dropped = true; m.Losses.Away(i) == 0 {
+			before = math.Inf(1)
 		}
+		margins[i] += m.Losses.Away(i)
 	}
-	if dropped = c.Group.Any(dropped); dropped {
-		loss = c.Group.Sum(loss)
-		c.Group.Add(rest)
-		simd.AddScaled(c.slope, -1, c.gradient)
-		simd.AddScaled(c.slope, 1, rest)
-		copy(c.gradient, rest)
+	if !c.Group.Any(dropped) {
+		return 0, false
 	}
-	return loss, dropped
+	// The rest is summed afresh, as a huge row's part could not be subtracted.
+	slopes, left := m.Derive(margins)
+	copy(curvatures, left)
+	rest := c.other
+	clear(rest)
+	m.Design.AddTransposed(rest, slopes, 0, len(m.Targets), new(design.Scratch))
+	simd.Scale(rest, unit, rest)
+	c.Group.Add(rest)
+	simd.AddScaled(c.slope, -1, c.gradient)
+	simd.AddScaled(c.slope, 1, rest)
+	copy(c.gradient, rest)
+	return unit * c.Group.Sum(max(0, before-m.Sum(margins))), true
 }
 
 // gainBelowFloor is what a line search would gain in the directions that are too
@@ -148,17 +151,15 @@ func (c *Certifier) gainBelowFloor(x []float64, factor *cholesky.Factor, curvatu
 	copy(floored, flat)
 	factor.Residual(floored)
 	c.engine.CountPass(1)
-	var curvature float64
-	for row := range c.Model.Targets {
-		change, weight := c.Model.Margin(row, flat), c.Model.Family.MaxCurvature()
-		if curvatures != nil {
-			weight = curvatures[row]
-		}
-		curvature += weight * change * change / float64(c.Model.Whole.Rows)
+	if curvatures == nil {
+		curvatures = c.Model.UsualCurvatures()
 	}
-	curvature = c.Group.Sum(curvature) + keptFloor*simd.Dot(flat, floored)
+	moves := c.Model.Moves(flat)
+	changes := slices.Clone(moves)
+	c.Model.Losses.Curve(changes, curvatures, 0)
+	curvature := c.Group.Sum(simd.Dot(moves, changes))/float64(c.Model.Whole.Rows) + keptFloor*simd.Dot(flat, floored)
 	slope := simd.Dot(c.slope, flat)
-	if gain := slope / curvature * slope / 2; gain > noise*c.engine.Objective(x) {
+	if gain := slope / curvature * slope / 2; gain > noise*(c.engine.Objective(x)-c.Loss.Floor) {
 		return gain
 	}
 	return 0

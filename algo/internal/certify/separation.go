@@ -26,27 +26,50 @@ func (s span) with(t span) span { return span{min(s.Low, t.Low), max(s.High, t.H
 // ever, against the intercept if there is one, while some rows' losses fall and none rises.
 func FindSeparator(p *problem.Spec, e *engine.Engine) error {
 	m := p.Model
-	if m == nil || !p.IsUnpenalised() || m.Family.Bend() == nil {
+	if m == nil || !p.IsUnpenalised() || m.Family.Bend() == nil || !p.Loss.Vouched {
 		return nil
 	}
-	// A row that has no escape is on both sides.
-	const mustNotRise, mustNotFall = 0, 1
-	var own [2][]span
-	for side := range own {
-		own[side] = spansOf(m, func(target float64) bool { return m.Family.Bend().Escape(target)*float64(1-2*side) <= 0 })
+	// A group's rows must not fall where the others' must not rise. One without an escape is in both of two.
+	groups := make([][]span, max(2, m.Width))
+	for group := range groups {
+		groups[group] = spansOf(m, func(target float64) bool {
+			if m.Width > 1 {
+				return int(target) == group
+			}
+			return m.Family.Bend().Escape(target)*float64(1-2*group) <= 0
+		})
 	}
-	e.CountPass(4 * p.Penalised)
-	all, err := ranks.Gather(p.Group, "spans", own)
-	for j := 0; j < p.Penalised && err == nil; j++ {
-		low, high := emptySpan, emptySpan
-		for _, part := range all {
-			low, high = low.with(part[mustNotRise][j]), high.with(part[mustNotFall][j])
+	e.CountPass(2 * len(groups) * m.Features)
+	all, err := ranks.Gather(p.Group, "spans", groups)
+	spans := make([]span, len(groups))
+	for j := 0; j < m.Features && err == nil; j++ {
+		for group := range spans {
+			spans[group] = emptySpan
+			for _, part := range all {
+				spans[group] = spans[group].with(part[group][j])
+			}
 		}
-		if splits(low, high, m.Intercept) || splits(high, low, m.Intercept) {
+		if standsApart(spans, m.Intercept) {
 			return fmt.Errorf("%s makes some of the rows separable, so without a ridge its weight has no finite optimum; give a positive l2 weight, or leave it out", m.NameFeature(j))
 		}
 	}
 	return err
+}
+
+// standsApart reports whether a threshold splits one of the spans from all the others.
+func standsApart(spans []span, hasIntercept bool) bool {
+	after := slices.Repeat([]span{emptySpan}, len(spans)+1)
+	for i, s := range slices.Backward(spans) {
+		after[i] = after[i+1].with(s)
+	}
+	before := emptySpan
+	for i, s := range spans {
+		if others := before.with(after[i+1]); splits(s, others, hasIntercept) || splits(others, s, hasIntercept) {
+			return true
+		}
+		before = before.with(s)
+	}
+	return false
 }
 
 // splits reports whether a threshold has one span below it and the other above, and

@@ -34,6 +34,12 @@ type Stretch struct {
 	mean, variance, point []float64
 }
 
+// Affords reports whether the agents' states on so many columns stay within a few gigabytes.
+func Affords(e *engine.Engine, columns int) bool {
+	const mostFloats = 1 << 26
+	return float64(e.AllAgents())*float64(columns) <= mostFloats
+}
+
 // NewStretch makes the rule's states, with room for the working set.
 func NewStretch(d *Descent, e *engine.Engine, kind method.Kind, mixing gossip.Polynomial) (*Stretch, error) {
 	v := func() []float64 { return simd.Floats(simd.Pad(d.Dim)) }
@@ -93,7 +99,7 @@ func (s *Stretch) Begin() bool {
 }
 
 func (s *Stretch) enter() bool {
-	if !s.face.Enter() {
+	if !s.face.Enter() || !Affords(s.engine, len(s.face.Columns)) {
 		return false
 	}
 	k := len(s.face.Columns)
@@ -123,6 +129,7 @@ func (s *Stretch) Step() {
 func (s *Stretch) Mean() (point []float64, consensusError float64) {
 	s.engine.Spread(s.mean, s.variance, s.rule.State())
 	s.Widen(s.point, s.mean)
+	s.descent.Centre(s.point)
 	return s.point, math.Sqrt(floats.Sum(s.variance))
 }
 

@@ -1,6 +1,7 @@
 package linear
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -11,7 +12,6 @@ import (
 	"github.com/mudag-go/mudag/internal/family"
 	"github.com/mudag-go/mudag/internal/memory"
 	"github.com/mudag-go/mudag/internal/ranks"
-	"github.com/mudag-go/mudag/internal/simd"
 	"github.com/mudag-go/mudag/kernels"
 	"github.com/mudag-go/mudag/sparse"
 )
@@ -19,6 +19,10 @@ import (
 // Options is objective.LinearOptions.
 type Options struct {
 	Loss        kernels.Loss
+	Family      kernels.Family
+	RowWeights  []float64
+	Offsets     []float64
+	Balance     bool
 	Agents      int
 	AgentRows   []int
 	L2          float64
@@ -26,37 +30,38 @@ type Options struct {
 	Intercept   bool
 	Threads     int
 	FeatureName func(feature int) string
+	ClassName   func(label float64) string
 }
 
 // A part is what the other ranks learn of this one's rows.
 type part struct {
-	Shape         shape
-	Rows, Entries int
-	Work          Work
-	IsBinary      bool
-	Ridges        []float64
+	Shape                    shape
+	Rows, GivenRows, Entries int
+	Work                     Work
+	IsBinary, HasWeights     bool
+	Ridges                   []float64
 	// Classes holds the first few distinct labels.
 	Classes []float64
 }
 
 // shape is what all parts must have in common.
 type shape struct {
-	Loss      string
-	Features  int
-	Intercept bool
-	L2        float64
+	Loss               string
+	Features           int
+	Intercept, Balance bool
+	L2                 float64
 }
 
 // New takes this rank's rows. Every rank of group calls it, and all fail if one does.
 func New(a *sparse.CSR, labels []float64, opts Options, group *ranks.Group) (*Model, error) {
-	loss, err := family.Named(string(opts.Loss))
-	if err == nil && !simd.IsFinite(loss.MaxCurvature()) {
-		err = fmt.Errorf("the curvature of the %s loss has no bound, which steps and certificates rest on", loss.Name())
-	}
+	loss, err := family.Choose(string(opts.Loss), opts.Family)
 	if err != nil {
 		return nil, group.Agree(err)
 	}
-	m := &Model{Group: group, Rows: a, Family: loss, Intercept: opts.Intercept, FeatureName: opts.FeatureName}
+	m := &Model{
+		Group: group, Rows: a, Source: family.Source{Family: loss, Width: 1}, Intercept: opts.Intercept, IsBalanced: opts.Balance,
+		FeatureName: opts.FeatureName, ClassName: opts.ClassName,
+	}
 	own, err := m.describe(labels, opts)
 	if err != nil {
 		return nil, group.Agree(err)
@@ -65,43 +70,37 @@ func New(a *sparse.CSR, labels []float64, opts Options, group *ranks.Group) (*Mo
 	if err != nil {
 		return nil, err
 	}
-	if err = group.Agree(m.join(parts, labels)); err != nil {
+	if err = group.Agree(m.join(parts, opts)); err != nil {
 		return nil, err
 	}
-	m.sumUpTargets()
+	if m.Width > 1 {
+		m.Whole.Work = Work{group.Sum(m.Design.PassWork()), group.Sum(m.Design.GramWork())}
+	}
+	if opts.Balance || slices.ContainsFunc(parts, func(p part) bool { return p.HasWeights }) {
+		err = m.scaleWeights()
+	}
+	if err == nil {
+		m.Losses = m.Source.Rows()
+		err = m.sumUpTargets()
+	}
+	if err = cmp.Or(group.Err(), err); err != nil {
+		return nil, group.Agree(err)
+	}
 	m.pack = sync.OnceValue(func() *kernels.Batch {
 		agentRows := make([]int, len(m.Ridges))
 		for i := range agentRows {
 			agentRows[i] = m.Starts[i+1] - m.Starts[i]
 		}
-		batch, err := kernels.NewBatch(a, m.Targets, agentRows, kernels.BatchOptions{Loss: opts.Loss, Intercept: opts.Intercept, Threads: opts.Threads})
+		batch, err := kernels.NewBatch(m.Rows, m.Targets, agentRows, kernels.BatchOptions{
+			Loss: opts.Loss, Family: opts.Family, Classes: m.Width, Terms: &kernels.RowTerms{Weights: m.Weights, Offsets: m.Offsets},
+			Intercept: opts.Intercept, Threads: opts.Threads,
+		})
 		if err != nil {
 			panic(err) // describe and join have checked all that it does
 		}
 		return batch
 	})
 	return m, nil
-}
-
-func (m *Model) sumUpTargets() {
-	if !m.Family.Translates() {
-		return
-	}
-	meanOver := func(value func(target float64) float64) float64 {
-		var sum float64
-		for _, target := range m.Targets {
-			sum += value(target)
-		}
-		return m.Group.Sum(sum) / float64(m.Whole.Rows)
-	}
-	var centre float64
-	for pass := 0; pass < 2 && m.Intercept; pass++ { // the second mends the first one's rounding
-		centre += meanOver(func(target float64) float64 { return target - centre })
-	}
-	m.Whole.NullLoss = meanOver(func(target float64) float64 { return m.Family.Value(centre, target) })
-	if IsFarFromZero(centre, m.Whole.NullLoss) {
-		m.Whole.TargetShift = centre
-	}
 }
 
 // describe checks this rank's rows, and deals them to its agents.
@@ -123,25 +122,37 @@ func (m *Model) describe(labels []float64, opts Options) (own part, err error) {
 	if m.Starts, err = opts.starts(own.Rows); err != nil {
 		return own, err
 	}
-	if err := memory.CheckVectors(m.Features); err != nil {
-		return own, err
-	}
 	if m.Ridges, err = opts.ridges(len(m.Starts) - 1); err != nil {
 		return own, err
 	}
-	m.Design = design.New(m.Rows, m.Intercept)
-	own.Work, own.IsBinary = Work{m.Design.PassWork(), m.Design.GramWork()}, m.Design.IsBinary()
-	own.Shape, own.Entries, own.Ridges = shape{m.Family.Name(), m.Features, m.Intercept, opts.L2}, m.Rows.NNZ(), m.Ridges
-	if m.Family.Classes() > 0 {
-		own.Classes = firstClasses(labels)
+	if err := m.checkRows(labels, opts); err != nil {
+		return own, err
 	}
+	own.Classes, own.GivenRows, own.HasWeights = firstClasses(m.Family, labels), own.Rows, opts.RowWeights != nil
+	if err := m.keepWeightedRows(labels, opts.RowWeights); err != nil {
+		return own, err
+	}
+	m.Narrow = design.New(m.Rows, m.Intercept)
+	own.Rows, own.Work, own.IsBinary = len(m.Targets), Work{m.Narrow.PassWork(), m.Narrow.GramWork()}, m.Narrow.IsBinary()
+	own.Shape, own.Entries, own.Ridges = shape{m.Family.Name(), m.Features, m.Intercept, opts.Balance, opts.L2}, m.Rows.NNZ(), m.Ridges
 	return own, nil
+}
+
+func (m *Model) checkRows(labels []float64, opts Options) error {
+	if opts.Balance && m.Family.Classes() == 0 {
+		return fmt.Errorf("the %s loss has no classes to balance", m.Family.Name())
+	}
+	if m.Family.Classes() == 0 {
+		given := family.Source{Family: m.Family, Width: 1, Targets: labels, Weights: opts.RowWeights, Offsets: opts.Offsets}
+		return cmp.Or(given.Check(), given.CheckOwn())
+	}
+	return family.CheckWeights(opts.RowWeights, len(labels))
 }
 
 var errNoRows = errors.New("the data has no rows")
 
 // join finds what depends on all parts.
-func (m *Model) join(parts []part, labels []float64) (err error) {
+func (m *Model) join(parts []part, opts Options) (err error) {
 	var ridges, classes []float64
 	for rank, p := range parts {
 		if p.Shape != parts[0].Shape {
@@ -151,13 +162,17 @@ func (m *Model) join(parts []part, labels []float64) (err error) {
 			m.FirstRow = m.Whole.Rows
 		}
 		m.Whole.Rows, m.Whole.Entries = m.Whole.Rows+p.Rows, m.Whole.Entries+p.Entries
+		m.Whole.GivenRows += p.GivenRows
 		m.Whole.Work = Work{m.Whole.Work.Pass + p.Work.Pass, m.Whole.Work.Gram + p.Work.Gram}
 		m.Whole.IsBinary = (rank == 0 || m.Whole.IsBinary) && p.IsBinary
 		ridges, classes = append(ridges, p.Ridges...), append(classes, p.Classes...)
 	}
-	if m.Whole.Rows == 0 {
+	if m.Whole.GivenRows == 0 {
 		return errNoRows
+	} else if m.Whole.Rows == 0 {
+		return errors.New("every row has weight 0")
 	}
+	m.Whole.Weight = float64(m.Whole.Rows)
 	m.Weight = float64(len(ridges)) / float64(m.Whole.Rows)
 	m.Whole.LeastRidge, m.Whole.GreatestRidge = slices.Min(ridges), slices.Max(ridges)
 	if m.MeanRidge = ridges[0]; m.Whole.LeastRidge != m.Whole.GreatestRidge {
@@ -166,17 +181,14 @@ func (m *Model) join(parts []part, labels []float64) (err error) {
 	if m.MeanRidge < 0 {
 		return fmt.Errorf("the agents' mean l2 weight is %.6g; below zero the problem is not convex", m.MeanRidge)
 	}
-	m.Targets = simd.Floats(len(labels))
-	if copy(m.Targets, labels); m.Family.Classes() > 0 {
-		slices.Sort(classes)
-		return toSigns(m.Family.Name(), m.Targets, slices.Compact(classes))
+	if err := m.numberClasses(classes); err != nil {
+		return err
 	}
-	for row, target := range m.Targets {
-		if err := m.Family.CheckTarget(target); err != nil {
-			return fmt.Errorf("row %d has label %v; %w", row, target, err)
-		}
+	if err := memory.CheckVectors(m.Penalised()); err != nil {
+		return err
 	}
-	return nil
+	m.Design = m.Narrow.Widen(m.Width)
+	return m.takeOffsets(opts.Offsets, opts.RowWeights, parts[m.Group.Rank()].GivenRows)
 }
 
 func (o Options) starts(rows int) ([]int, error) {
@@ -239,39 +251,3 @@ func meanOf(values []float64) (mean float64) {
 }
 
 func isNotFinite(v float64) bool { return !(math.Abs(v) <= math.MaxFloat64) }
-
-const shownClasses = 10
-
-func firstClasses(labels []float64) (classes []float64) {
-	a, b := math.NaN(), math.NaN()
-	for _, label := range labels {
-		// One test for both of the last two classes makes a branch that can be predicted.
-		if (label == a) != (label == b) || slices.Contains(classes, label) {
-			continue
-		}
-		if classes, a, b = append(classes, label), label, a; len(classes) > shownClasses {
-			break
-		}
-	}
-	return classes
-}
-
-// toSigns maps two classes, in rising order, to −1 and +1.
-func toSigns(loss string, labels, classes []float64) error {
-	switch {
-	case len(classes) == 1:
-		return fmt.Errorf("every row has label %v; %s loss needs two classes", classes[0], loss)
-	case len(classes) > shownClasses:
-		return fmt.Errorf("%s loss needs two classes, but there are the labels %v and more; for regression use the squared loss", loss, classes[:shownClasses])
-	case len(classes) > 2:
-		return fmt.Errorf("%s loss needs two classes, but there are %d labels: %v; for regression use the squared loss", loss, len(classes), classes)
-	}
-	for i, b := range labels {
-		sign := 1 // an integer needs no branch
-		if b == classes[0] {
-			sign = -1
-		}
-		labels[i] = float64(sign)
-	}
-	return nil
-}

@@ -4,11 +4,14 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mudag-go/mudag/algo/internal/engine"
 	"github.com/mudag-go/mudag/algo/internal/linear"
 	"github.com/mudag-go/mudag/algo/internal/precondition"
 	"github.com/mudag-go/mudag/algo/internal/problem"
 	"github.com/mudag-go/mudag/internal/design"
+	"github.com/mudag-go/mudag/internal/family"
 	"github.com/mudag-go/mudag/internal/ranks"
 	"github.com/mudag-go/mudag/internal/simd"
 	"github.com/mudag-go/mudag/sparse"
@@ -16,20 +19,21 @@ import (
 
 // Data is a linear model's rows, in coordinates that float64 can resolve. With an
 // intercept, columns and targets that lie far from zero are centred: the intercept
-// is then another number, and the problem is the same.
+// is then another number, and the problem is the same. Its zero is the model's Centre.
 type Data struct {
 	*problem.Spec
-	// Squares is the mean square of each column.
+	// Squares is the mean square of each coordinate's column.
 	Squares []float64
 	// Offsets lists the columns that lie far from zero, beside their spread.
 	Offsets []Offset
 
-	a            *design.Matrix
-	minusTargets []float64
+	a      *design.Matrix
+	losses family.Rows
 }
 
 // Offset describes such a column, as of timestamps or long IDs.
 type Offset struct {
+	// Column is its feature.
 	Column int
 	Mean   float64
 	// Spread is the width of its range, and shift what was taken from it.
@@ -39,13 +43,11 @@ type Offset struct {
 // NewData is collective. The moments are those at the loss's greatest curvature.
 func NewData(p *problem.Spec, e *engine.Engine, moments precondition.Moments) (*Data, error) {
 	m := p.Model
-	d := &Data{Spec: p, Squares: slices.Repeat([]float64{1}, p.Dim), a: m.Design, minusTargets: simd.Floats(simd.Pad(len(m.Targets)))}
-	for row, target := range m.Targets {
-		d.minusTargets[row] = m.Whole.TargetShift - target
-	}
-	simd.Scale(d.Squares[:p.Penalised], 1/moments.Weight, moments.Squares)
+	d := &Data{Spec: p, Squares: slices.Repeat([]float64{1}, p.Dim), a: m.Design, losses: *m.Losses}
+	d.losses.MinusTargets, d.losses.Offsets = d.plus(d.losses.MinusTargets, m.Whole.TargetShift), d.plus(d.losses.Offsets, m.Whole.Centre)
+	simd.Scale(d.Squares[:p.Penalised], 1/moments.Weight, moments.Widen(moments.Squares))
 	for j, mean := range moments.Means {
-		if !m.Whole.IsBinary && linear.IsFarFromZero(mean, d.Squares[j]-mean*mean) {
+		if !m.Whole.IsBinary && linear.IsFarFromZero(mean, d.Squares[j*m.Width]-mean*mean) {
 			d.Offsets = append(d.Offsets, Offset{Column: j, Mean: mean})
 		}
 	}
@@ -57,6 +59,27 @@ func NewData(p *problem.Spec, e *engine.Engine, moments precondition.Moments) (*
 	return d, nil
 }
 
+// plus adds to each margin's entry of v, in a copy. Nil stands for zeros.
+func (d *Data) plus(v []float64, shift float64) []float64 {
+	if shift == 0 {
+		return v
+	}
+	shifted := simd.Floats(len(d.losses.MinusTargets))
+	copy(shifted, v)
+	floats.AddConst(shift, shifted[:len(d.Model.Targets)*d.Model.Width])
+	return shifted
+}
+
+// OfFeature returns a feature's coordinates of v. The one after the last is the intercept.
+func (d *Data) OfFeature(v []float64, feature int) []float64 {
+	return v[feature*d.Model.Width:][:d.Model.Width]
+}
+
+// within returns the entries of v, which has one for each margin, for the rows from to to-1.
+func (d *Data) within(v []float64, from, to int) []float64 {
+	return v[from*d.Model.Width : to*d.Model.Width]
+}
+
 // An extent is what a rank finds of a column.
 type extent struct{ Low, High, Squares float64 }
 
@@ -65,7 +88,7 @@ func (d *Data) centre(e *engine.Engine) error {
 	for row := range m.Targets {
 		for k, o := range d.Offsets {
 			v := m.Rows.At(row, o.Column)
-			own[k] = extent{min(own[k].Low, v), max(own[k].High, v), own[k].Squares + (v-o.Mean)*(v-o.Mean)/float64(m.Whole.Rows)}
+			own[k] = extent{min(own[k].Low, v), max(own[k].High, v), own[k].Squares + m.Losses.Weight(row*m.Width)*(v-o.Mean)*(v-o.Mean)/float64(m.Whole.Rows)}
 		}
 	}
 	e.CountPass(3 * len(own))
@@ -80,7 +103,8 @@ func (d *Data) centre(e *engine.Engine) error {
 		}
 		if o.Spread = whole.High - whole.Low; m.Intercept {
 			// The mean is rounded, and may lie outside a narrow range.
-			o.shift, d.Squares[o.Column] = max(whole.Low, min(o.Mean, whole.High)), min(whole.Squares, o.Spread*o.Spread)
+			o.shift = max(whole.Low, min(o.Mean, whole.High))
+			fill(d.OfFeature(d.Squares, o.Column), min(whole.Squares, o.Spread*o.Spread))
 		}
 	}
 	if !m.Intercept {
@@ -88,7 +112,7 @@ func (d *Data) centre(e *engine.Engine) error {
 	}
 	centred, err := d.shiftedRows()
 	if err = d.Group.Agree(err); err == nil {
-		d.a = design.New(centred, true)
+		d.a = design.New(centred, true).Widen(m.Width)
 	}
 	return err
 }
@@ -121,12 +145,12 @@ func (d *Data) Inward(x []float64) { d.moveIntercept(x, 1) }
 func (d *Data) Outward(x []float64) { d.moveIntercept(x, -1) }
 
 func (d *Data) moveIntercept(x []float64, sign float64) {
-	if d.Model.Intercept {
-		shift := -d.Model.Whole.TargetShift
+	for k := range x[d.Penalised:] {
+		shift := -d.Model.Whole.TargetShift - d.Model.Whole.Centre
 		for _, o := range d.Offsets {
-			shift = math.FMA(o.shift, x[o.Column], shift)
+			shift = math.FMA(o.shift, d.OfFeature(x, o.Column)[k], shift)
 		}
-		x[d.Penalised] += sign * shift
+		x[d.Penalised+k] += sign * shift
 	}
 }
 
@@ -136,13 +160,13 @@ func (d *Data) Rounding(x []float64) (loss float64, column int) {
 	size := math.Abs(d.Model.Whole.TargetShift)
 	largest, column := size, -1
 	for _, o := range d.Offsets {
-		term := math.Abs(o.Mean * x[o.Column])
+		term := math.Abs(o.Mean) * floats.Norm(d.OfFeature(x, o.Column), math.Inf(1))
 		if size += term; term > largest {
 			largest, column = term, o.Column
 		}
 	}
 	size *= 0x1p-53
-	return d.Model.Family.MaxCurvature() * size * size / 2, column
+	return d.Model.Whole.Curvature * size * size / 2, column
 }
 
 // IsFaint reports whether the column's spread is lost in the rounding of its sums, unless it is centred.

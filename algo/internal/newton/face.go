@@ -48,7 +48,7 @@ func NewFace(l *Local) *Face {
 func (f *Face) Take(y []float64) {
 	for j, v := range y {
 		switch f.Signs[j] = 0; {
-		case f.local.L1 == 0 || j == f.local.Penalised:
+		case f.local.L1 == 0 || j >= f.local.Penalised:
 			f.Signs[j] = free
 		case v != 0:
 			f.Signs[j] = math.Copysign(1, v)
@@ -93,7 +93,7 @@ func (f *Face) Smoothness() float64 {
 	clear(inverse)
 	simd.Active.Scatter(inverse, f.inverse, f.places, 1)
 	for j := range v {
-		v[j] = math.Sqrt(inverse[j])
+		v[j] = math.Sqrt(inverse[j]) * float64(1+j%l.Model.Width) // the same for all classes would be flat
 	}
 	for range steps {
 		l.multiply(image, v)
@@ -118,19 +118,18 @@ func (f *Face) Gradient(dst []float64, thread, agent int, x []float64) {
 	clear(sums)
 	for from, end := l.Model.Starts[agent], l.Model.Starts[agent+1]; from < end; from += design.Block {
 		to := min(from+design.Block, end)
-		n, slopes, minusTargets := to-from, w.slopes[:simd.Pad(to-from)], w.duals[:simd.Pad(to-from)]
-		clear(slopes[n:])
-		clear(minusTargets[copy(minusTargets, l.minusTargets[from:to]):])
-		l.rows.a.Mul(slopes[:n], point, from, to, &w.Scratch)
-		l.Model.Family.Slopes(&w.Kernels, slopes, minusTargets)
-		l.rows.a.AddTransposed(sums, slopes[:n], from, to, &w.Scratch)
+		slopes := w.times(w.slopes, l.rows.a, point, from, to)
+		l.losses.Offset(slopes, from)
+		l.losses.Derive(&w.Kernels, slopes, nil, slopes, from)
+		l.rows.a.AddTransposed(sums, slopes, from, to, &w.Scratch)
 	}
 	if len(x) < order {
 		simd.Active.Gather(dst, sums, f.places)
 	}
 	penalised := len(dst) - (l.Dim - l.Penalised)
 	simd.Combine(dst, 0, 1, penalised, simd.Term{Scale: l.Model.Weight, Data: dst}, simd.Term{Scale: l.Mu, Data: x}, simd.Term{Scale: 1, Data: f.pulls})
-	if simd.Scale(dst[penalised:], l.Model.Weight, dst[penalised:]); f.Metric == f.identity {
+	simd.Scale(dst[penalised:], l.Model.Weight, dst[penalised:])
+	if l.Centre(dst); f.Metric == f.identity {
 		simd.Active.Multiply(dst, f.inverse[:len(dst)])
 	}
 }

@@ -9,7 +9,7 @@ import (
 // Flat describes the direction that is too flat for the factor, as between columns that
 // are all but equal. The rows resolve a curvature that the Hessian, being their square, does not.
 type Flat struct {
-	// Gain is what a move along it would win beyond Target, and Column the one that it moves most.
+	// Gain is what a move along it would win beyond Target, and Column the feature that it moves most.
 	Gain   float64
 	Column int
 	length float64
@@ -36,6 +36,7 @@ func (l *Local) Flat() (flat Flat) {
 	}
 	clear(way)
 	simd.Active.Scatter(way, v, index, 1)
+	l.Centre(way)
 	sums := l.search.values[:flatSums]
 	l.probe.point, l.probe.withStep = l.Target, true
 	l.look(probeFlat, sums)
@@ -45,7 +46,7 @@ func (l *Local) Flat() (flat Flat) {
 	for j, column := range l.Columns {
 		square := l.Squares[column] * way[j] * way[j]
 		if size += square; square > largest && j < l.penalisedColumns() {
-			largest, flat.Column = square, int(column)
+			largest, flat.Column = square, int(column)/l.Model.Width
 		}
 		if j < l.penalisedColumns() {
 			pull := (l.Mu*l.Target[column] + l.L1*l.signOf(j)) * way[j]
@@ -79,11 +80,12 @@ func (l *Local) FollowFlat() (gain float64) {
 
 func (l *Local) sumFlat(w *worker, sums, duals, curvatures []float64, from int) {
 	changes := w.margins[:len(duals)]
-	l.rows.a.Mul(changes, l.trial, from, from+len(duals), &w.Scratch)
+	l.rows.a.Mul(changes, l.trial, from, from+len(duals)/l.Model.Width, &w.Scratch)
 	sums[sumFlatSlope] += simd.Dot(duals, changes)
 	sums[sumFlatSquares] += simd.Dot(duals, duals)
-	simd.Active.Multiply(changes, changes)
-	sums[sumFlatCurvature] += simd.Dot(changes, curvatures)
+	curved := w.moves[:copy(w.moves, changes)]
+	l.losses.Curve(curved, curvatures, from)
+	sums[sumFlatCurvature] += simd.Dot(changes, curved)
 }
 
 // BlameFlat says what to do about such a column.

@@ -3,7 +3,6 @@ package newton
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -13,6 +12,7 @@ import (
 	"github.com/mudag-go/mudag/algo/internal/precondition"
 	"github.com/mudag-go/mudag/algo/internal/problem"
 	"github.com/mudag-go/mudag/internal/design"
+	"github.com/mudag-go/mudag/internal/family"
 	"github.com/mudag-go/mudag/internal/simd"
 )
 
@@ -39,9 +39,11 @@ func Work(p *problem.Spec) float64 {
 	return p.Model.Whole.Work.Gram + math.Pow(float64(p.Dim), 3)/4
 }
 
-// weighted is the rows of a, each with a weight. As a pass it sums AᵀDA.
+// weighted is the rows of a, with a weight for each margin that stands for its curvature.
+// As a pass it sums AᵀDA.
 type weighted struct {
 	a       *design.Matrix
+	losses  *family.Rows
 	weights []float64
 	// ctx leaves the sum unfinished once it ends.
 	ctx context.Context
@@ -49,9 +51,13 @@ type weighted struct {
 	v []float64
 }
 
+func (h *weighted) within(from, to int) []float64 {
+	return h.weights[from*h.a.Width() : to*h.a.Width()]
+}
+
 func (h *weighted) visit(w *worker, sums []float64, from, to int) {
 	if _, order := h.a.Dims(); h.ctx.Err() == nil {
-		h.a.AddGram(square(&w.gram, sums, order), h.weights[from:to], from, to, &w.Scratch)
+		h.a.AddGram(square(&w.gram, sums, order), h.within(from, to), from, to, &w.Scratch)
 	}
 }
 
@@ -59,9 +65,10 @@ func (h *weighted) visit(w *worker, sums []float64, from, to int) {
 type product weighted
 
 func (h *product) visit(w *worker, sums []float64, from, to int) {
-	moves := w.moves[:to-from]
+	weights := (*weighted)(h).within(from, to)
+	moves := w.moves[:len(weights)]
 	h.a.Mul(moves, h.v, from, to, &w.Scratch)
-	simd.Active.Multiply(moves, h.weights[from:to])
+	h.losses.Curve(moves, weights, from)
 	h.a.AddTransposed(sums, moves, from, to, &w.Scratch)
 }
 
@@ -69,10 +76,10 @@ func (h *product) visit(w *worker, sums []float64, from, to int) {
 type squares weighted
 
 func (h *squares) visit(w *worker, sums []float64, from, to int) {
-	h.a.AddSquares(sums, h.weights[from:to], from, to, &w.Scratch)
+	h.a.AddSquares(sums, h.losses.Diagonal(w.moves, (*weighted)(h).within(from, to)), from, to, &w.Scratch)
 }
 
-// moments sums the weights, and each column's weighted squares and values.
+// moments sums the weights, and each column's weighted squares and values. Its rows have one margin.
 type moments weighted
 
 func (h *moments) visit(w *worker, sums []float64, from, to int) {
@@ -103,30 +110,43 @@ type Curvature struct {
 	*problem.Spec
 	pool *pool
 	rows weighted
-	// unit turns the weights into cⱼ/N.
-	unit float64
 }
 
-// NewCurvature takes nil to mean the loss's greatest curvature for every row.
+// NewCurvature takes nil to mean the model's UsualCurvatures.
 func NewCurvature(p *problem.Spec, e *engine.Engine, curvatures []float64) *Curvature {
-	c := &Curvature{Spec: p, pool: newPool(e, len(p.Model.Targets)), rows: weighted{a: p.Model.Design, weights: curvatures}}
-	if c.unit = 1 / float64(p.Model.Whole.Rows); curvatures == nil {
-		c.unit *= p.Model.Family.MaxCurvature()
+	m := p.Model
+	return &Curvature{Spec: p, pool: newPool(e, len(m.Targets), m.Width), rows: weighted{a: m.Design, losses: m.Losses, weights: curvatures}}
+}
+
+func (c *Curvature) unit() float64 { return 1 / float64(c.Model.Whole.Rows) }
+
+// rowWeights returns each row's greatest curvature in units of scale, or nil for ones.
+func (c *Curvature) rowWeights() (weights []float64, scale float64) {
+	m := c.Model
+	if c.rows.weights == nil {
+		return m.Weights, m.Whole.Curvature
 	}
-	return c
+	diagonal := m.Losses.Diagonal(make([]float64, len(c.rows.weights)), c.rows.weights)
+	for row := 0; m.Width > 1 && row < len(m.Targets); row++ {
+		diagonal[row] = floats.Max(diagonal[row*m.Width:][:m.Width])
+	}
+	return diagonal, 1
 }
 
 // Moments returns what a diagonal metric is built from.
 func (c *Curvature) Moments() precondition.Moments {
-	sums := make([]float64, 2*c.Dim+1)
-	c.pool.sum((*moments)(&c.rows), sums, c.rows.a.PassWork())
+	weights, scale := c.rowWeights()
+	a, features, unit := c.Model.Narrow, c.Model.Features, scale*c.unit()
+	_, cols := a.Dims()
+	sums := make([]float64, 2*cols+1)
+	c.pool.sum(&moments{a: a, weights: weights}, sums, a.PassWork())
 	c.pool.share(sums, nil)
 	m := precondition.Moments{
-		Squares: sums[:c.Penalised], Means: sums[c.Dim:][:c.Penalised], Weight: c.unit * sums[2*c.Dim],
-		Ridge: c.Mu, Intercept: c.Model.Intercept,
+		Squares: sums[:features], Means: sums[cols:][:features], Weight: unit * sums[2*cols],
+		Ridge: c.Mu, Intercept: c.Model.Intercept, Width: c.Model.Width,
 	}
-	if simd.Scale(m.Squares, c.unit, m.Squares); m.Weight > 0 {
-		simd.Scale(m.Means, 1/sums[2*c.Dim], m.Means)
+	if simd.Scale(m.Squares, unit, m.Squares); m.Weight > 0 {
+		simd.Scale(m.Means, 1/sums[2*cols], m.Means)
 	}
 	return m
 }
@@ -134,7 +154,7 @@ func (c *Curvature) Moments() precondition.Moments {
 // Product sets dst to H·v. It needs curvatures.
 func (c *Curvature) Product(dst, v []float64) {
 	c.rows.v = v
-	c.pool.multiply(&c.rows, dst, c.unit, c.Mu, c.Penalised)
+	c.pool.multiply(&c.rows, dst, c.unit(), c.Mu, c.Penalised)
 }
 
 // multiply sets dst to unit·AᵀDA·v, plus the ridge on v's first entries.
@@ -149,13 +169,13 @@ func (p *pool) multiply(h *weighted, dst []float64, unit, ridge float64, penalis
 func (c *Curvature) Factor(ctx context.Context, leastPivot float64) *cholesky.Factor {
 	rows := c.rows
 	if rows.ctx = ctx; rows.weights == nil {
-		rows.weights = slices.Repeat([]float64{1}, c.pool.rows)
+		rows.weights = c.Model.UsualCurvatures()
 	}
 	cells := simd.Floats(c.Dim * simd.Pad(c.Dim))
 	h := square(new(mat.Dense), cells, c.Dim)
 	c.pool.sum(&rows, cells, rows.a.GramWork())
 	c.pool.share(nil, h)
-	completeHessian(h, c.unit, c.Mu, c.Penalised)
+	completeHessian(h, c.unit(), c.Mu, c.Penalised)
 	factor := new(cholesky.Factor)
 	if c.Group.Any(!factor.Compute(ctx, h, nil, leastPivot)) {
 		return nil

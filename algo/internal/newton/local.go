@@ -13,6 +13,7 @@ import (
 	"github.com/mudag-go/mudag/algo/internal/cholesky"
 	"github.com/mudag-go/mudag/algo/internal/engine"
 	"github.com/mudag-go/mudag/algo/internal/linear"
+	"github.com/mudag-go/mudag/internal/family"
 	"github.com/mudag-go/mudag/internal/simd"
 )
 
@@ -39,8 +40,9 @@ type Local struct {
 	// sums holds the loss, a count, the gradient, and then the Hessian's cells.
 	sums    []float64
 	margins []float64
-	// dropped marks rows that the model leaves out. It is nil until one is.
-	dropped, marks []bool
+	// losses is Data's, or while some margins are left out of the model, dropped, whose offsets take them away.
+	losses  *family.Rows
+	dropped family.Rows
 	// renews and withGram say what the evaluation under way finds beside the gradient.
 	renews, withGram, isAtZero bool
 
@@ -87,17 +89,18 @@ const (
 // steps. It varies a little with the number of ranks, so a resumed run must bring its own.
 func NewLocal(d *Data, e *engine.Engine, work linear.Work) *Local {
 	rows, vector := len(d.Model.Targets), func() []float64 { return simd.Floats(d.Dim) }
+	margins := simd.Pad(rows) * d.Model.Width
 	l := &Local{
 		Data: d, Work: work, Recipe: Recipe{BuiltAt: vector(), Odds: vector()}, X: vector(), Gradient: vector(), Target: vector(),
-		engine: e, pool: newPool(e, rows), margins: simd.Floats(simd.Pad(rows)),
-		rows: weighted{a: d.a, weights: simd.Floats(simd.Pad(rows))}, subproblem: newSubproblem(d.Dim), diagonal: vector(),
+		engine: e, pool: newPool(e, rows, d.Model.Width), margins: simd.Floats(margins), losses: &d.losses,
+		rows: weighted{a: d.a, losses: &d.losses, weights: simd.Floats(margins)}, subproblem: newSubproblem(d.Dim), diagonal: vector(),
 	}
 	l.start(d, work)
-	l.sums, l.probe.sums, l.probe.noises = simd.Floats(l.headSize()), simd.Floats(sumPull+2*d.Dim), vector()
+	l.sums, l.probe = simd.Floats(l.headSize()), newProbe(l)
 	if l.isWhole && l.HasHessian() {
 		l.factor.Reserve(d.Dim)
 	} else if d.L1 == 0 {
-		l.secants = newSecants(rows, d.Dim)
+		l.secants = newSecants(margins, d.Dim)
 	}
 	return l
 }
@@ -182,17 +185,24 @@ func (l *Local) evaluate(x []float64, renews bool) {
 		return
 	}
 	completeHessian(h, l.unit(), l.Mu, l.penalisedColumns())
+	l.pinClasses(h)
 	l.noteCut()
 }
 
 func (l *Local) sumDiagonal() {
-	if l.diagonal = l.diagonal[:len(l.Columns)]; l.isAtZero || l.Model.Family.Bend() == nil {
+	if l.diagonal = l.diagonal[:len(l.Columns)]; l.isSteepest() || l.Model.Family.Bend() == nil {
 		simd.Active.Gather(l.diagonal, l.Squares, l.Columns)
-		simd.Scale(l.diagonal, l.Model.Family.MaxCurvature()/l.unit(), l.diagonal)
+		simd.Scale(l.diagonal, l.Model.Whole.Curvature/l.unit(), l.diagonal)
 		return
 	}
 	l.pool.sum((*squares)(&l.rows), l.diagonal, l.rows.a.PassWork()/2)
 	l.pool.share(l.diagonal, nil)
+	l.evenClasses(l.diagonal)
+}
+
+// isSteepest reports whether every row has the loss's greatest curvature.
+func (l *Local) isSteepest() bool {
+	return l.isAtZero && l.HasTrueBounds() && l.Model.Width == 1 && l.losses.Offsets == nil
 }
 
 // Restore remakes a Local whose X and Recipe have been loaded. It reports false if that was cut short.
@@ -250,51 +260,37 @@ func (l *Local) noteCut() { l.isCut = l.isCut || (l.isLong() && l.engine.IsCance
 type evaluation Local
 
 func (job *evaluation) visit(w *worker, sums []float64, from, to int) {
-	l, f, n := (*Local)(job), job.Model.Family, to-from
-	margins, minusTargets := l.margins[from:simd.Pad(to)], l.minusTargets[from:simd.Pad(to)]
+	l := (*Local)(job)
+	margins := l.within(l.margins, from, simd.Pad(to))
+	n := (to - from) * l.Model.Width
 	if l.isAtZero {
 		clear(margins)
 	} else {
 		l.a.Mul(margins[:n], l.X, from, to, &w.Scratch)
 	}
-	sums[sumLoss] += f.Sum(&w.Kernels, margins, minusTargets)
-	slopes := l.slopesOf(w, w.slopes, margins, from)
+	l.losses.Offset(margins, from)
+	sums[sumLoss] += l.losses.Sum(&w.Kernels, margins, from)
+	var weights []float64
+	if l.renews {
+		weights = l.within(l.rows.weights, from, simd.Pad(to))
+	}
+	slopes := w.slopes[:len(margins)]
+	l.losses.Derive(&w.Kernels, slopes, weights, margins, from)
 	l.a.AddTransposed(sums[sumGradient:][:l.Dim], slopes[:n], from, to, &w.Scratch)
-	for i := 0; i < n && l.seeksSeparation() && sums[sumWrongSide] == 0; i++ {
-		if !(f.Bend().Escape(-minusTargets[i])*margins[i] > 0) {
-			sums[sumWrongSide] = 1
-		}
+	if l.seeksSeparation() && sums[sumWrongSide] == 0 && !l.losses.Escapes(margins[:n], from) {
+		sums[sumWrongSide] = 1
 	}
 	if !l.renews {
 		return
 	}
-	weights := l.rows.weights[from:simd.Pad(to)]
-	f.Curvatures(weights, slopes, minusTargets)
-	for i := 0; i < n && l.Caution > 0; i++ {
-		weights[i] = f.Bend().Envelope(margins[i], -minusTargets[i], l.Caution)
+	if l.Caution > 0 {
+		l.losses.Raise(weights[:n], margins, from, l.Caution)
 	}
 	if l.IsSampled {
 		l.draw(w, weights[:n], from)
 	}
-	if l.clearDropped(weights, from); l.withGram {
+	if l.withGram {
 		l.rows.visit(w, sums[l.headSize():], from, to)
-	}
-}
-
-// slopesOf returns the slopes at a padded block of margins, in dst.
-func (l *Local) slopesOf(w *worker, dst, margins []float64, from int) []float64 {
-	dst = dst[:len(margins)]
-	copy(dst, margins)
-	l.Model.Family.Slopes(&w.Kernels, dst, l.minusTargets[from:][:len(margins)])
-	l.clearDropped(dst, from)
-	return dst
-}
-
-func (l *Local) clearDropped(block []float64, from int) {
-	for i := 0; l.dropped != nil && i < len(block); i++ {
-		if l.dropped[from+i] {
-			block[i] = 0
-		}
 	}
 }
 

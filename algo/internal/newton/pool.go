@@ -22,8 +22,17 @@ type pass interface {
 type worker struct {
 	family.Kernels
 	design.Scratch
-	margins, slopes, curvatures, moves, duals []float64
-	gram                                      mat.Dense
+	margins, slopes, curvatures, moves, duals, spare []float64
+	gram                                             mat.Dense
+}
+
+// times returns the padded product of some rows of a with x, in dst.
+func (w *worker) times(dst []float64, a *design.Matrix, x []float64, from, to int) []float64 {
+	n := (to - from) * a.Width()
+	dst = dst[:simd.Pad(to-from)*a.Width()]
+	clear(dst[n:])
+	a.Mul(dst[:n], x, from, to, &w.Scratch)
+	return dst
 }
 
 // A pool runs passes on an engine's threads. Rows are cut into parts by the work
@@ -41,12 +50,12 @@ type pool struct {
 	first, height int
 }
 
-func newPool(e *engine.Engine, rows int) *pool {
+func newPool(e *engine.Engine, rows, width int) *pool {
 	threads := e.Team().Size()
 	p := &pool{engine: e, rows: rows, workers: make([]worker, threads), partials: make([][]float64, threads)}
 	for i := range p.workers {
-		block := func() []float64 { return simd.Floats(min(design.Block, simd.Pad(rows))) }
-		p.workers[i] = worker{Kernels: family.Kernels{Set: simd.Active}, margins: block(), slopes: block(), curvatures: block(), moves: block(), duals: block()}
+		block := func() []float64 { return simd.Floats(min(design.Block, simd.Pad(rows)) * width) }
+		p.workers[i] = worker{Kernels: family.Kernels{Set: simd.Active}, margins: block(), slopes: block(), curvatures: block(), moves: block(), duals: block(), spare: block()}
 	}
 	return p
 }

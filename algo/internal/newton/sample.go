@@ -19,7 +19,7 @@ func (l *Local) rate(effort Effort) float64 {
 	// Drawing costs half a pass, and a poorer Hessian more steps.
 	const leastWork, leastRowsPerColumn = 200_000, 30
 	rate, passesWorth := [...]float64{Fine: 300, Rough: 80}[effort], [...]float64{Fine: 4, Rough: 1.5}[effort]
-	if !l.isWhole || !l.HasHessian() || l.Caution > 0 || l.Model.Family.Bend() == nil ||
+	if !l.isWhole || !l.HasHessian() || l.Caution > 0 || l.Model.Family.Bend() == nil || l.Model.Width > 1 ||
 		l.Work.Gram < max(leastWork, passesWorth*l.Work.Pass) || l.Model.Whole.Rows < leastRowsPerColumn*l.Dim {
 		return 0
 	}
@@ -31,7 +31,7 @@ func (l *Local) setOdds(effort Effort) {
 	rate := l.rate(effort)
 	l.IsSampled = rate > 0
 	for j := 0; l.IsSampled && j < l.Dim; j++ {
-		curvature := l.Model.Family.MaxCurvature()*l.Squares[j] + l.Mu
+		curvature := l.Model.Whole.Curvature*l.Squares[j] + l.Mu
 		if l.CanReuse() {
 			curvature = l.hessian.At(j, j)
 		}

@@ -18,20 +18,17 @@ type lineSearch struct {
 }
 
 func (s *lineSearch) visit(w *worker, sums []float64, from, to int) {
-	l, padded := s.local, simd.Pad(to-from)
+	l, padded := s.local, simd.Pad(to-from)*s.local.Model.Width
 	moves, margins := l.movesOf(w, from, to), w.margins[:padded]
 	for k, length := range lengths {
-		simd.Combine(margins, 0, 1, padded, simd.Term{Scale: 1, Data: l.margins[from:]}, simd.Term{Scale: s.unit * length, Data: moves})
-		sums[k] += l.Model.Family.Sum(&w.Kernels, margins, l.minusTargets[from:][:padded])
+		simd.Combine(margins, 0, 1, padded, simd.Term{Scale: 1, Data: l.margins[from*l.Model.Width:]}, simd.Term{Scale: s.unit * length, Data: moves})
+		sums[k] += l.losses.Sum(&w.Kernels, margins, from)
 	}
 }
 
 // movesOf returns what the step adds to a block's padded margins.
 func (l *Local) movesOf(w *worker, from, to int) []float64 {
-	moves := w.moves[:simd.Pad(to-from)]
-	clear(moves[to-from:])
-	l.rows.a.Mul(moves[:to-from], l.step, from, to, &w.Scratch)
-	return moves
+	return w.times(w.moves, l.rows.a, l.step, from, to)
 }
 
 // Lengthen sets Target to X plus that multiple of the step.

@@ -26,8 +26,8 @@ type secants struct {
 
 const memorySize = 10
 
-func newSecants(rows, dim int) *secants {
-	s := &secants{along: simd.Floats(simd.Pad(rows)), sums: simd.Floats(dim)}
+func newSecants(margins, dim int) *secants {
+	s := &secants{along: simd.Floats(margins), sums: simd.Floats(dim)}
 	for i := range s.moves {
 		s.moves[i], s.changes[i] = simd.Floats(dim), simd.Floats(dim)
 	}
@@ -138,16 +138,17 @@ func (l *Local) searchAlong(point []float64, slope float64) float64 {
 type derivatives Local
 
 func (job *derivatives) visit(w *worker, sums []float64, from, to int) {
-	l, s, n, padded := (*Local)(job), job.secants, to-from, simd.Pad(to-from)
-	along, slopes, curvatures := s.along[from:][:padded], w.slopes[:padded], w.curvatures[:padded]
+	l, s := (*Local)(job), job.secants
+	along := l.within(s.along, from, simd.Pad(to))
+	n, slopes, curvatures := (to-from)*l.Model.Width, w.slopes[:len(along)], w.curvatures[:len(along)]
 	if s.isNew {
 		l.a.Mul(along[:n], l.direction, from, to, &w.Scratch)
 	}
-	simd.Combine(slopes, 0, 1, padded, simd.Term{Scale: 1, Data: l.margins[from:]}, simd.Term{Scale: s.length, Data: along})
-	l.Model.Family.Slopes(&w.Kernels, slopes, l.minusTargets[from:][:padded])
-	l.Model.Family.Curvatures(curvatures, slopes, l.minusTargets[from:][:padded])
-	simd.Active.Multiply(curvatures, along)
-	sums[0], sums[1] = sums[0]+simd.Dot(slopes, along), sums[1]+simd.Dot(curvatures, along)
+	simd.Combine(slopes, 0, 1, len(along), simd.Term{Scale: 1, Data: l.margins[from*l.Model.Width:]}, simd.Term{Scale: s.length, Data: along})
+	l.losses.Derive(&w.Kernels, slopes, curvatures, slopes, from)
+	changes := w.moves[:copy(w.moves, along[:n])]
+	l.losses.Curve(changes, curvatures, from)
+	sums[0], sums[1] = sums[0]+simd.Dot(slopes, along), sums[1]+simd.Dot(changes, along)
 }
 
 // An advance moves the margins along the direction, and sums the gradient there.
@@ -155,9 +156,11 @@ type advance Local
 
 func (job *advance) visit(w *worker, sums []float64, from, to int) {
 	l := (*Local)(job)
-	margins := l.margins[from:simd.Pad(to)]
-	simd.AddScaled(margins, l.secants.length, l.secants.along[from:])
-	l.a.AddTransposed(sums, l.slopesOf(w, w.slopes, margins, from)[:to-from], from, to, &w.Scratch)
+	margins := l.within(l.margins, from, simd.Pad(to))
+	simd.AddScaled(margins, l.secants.length, l.secants.along[from*l.Model.Width:])
+	slopes := w.slopes[:len(margins)]
+	l.losses.Derive(&w.Kernels, slopes, nil, margins, from)
+	l.a.AddTransposed(sums, slopes, from, to, &w.Scratch)
 }
 
 func (s *secants) bind(b *checkpoint.Binder) {

@@ -71,8 +71,8 @@ func (l *Local) Aim(goal Goal) Aim {
 		l.factor.Solve(s.step)
 		clear(s.slope)
 	}
-	copy(l.Target, l.X)
-	simd.Active.Scatter(l.Target, s.step, l.Columns, 1)
+	l.Centre(s.step)
+	l.Lengthen(1)
 	if aim.IsCut = l.isCut; !aim.IsSearched {
 		aim.Gain, aim.Work = -l.modelChange(s.step, s.slope), l.spending
 	}

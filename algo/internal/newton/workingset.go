@@ -37,38 +37,54 @@ func (s *workingSet) start(d *Data, work linear.Work) {
 
 func (l *Local) penalisedColumns() int { return len(l.Columns) - (l.Dim - l.Penalised) }
 
-// gain ranks a column at zero by what it would win alone. One that is only near to
-// moving counts too, as the step may push it over.
-func (l *Local) gain(j int) float64 {
+// gain ranks a feature at zero by what it would win alone. One that is only near to
+// moving counts too, as the step may push it over. It is +Inf for one that is not at zero.
+func (l *Local) gain(feature int) (gain, pull float64) {
 	const near = 0.9
-	if excess := math.Abs(l.Gradient[j]) - near*l.L1; excess > 0 && l.X[j] == 0 && j < l.Penalised {
-		return excess / math.Sqrt(l.Squares[j]+l.Mu)
+	first := feature * l.Model.Width
+	for j := first; j < first+l.Model.Width; j++ {
+		if l.X[j] != 0 {
+			return math.Inf(1), 0
+		}
+		pull = max(pull, math.Abs(l.Gradient[j]))
 	}
-	return 0
+	if excess := pull - near*l.L1; excess > 0 {
+		return min(excess/math.Sqrt(l.Squares[first]+l.Mu), math.MaxFloat64), pull
+	}
+	return 0, pull
 }
 
-// chooseColumns takes the support, and the best of the others up to twice its size.
+// chooseColumns takes the support, and the best of the others up to twice its size. A feature
+// comes with all its classes.
 func (l *Local) chooseColumns() {
-	support := 0
+	const leastFeatures = 8
+	support, width := 0, l.Model.Width
 	l.gains = l.gains[:0]
-	for j, v := range l.X {
-		if gain := l.gain(j); gain > 0 {
-			l.gains = append(l.gains, gain)
-		} else if v != 0 {
+	for feature := range l.Model.Features {
+		if gain, _ := l.gain(feature); math.IsInf(gain, 1) {
 			support++
+		} else if gain > 0 {
+			l.gains = append(l.gains, gain)
 		}
 	}
-	room := max(support, leastColumns-support)
-	bar, ties := kthLargest(l.gains, room)
+	if l.Model.Intercept && l.X[l.Penalised] != 0 {
+		support++
+	}
+	bar, ties := kthLargest(l.gains, max(support, leastColumns/width-support, leastFeatures))
 	l.Columns, l.IsComplete = l.Columns[:0], true
-	for j, v := range l.X {
-		gain := l.gain(j)
+	for feature := range l.Dim / width {
+		gain, pull := math.Inf(1), 0.0
+		if feature < l.Model.Features {
+			gain, pull = l.gain(feature)
+		}
 		if gain == bar && gain > 0 && ties > 0 {
 			gain, ties = math.Inf(1), ties-1
 		}
-		if v != 0 || j == l.Penalised || gain > bar || (j == l.Dim-1 && len(l.Columns) == 0) {
-			l.Columns = append(l.Columns, int32(j))
-		} else if math.Abs(l.Gradient[j]) > l.L1 {
+		if gain > bar || ((feature+1)*width == l.Dim && len(l.Columns) == 0) {
+			for j := range width {
+				l.Columns = append(l.Columns, int32(feature*width+j))
+			}
+		} else if pull > l.L1 {
 			l.IsComplete = false
 		}
 	}

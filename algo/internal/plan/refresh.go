@@ -61,12 +61,14 @@ func (p *Planner) Refresh(step int, best []float64) (event string) {
 		p.caution = max(minCaution, cmp.Or(p.caution, 1)/cautionFactor/cautionFactor)
 	}
 	curvatures, change := p.envelopes(best, p.caution), 0.0
-	for row, curvature := range curvatures {
-		inUse := p.survey.Model.Family.MaxCurvature()
-		if p.curvatures != nil {
-			inUse = p.curvatures[row]
+	inUse := p.curvatures
+	if inUse == nil {
+		inUse = p.survey.Model.UsualCurvatures()
+	}
+	for i, curvature := range curvatures {
+		if curvature != inUse[i] {
+			change = max(change, curvature/inUse[i], inUse[i]/curvature)
 		}
-		change = max(change, curvature/inUse, inUse/curvature)
 	}
 	if p.survey.Group.Max(change) > worthRebuilding && p.rebuild(best, curvatures) {
 		return "rebuilt the preconditioner for the loss's present curvature"
@@ -102,8 +104,10 @@ func (p *Planner) RaiseCaution(best, mean []float64) bool {
 	}
 	m := p.survey.Model
 	p.engine.CountPass(1)
-	if !m.AnyRow(func(row int) bool {
-		return m.Family.Bend().Outruns(m.Margin(row, best), m.Margin(row, mean), m.Targets[row], p.curvatures[row])
+	from, to := m.Margins(best), m.Margins(mean)
+	_, met := m.Derive(to)
+	if !m.AnyMargin(func(i int) bool {
+		return m.Family.Bend().Outruns(from[i], to[i], met[i]/m.Losses.Weight(i), p.curvatures[i]/m.Losses.Weight(i))
 	}) {
 		return false
 	}
@@ -111,14 +115,13 @@ func (p *Planner) RaiseCaution(best, mean []float64) bool {
 	return p.rebuild(best, p.envelopes(best, p.caution))
 }
 
-// envelopes returns a curvature for each row that serves for steps from x.
+// envelopes returns a curvature for each margin that serves for steps from x.
 func (p *Planner) envelopes(x []float64, caution float64) []float64 {
 	m := p.survey.Model
 	p.engine.Account.Gradients++
-	curvatures := make([]float64, len(m.Targets))
-	for row, target := range m.Targets {
-		curvatures[row] = m.Family.Bend().Envelope(m.Margin(row, x), target, caution)
-	}
+	margins := m.Margins(x)
+	_, curvatures := m.Derive(margins)
+	m.Losses.Raise(curvatures, margins, 0, caution)
 	return curvatures
 }
 

@@ -11,7 +11,7 @@ func (p *Planner) Setting() guard.Setting {
 	// A proven step is shortened only to make up for too few rounds, which soon stops helping.
 	const limitIfProven, limit = 4, 30
 	s := guard.Setting{
-		StepIsProven:        p.survey.Loss.Vouched && p.kind.Adapts && p.curvatures == nil && !p.isLengthened && p.StepSize*p.Constants.L <= 1+1e-9,
+		StepIsProven:        p.survey.HasTrueBounds() && p.kind.Adapts && p.curvatures == nil && !p.isLengthened && p.StepSize*p.Constants.L <= 1+1e-9,
 		HasShortenedInDoubt: p.shortenings > 0 && !p.survey.IsBuiltIn(),
 		Converges:           !p.kind.InDoubt, KeepsAgreement: p.kind.Mixing == nil, Stops: p.given.Stops,
 		Smoothness: p.Constants.L, Weights: p.engine.Metric.Weights(),

@@ -26,7 +26,7 @@ func Threads(p *problem.Spec, given int) int {
 }
 
 // ErrStart is the error for a start that is of no use.
-var ErrStart = errors.New("the objective is not finite at the start: the labels, the start or a loss of your own overflow")
+var ErrStart = errors.New("the objective is not finite at the start: the labels, the offsets, the start or a loss of your own overflow")
 
 // Start returns the given start, moved to where the regulariser allows it, and h there.
 func Start(p *problem.Spec, e *engine.Engine, given []float64) (guard.Point, error) {
@@ -35,7 +35,10 @@ func Start(p *problem.Spec, e *engine.Engine, given []float64) (guard.Point, err
 	if math.IsInf(e.Penalty(x), 1) {
 		p.Regularizer.Prox(x[:p.Penalised], 1)
 	}
-	if given != nil && len(given) < len(x) {
+	if p.Model != nil && p.Model.Intercept && len(given) < len(x) {
+		x[len(x)-1] = p.Model.Whole.Centre
+	}
+	if given != nil && len(given) == len(x)-1 {
 		gradient := e.NewVector()
 		FitIntercept(x, func() float64 {
 			e.Gradient(gradient, x)
@@ -49,13 +52,14 @@ func Start(p *problem.Spec, e *engine.Engine, given []float64) (guard.Point, err
 	return start, nil
 }
 
-// FitIntercept moves the last coordinate from 0 to about its best, without which
+// FitIntercept moves the last coordinate to about its best, without which
 // an earlier result's weights would be a poor start. slope is h's in it, at x.
 func FitIntercept(x []float64, slope func() float64) {
 	const maxProbes, growth, reduction = 40, 8, 1e-6
 	intercept := &x[len(x)-1]
+	origin := *intercept
 	slopeAt := func(b float64) float64 {
-		*intercept = b
+		*intercept = origin + b
 		return slope()
 	}
 	near, nearSlope := 0.0, slopeAt(0)
@@ -75,6 +79,6 @@ func FitIntercept(x []float64, slope func() float64) {
 		far, farSlope = next, nextSlope
 	}
 	if !(math.Abs(farSlope) <= enough/reduction) {
-		*intercept = 0
+		*intercept = origin
 	}
 }

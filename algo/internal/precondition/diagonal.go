@@ -14,6 +14,20 @@ type Moments struct {
 	Ridge          float64
 	// Intercept adds a last coordinate, with a column of ones and no ridge.
 	Intercept bool
+	// Width is how many coordinates share each feature's moments, and the intercept's.
+	Width int
+}
+
+// Widen repeats each entry of v for its coordinates.
+func (m Moments) Widen(v []float64) []float64 {
+	if m.Width <= 1 {
+		return v
+	}
+	wide := make([]float64, len(v)*m.Width)
+	for j := range wide {
+		wide[j] = v[j/m.Width]
+	}
+	return wide
 }
 
 const (
@@ -34,9 +48,12 @@ func Diagonal(m Moments) *Metric {
 		centred[j] = max(square-m.Weight*m.Means[j]*m.Means[j], varianceFloor*square) + m.Ridge
 	}
 	if m.Intercept {
-		b := scaling(append(centred, m.Weight))
+		b := scaling(m.Widen(append(centred, m.Weight)))
 		b.means = m.Means
 		return b
+	}
+	if m.Width > 1 {
+		return scaling(m.Widen(plain)) // each class would need a spike of its own
 	}
 	b, spiked := scaling(plain), scaling(centred)
 	spiked.weights, spiked.spike = plain, newSpike(spiked, m)

@@ -29,7 +29,7 @@ type Metric struct {
 
 	// Other than the identity, a B that is not full has a diagonal D, with its
 	// inverse and the root of that. With means, B is D in the coordinates where
-	// the intercept, which is last, has means·x added to it. With a spike,
+	// each intercept, which comes last, has means·x added to it. With a spike,
 	// B = D + u·uᵀ.
 	diagonal, inverse, root, means []float64
 	spike                          *spike
@@ -141,13 +141,23 @@ func (b *Metric) scale(x, by []float64) {
 }
 
 func (b *Metric) centrePoint(x []float64, sign float64) {
-	if n := len(b.means); n > 0 {
+	n := len(b.means)
+	if width := len(x) / (n + 1); n > 0 && width == 1 {
 		x[n] += sign * simd.Dot(b.means, x)
+	} else if n > 0 {
+		for j, mean := range b.means {
+			simd.AddScaled(x[n*width:], sign*mean, x[j*width:])
+		}
 	}
 }
 
 func (b *Metric) centreGradient(g []float64, sign float64) {
-	if n := len(b.means); n > 0 {
+	n := len(b.means)
+	if width := len(g) / (n + 1); n > 0 && width == 1 {
 		simd.AddScaled(g[:n], sign*g[n], b.means)
+	} else if n > 0 {
+		for j, mean := range b.means {
+			simd.AddScaled(g[j*width:][:width], sign*mean, g[n*width:])
+		}
 	}
 }

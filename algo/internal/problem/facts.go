@@ -105,6 +105,14 @@ func (p *Spec) dataFacts() ([]checkpoint.Fact, error) {
 			indices, values := m.Rows.Row(row)
 			rows.Indices(indices).Floats(values)
 		}
+		if from, to := m.Starts[i], m.Starts[i+1]; from < to {
+			if m.GivenWeights != nil {
+				rows.Floats(m.GivenWeights[from:to])
+			}
+			if m.Offsets != nil {
+				rows.Floats(m.Offsets[from*m.Width : to*m.Width])
+			}
+		}
 		own.Rows += rows.Sum()
 		own.Ridges += checkpoint.NewDigest().Ints(agent).Floats(m.Ridges[i : i+1]).Sum()
 	}
@@ -112,8 +120,12 @@ func (p *Spec) dataFacts() ([]checkpoint.Fact, error) {
 	for _, part := range all {
 		total.Rows, total.Ridges = total.Rows+part.Rows, total.Ridges+part.Ridges
 	}
+	var balance string
+	if m.IsBalanced {
+		balance = " with balanced classes"
+	}
 	return []checkpoint.Fact{
 		checkpoint.NewFact("the l2 weights", fmt.Sprintf("a mean of %.6g, digest %016x", m.MeanRidge, total.Ridges)),
-		checkpoint.NewFact("the data or its split among the agents", fmt.Sprintf("%d rows, digest %016x", m.Whole.Rows, total.Rows)),
+		checkpoint.NewFact("the data or its split among the agents", fmt.Sprintf("%d rows%s, digest %016x", m.Whole.Rows, balance, total.Rows)),
 	}, err
 }

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/mudag-go/mudag/algo/gossip"
@@ -13,6 +14,7 @@ import (
 	"github.com/mudag-go/mudag/algo/internal/engine"
 	"github.com/mudag-go/mudag/algo/internal/linear"
 	"github.com/mudag-go/mudag/algo/objective"
+	"github.com/mudag-go/mudag/internal/family"
 	"github.com/mudag-go/mudag/internal/ranks"
 	"github.com/mudag-go/mudag/internal/simd"
 )
@@ -83,7 +85,7 @@ func (p *Spec) check() (agents int, err error) {
 	}
 	p.Penalised = p.Dim
 	if smooth, ok := p.Smooth.(interface{ HasIntercept() bool }); ok && smooth.HasIntercept() {
-		p.Penalised--
+		p.Penalised -= linear.Intercepts(smooth)
 	}
 	if err := p.recogniseLoss(); err != nil {
 		return 0, err
@@ -121,11 +123,16 @@ func (p *Spec) StepWork(columns int) float64 {
 	if p.Model == nil {
 		return state * (1 + float64(p.Dim)/8)
 	}
-	return 2*state + float64(p.Model.Whole.Entries)/4 + float64(p.Model.Whole.Rows)/2
+	return 2*state + (float64(p.Model.Whole.Entries)/4+float64(p.Model.Whole.Rows)/2)*float64(p.Model.Width)
 }
 
 // IsBuiltIn reports whether the problem runs none of the caller's code.
 func (p *Spec) IsBuiltIn() bool { return p.Loss.Vouched && p.Penalty.Vouched }
+
+// HasTrueBounds reports whether the measured constants hold everywhere.
+func (p *Spec) HasTrueBounds() bool {
+	return p.Loss.Vouched && (p.Model == nil || simd.IsFinite(p.Model.Family.MaxCurvature()))
+}
 
 // IsUnpenalised reports whether there is neither a ridge nor a regulariser.
 func (p *Spec) IsUnpenalised() bool { return p.Mu == 0 && p.Regularizer == nil }
@@ -137,11 +144,11 @@ func (p *Spec) SuitsNewton() bool { return p.Model != nil && (p.Regularizer == n
 // than that share of the null model's loss, and no finer than float64 can reach.
 func (p *Spec) Tolerance(usual float64) float64 {
 	const finestShare = 1e-12
-	if p.Model == nil || !p.Model.Family.Translates() {
+	if p.Model == nil || p.Model.Family.Shifts() == family.NoShift {
 		return usual
 	}
 	whole := p.Model.Whole
-	lastDigit := p.Model.Family.Value(0x1p-52*whole.TargetShift, 0)
+	lastDigit := 0x1p-105*whole.TargetShift*whole.TargetShift + 0x1p-52*math.Abs(whole.Floor)
 	if whole.NullLoss == 0 {
 		return max(usual, lastDigit)
 	}

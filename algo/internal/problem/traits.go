@@ -36,7 +36,7 @@ func (p *Spec) recogniseLoss() error {
 	case *objective.Linear:
 		p.Model = linear.Unwrap(smooth)
 		p.Smooth, p.Mu = p.Model, p.Model.MeanRidge
-		p.Loss = Traits{name: p.Model.Family.Name(), Floor: p.Model.Family.Floor(), Vouched: true}
+		p.Loss = Traits{name: p.Model.Family.Name(), Floor: p.Model.Whole.Floor, Vouched: smooth.Loss() != objective.OwnLoss}
 		if p.Model.Group != p.Group {
 			return errors.New("a Linear must come from Problem.Cluster's NewLinear if there is a Cluster, and not otherwise")
 		}
@@ -48,7 +48,7 @@ func (p *Spec) recogniseLoss() error {
 		p.Mu, p.Loss = c.Mu, Traits{name: fmt.Sprintf("your own, with L %v, M %v, Mu %v and LocalMu %v", c.L, c.M, c.Mu, c.LocalMu), Floor: math.Inf(-1)}
 	}
 	switch c := given; {
-	case p.Loss.Vouched && c != objective.Constants{}:
+	case (p.Loss.Vouched || p.Model != nil) && c != objective.Constants{}:
 		return fmt.Errorf("a %s has its constants computed; leave Problem.Constants at zero", typeName)
 	case !simd.IsFinite(c.L+c.M+c.Mu+c.LocalMu) || c.L < 0 || c.M < 0 || c.Mu < 0:
 		return fmt.Errorf("the constants %+v must be finite, and only LocalMu may be negative", c)
