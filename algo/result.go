@@ -90,10 +90,14 @@ type Result struct {
 	// it is an estimate, or +Inf if there is none.
 	Bound     float64
 	Certified bool
+	// Summary is nil unless the Settings ask for it and the run has converged.
+	Summary *Summary
 
 	Plan Plan
 	// Events lists each change that the solver made to its own choices.
 	Events []string
+	// SummaryCost is not part of Cost, but SolveTime covers the summary's steps.
+	SummaryCost Cost
 	// SetupCost and StoppingCost are not part of Cost. The latter covers the
 	// periodic tests, but not what Progress and Result evaluate.
 	SetupCost, StoppingCost Cost

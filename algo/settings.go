@@ -118,6 +118,11 @@ type Settings struct {
 	// intercept that suits counts, or labels far from zero.
 	Start []float64
 
+	// Summary asks for a Result's Summary, and so for an X that is the optimum to within a
+	// small part of a standard error. It needs an *objective.Linear with no regulariser.
+	// Collinear columns are then an error, unless there is a ridge.
+	Summary bool
+
 	// Checkpoint names a file that Solve writes at the start, at intervals and at
 	// the end, whatever the status. Only rank 0's Checkpoint, CheckpointEvery and
 	// Resume count.
@@ -126,7 +131,7 @@ type Settings struct {
 	// keeps the writing within a twentieth of the time.
 	CheckpointEvery time.Duration
 	// Resume names a checkpoint to go on from. The problem and the settings must
-	// be those that wrote it, but for the Tolerance, MaxSteps (which counts from
+	// be those that wrote it, but for the Tolerance, Summary, MaxSteps (which counts from
 	// the original start), and the numbers of threads and ranks.
 	Resume string
 

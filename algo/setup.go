@@ -1,6 +1,7 @@
 package algo
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -57,7 +58,8 @@ func (s *Solver) setUp(v *plan.Survey, kind method.Kind) (err error) {
 		if s.status == Running && s.steps >= s.given.MaxSteps {
 			s.runOut()
 		}
-		return s.engine.Err()
+		err = s.prepareSummary()
+		return cmp.Or(s.engine.Err(), err)
 	default:
 		return err
 	}

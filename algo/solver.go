@@ -67,6 +67,7 @@ type Solver struct {
 	facts   []checkpoint.Fact
 	engine  *engine.Engine
 	run     run
+	summary summariser
 	journal
 	// ranOut says that the status comes from the step limit, which a resumed run may
 	// raise. lastTestCost is that ending's part of the stopping cost.
@@ -158,14 +159,15 @@ func (s *Solver) progressAt(p guard.Point) Progress {
 }
 
 // Result returns the answer so far. It has no effect on the run. For a run that
-// was cancelled, diverged or failed, that is the best mean seen.
+// was cancelled, diverged or failed, that is the best mean seen. The first
+// call after convergence makes any Summary, and can fail to and change the status.
 func (s *Solver) Result() *Result {
 	r := &Result{
 		Events: slices.Clone(s.events), SetupCost: Cost(s.setupCost), StoppingCost: Cost(s.stoppingCost.Plus(s.lastTestCost)),
 		SetupTime: s.setupTime, SolveTime: s.solveTime,
 	}
 	s.engine.Account = &s.unbilled
-	answer := s.run.answer(r)
+	answer := s.summarise(r, s.run.answer(r))
 	// The answer takes sums of its own, so a link lost this late spoils it too.
 	if s.engine.Err() != nil {
 		s.interrupt()

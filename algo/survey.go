@@ -79,7 +79,7 @@ func (v *Survey) admit(s *Solver, settings Settings) (kind method.Kind, err erro
 	}
 	given.Tolerance = cmp.Or(given.Tolerance, p.Tolerance(DefaultTolerance))
 	kind, err = given.kind(p)
-	if err = errors.Join(p.CheckStart(given.Start), err, v.measured.Allows(plan.Preconditioner(given.Precondition))); err != nil {
+	if err = errors.Join(p.CheckStart(given.Start), err, given.checkSummary(p), v.measured.Allows(plan.Preconditioner(given.Precondition))); err != nil {
 		return kind, p.Group.Agree(fmt.Errorf("%w: %w", ErrSettings, err))
 	}
 	if given.Progress == nil {
@@ -96,6 +96,7 @@ func (v *Survey) admit(s *Solver, settings Settings) (kind method.Kind, err erro
 	return kind, p.Agree("settings", func() []checkpoint.Fact {
 		return append(given.facts(kind),
 			checkpoint.NewFact("the tolerance", given.Tolerance),
+			checkpoint.NewFact("the summary", given.Summary),
 			checkpoint.NewFact("the step limit", given.MaxSteps),
 			checkpoint.NewFact("the start", checkpoint.NewDigest().Floats(given.Start).String()))
 	})

@@ -90,3 +90,7 @@ func (logistic) Outruns(from, to, curvature, assumed float64) bool {
 	const nearPeak = 0.1
 	return !(from*to > 0 && curvature < farMore*assumed) && assumed < nearPeak
 }
+
+func (logistic) Link(meanSign float64) float64 { return 2 * math.Atanh(meanSign) }
+
+func (logistic) Constant(float64) float64 { return 0 }

@@ -140,3 +140,7 @@ func (multinomial) Envelope(_, _, probability, caution float64) float64 {
 func (multinomial) Outruns(_, _, probability, assumed float64) bool {
 	return !(probability < farMore*assumed)
 }
+
+func (multinomial) Link(share float64) float64 { return math.Log(share) }
+
+func (multinomial) Constant(float64) float64 { return 0 }

@@ -77,3 +77,10 @@ func (poisson) Envelope(z, b, curvature, caution float64) float64 {
 }
 
 func (poisson) Outruns(_, _, curvature, assumed float64) bool { return !(curvature < farMore*assumed) }
+
+func (poisson) Link(meanCount float64) float64 { return math.Log(meanCount) }
+
+func (poisson) Constant(b float64) float64 {
+	logFactorial, _ := math.Lgamma(b + 1)
+	return logFactorial
+}

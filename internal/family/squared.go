@@ -1,6 +1,10 @@
 package family
 
-import "github.com/mudag-go/mudag/internal/simd"
+import (
+	"math"
+
+	"github.com/mudag-go/mudag/internal/simd"
+)
 
 // squared is (z − b)²/2.
 type squared struct{}
@@ -53,3 +57,11 @@ func (squared) Floor(float64) float64 { return 0 }
 func (squared) MaxCurvature() float64 { return 1 }
 
 func (squared) Bend() Bend { return nil }
+
+func (squared) Link(mean float64) float64 { return mean }
+
+func (squared) Constant(float64) float64 { return math.Log(2*math.Pi) / 2 }
+
+func (s squared) Profile(deviance, rows float64) float64 {
+	return rows * (s.Constant(0) + (math.Log(deviance/rows)+1)/2)
+}

@@ -2,6 +2,7 @@
 package testenv
 
 import (
+	"cmp"
 	"os"
 	"path/filepath"
 	"testing"
@@ -41,12 +42,24 @@ func PublicData(tb testing.TB, name string) string {
 	if dir == "" {
 		dir = filepath.Join(Root(tb), "..", "shared", "data")
 	}
-	path := filepath.Join(dir, name)
+	return required(tb, filepath.Join(dir, name), "set MUDAG_DATA to its folder")
+}
+
+// StatsmodelsData is PublicData for a table that comes with statsmodels. That is in
+// $MUDAG_STATSMODELS, or else where Debian puts it.
+func StatsmodelsData(tb testing.TB, name string) string {
+	tb.Helper()
+	dir := cmp.Or(os.Getenv("MUDAG_STATSMODELS"), "/usr/lib/python3/dist-packages/statsmodels")
+	return required(tb, filepath.Join(dir, "datasets", name, name+".csv"), "install python3-statsmodels, or set MUDAG_STATSMODELS to the package's folder")
+}
+
+func required(tb testing.TB, path, remedy string) string {
+	tb.Helper()
 	if _, err := os.Stat(path); err != nil {
 		if os.Getenv("MUDAG_REQUIRE_DATA") != "" {
 			tb.Fatalf("public data is required: %v", err)
 		}
-		tb.Skipf("public data set %s is not in %s; set MUDAG_DATA to its folder", name, dir)
+		tb.Skipf("public data set %s is not in %s; %s", filepath.Base(path), filepath.Dir(path), remedy)
 	}
 	return path
 }

@@ -1,0 +1,86 @@
+package inference
+
+import (
+	"context"
+	"math"
+
+	"github.com/mudag-go/mudag/algo/internal/engine"
+	"github.com/mudag-go/mudag/internal/simd"
+)
+
+// A triangle is the lower half of a matrix, row by row.
+type triangle []float64
+
+func newTriangle(order int) triangle { return make(triangle, order*(order+1)/2) }
+
+func (t triangle) row(i int) []float64 { return t[i*(i+1)/2:][:i+1] }
+
+// A pivot is a difference of large terms, and loses digits as its share of them falls. Sums are
+// taken to be right to the share rounding. A resolved pivot has a few digits, and a sound one enough for a table.
+const rounding, resolved, sound = 1e-11, 1e-9, 1e-7
+
+// A factor is Gram–Schmidt in the inner product of a matrix G, so that G⁻¹ = Σ vᵢ·vᵢᵀ/pivotᵢ. Unlike
+// a Cholesky factor it goes on past a column that depends on those before, and shows what it is made of.
+type factor struct {
+	// Each row vᵢ is column i, less its part along the columns before it that have a pivot.
+	triangle
+	// A pivot is 0 unless it is resolved, and its column independent.
+	pivots []float64
+	// unsound lists the independent columns whose pivots have too few digits.
+	unsound, dependent []int
+}
+
+// newFactor overwrites g. A column is dependent if what is left of it is lost in the rounding of the columns
+// that it is made of, which have those sizes; with no sizes none is. It is collective where it takes long.
+func newFactor(e *engine.Engine, g triangle, order int, sizes []float64) (*factor, error) {
+	const leastLeft, longOrder = 1e-11, 512
+	f := &factor{triangle: g, pivots: make([]float64, order)}
+	norms, column := make([]float64, order), make([]float64, order)
+	for i := 0; i < order && (order < longOrder || e.Context().Err() == nil); i++ {
+		v := f.row(i)
+		copy(column, v)
+		pivot := v[i]
+		clear(v)
+		v[i], norms[i] = 1, math.Sqrt(pivot)
+		for k, other := range f.pivots[:i] {
+			if other > 0 {
+				product := simd.Dot(f.row(k), column)
+				simd.AddScaled(v[:k+1], -product/other, f.row(k))
+				pivot -= product / other * product
+			}
+		}
+		terms := reach(v, norms)
+		terms *= terms
+		if sizes != nil && math.Sqrt(max(0, pivot)+rounding*terms) <= leastLeft*reach(v, sizes) {
+			f.dependent = append(f.dependent, i)
+			continue
+		}
+		if pivot > resolved*terms {
+			f.pivots[i] = pivot
+		}
+		if !(pivot > sound*terms) {
+			f.unsound = append(f.unsound, i)
+		}
+	}
+	if order >= longOrder && e.IsCancelled() {
+		return nil, context.Canceled
+	}
+	return f, nil
+}
+
+// reach is the size that a combination of columns would have if nothing cancelled.
+func reach(v, sizes []float64) (sum float64) {
+	for i, weight := range v {
+		sum += math.Abs(weight) * sizes[i]
+	}
+	return sum
+}
+
+// solve returns G⁻¹g. Every column must have a pivot.
+func (f *factor) solve(g []float64) []float64 {
+	x := make([]float64, len(g))
+	for i, pivot := range f.pivots {
+		simd.AddScaled(x[:i+1], simd.Dot(f.row(i), g)/pivot, f.row(i))
+	}
+	return x
+}
