@@ -24,6 +24,16 @@ func readData(in *textio.Input, opts Options, keep *rowset.Sieve) (*Data, error)
 
 func (o Options) matches(format Format) bool { return o.Match != nil && o.Match.Format == format }
 
+// offsetColumns leaves out offsets that came from no file, which are the caller's to set.
+func (s *Schema) offsetColumns() (columns []levels.Feature) {
+	for k := 0; s != nil && k < len(s.Offsets); k++ {
+		if s.Offsets[k].Position != 0 {
+			columns = append(columns, s.Offsets[k])
+		}
+	}
+	return columns
+}
+
 func readAsLIBSVM(in *textio.Input, opts Options, keep *rowset.Sieve) (*Data, error) {
 	if opts.Label != "" || len(opts.Ignore) > 0 || len(opts.Categorical) > 0 || opts.AgentColumn != "" {
 		return nil, errors.New("the file is LIBSVM, which has no columns to take the label or the agents from, to ignore or to read as categories")
@@ -31,7 +41,7 @@ func readAsLIBSVM(in *textio.Input, opts Options, keep *rowset.Sieve) (*Data, er
 	if opts.WeightColumn != "" || len(opts.OffsetColumns) > 0 {
 		return nil, errors.New("the file is LIBSVM, which has no columns to take weights or offsets from; they need a table")
 	}
-	if opts.Match != nil && len(opts.Match.Offsets) > 0 {
+	if opts.Match.offsetColumns() != nil {
 		return nil, errors.New("the model needs each row's offset, but the file is LIBSVM, which has no column for it")
 	}
 	matched := opts.matches(LIBSVM)
@@ -55,10 +65,7 @@ func readAsTable(in *textio.Input, opts Options, keep *rowset.Sieve) (*Data, err
 		if err != nil {
 			return nil, err
 		}
-		roles.Match = &tabledata.Schema{Features: sources, Label: m.Label, Weight: m.Weight, Width: m.Width}
-		for _, c := range m.Offsets {
-			roles.Match.Offsets = append(roles.Match.Offsets, c)
-		}
+		roles.Match = &tabledata.Schema{Features: sources, Label: m.Label, Weight: m.Weight, Offsets: m.offsetColumns(), Width: m.Width}
 	}
 	t, err := tabledata.Read(in.Text, roles, keep)
 	if err != nil {

@@ -8,8 +8,10 @@ import (
 	"os"
 	"strings"
 
+	"github.com/mudag-go/mudag/algo/objective"
 	"github.com/mudag-go/mudag/dataset"
 	"github.com/mudag-go/mudag/internal/atomicfile"
+	"github.com/mudag-go/mudag/internal/family"
 	"github.com/mudag-go/mudag/internal/isnil"
 )
 
@@ -20,7 +22,8 @@ type Format string
 const (
 	// JSON keeps everything, and every later release reads it.
 	JSON Format = "json"
-	// LIBLINEAR is what liblinear-predict reads. It keeps no column names,
+	// LIBLINEAR is what liblinear-predict reads, for the logistic and squared losses
+	// without offsets. It keeps no column names,
 	// levels or settings, counts features from 1, and has only whole numbers for labels:
 	// any other negative or positive label is stored as −1 or 1, unless the
 	// other class has that number. The label that a file lists first is the
@@ -37,6 +40,9 @@ func (f Format) Check(s dataset.Schema) error {
 	if f == LIBLINEAR && s.Format == dataset.LIBSVM && s.IndexBase == 0 {
 		return errors.New("LIBLINEAR counts features from 1, and this data from 0; use the JSON model format")
 	}
+	if f == LIBLINEAR && len(s.Offsets) > 0 {
+		return errors.New("LIBLINEAR cannot store that a model needs offsets; use the JSON model format")
+	}
 	if f == LIBLINEAR && len(s.Categories) > 0 {
 		var columns []string
 		for _, c := range s.Categories {
@@ -45,6 +51,16 @@ func (f Format) Check(s dataset.Schema) error {
 		return fmt.Errorf("LIBLINEAR cannot store the levels of a category, as in %s; use the JSON model format", strings.Join(columns, ", "))
 	}
 	return nil
+}
+
+// CheckLoss is Check for the model's loss.
+func (f Format) CheckLoss(loss objective.Loss) error {
+	stored, err := family.Stored(string(loss))
+	if err != nil || f != LIBLINEAR {
+		return err
+	}
+	_, err = liblinearSolverFor(stored)
+	return err
 }
 
 // Write stores m in w.

@@ -19,6 +19,15 @@ import (
 type FitOptions struct {
 	// Loss is logistic if it is empty.
 	Loss objective.Loss
+	// Family is a loss of your own, in place of Loss. The model then predicts the margin.
+	Family objective.Family
+	// RowWeights has a weight for each row, or is nil.
+	RowWeights []float64
+	// Offsets is added to the margins. It has an entry for each row or, for the
+	// multinomial loss, for each row and class, row by row. It may be nil.
+	Offsets []float64
+	// Balance gives each class the same total weight.
+	Balance bool
 	// L2 is the ridge weight σ, as in new(1e-3). Nil means 1e-4, and new(0.0) none.
 	L2 *float64
 	// L1 is the weight of ‖x‖₁.
@@ -46,7 +55,7 @@ func Fit(ctx context.Context, x mat.Matrix, y []float64, opts FitOptions) (*Mode
 	if err != nil {
 		return nil, err
 	}
-	data := &dataset.Data{X: rows, Y: y}
+	data := &dataset.Data{X: rows, Y: y, RowWeights: opts.RowWeights, Offsets: opts.Offsets}
 	problem, err := opts.problem(data)
 	if err != nil {
 		return nil, err
@@ -70,6 +79,7 @@ func (o FitOptions) problem(data *dataset.Data) (p algo.Problem, err error) {
 	}
 	p.Smooth, err = objective.NewLinear(part.X, part.Y, objective.LinearOptions{
 		Loss: o.Loss, AgentRows: part.AgentRows, L2: *cmp.Or(o.L2, new(defaults.L2)), Intercept: o.Intercept, Threads: o.Settings.Threads,
+		Family: o.Family, RowWeights: part.RowWeights, Offsets: part.Offsets, Balance: o.Balance,
 	})
 	if err != nil {
 		return p, err

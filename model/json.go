@@ -6,10 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/algo/objective"
 	"github.com/mudag-go/mudag/dataset"
+	"github.com/mudag-go/mudag/internal/family"
 	"github.com/mudag-go/mudag/internal/memory"
 )
 
@@ -17,9 +19,23 @@ const (
 	jsonKind = "mudag-model"
 	// jsonVersion rises when an older reader would misread a file. Every released
 	// version keeps a reader here and a sample in testdata. Version 2 adds
-	// categories, and a model without any is written as version 1.
-	jsonVersion = 2
+	// categories, and version 3 offsets, classes and further losses.
+	jsonVersion = 3
 )
+
+// firstLosses are those that readers of every version know.
+var firstLosses = []objective.Loss{objective.Logistic, objective.Squared}
+
+// leastVersion is the one that m is written as, so that as many releases as can will read it.
+func (m *Model) leastVersion() int {
+	switch {
+	case len(m.Schema.Offsets) > 0 || !slices.Contains(firstLosses, m.Loss):
+		return 3
+	case len(m.Schema.Categories) > 0:
+		return 2
+	}
+	return 1
+}
 
 type jsonHeader struct {
 	Kind    string `json:"format"`
@@ -29,14 +45,45 @@ type jsonHeader struct {
 // jsonModel has types of its own, so that the file does not change with the API.
 type jsonModel struct {
 	jsonHeader
-	Loss      objective.Loss `json:"loss"`
-	Labels    jsonLabels     `json:"labels,omitzero"`
-	Data      jsonSchema     `json:"data"`
-	Training  jsonTraining   `json:"training,omitzero"`
-	Features  int            `json:"features"`
-	Intercept *float64       `json:"intercept"`
-	// Pointers show a null, which would otherwise be read as 0.
-	Weights []*float64 `json:"weights"`
+	Loss     objective.Loss `json:"loss"`
+	Labels   jsonLabels     `json:"labels,omitzero"`
+	Data     jsonSchema     `json:"data"`
+	Training jsonTraining   `json:"training,omitzero"`
+	Features int            `json:"features"`
+	jsonMargin
+	Classes []jsonClass `json:"classes,omitzero"`
+}
+
+// In a jsonMargin, pointers show a null, which would otherwise be read as 0.
+type jsonMargin struct {
+	Intercept *float64   `json:"intercept,omitzero"`
+	Weights   []*float64 `json:"weights,omitzero"`
+}
+
+type jsonClass struct {
+	Name string `json:"name"`
+	jsonMargin
+}
+
+func newJSONMargin(weights []float64, intercept float64) jsonMargin {
+	margin := jsonMargin{&intercept, make([]*float64, len(weights))}
+	for j := range weights {
+		margin.Weights[j] = &weights[j]
+	}
+	return margin
+}
+
+func (margin jsonMargin) read(features int) (weights []float64, intercept float64, err error) {
+	if margin.Intercept == nil || margin.Weights == nil || len(margin.Weights) != features {
+		return nil, 0, fmt.Errorf("the model is damaged: it needs an intercept and its %d weights", features)
+	}
+	for j, weight := range margin.Weights {
+		if weight == nil {
+			return nil, 0, fmt.Errorf("weight %d is null", j+1)
+		}
+		weights = append(weights, *weight)
+	}
+	return weights, *margin.Intercept, nil
 }
 
 type jsonLabels struct {
@@ -62,6 +109,8 @@ type jsonSchema struct {
 	IndexBase  int            `json:"index_base"`
 	Width      int            `json:"width,omitzero"`
 	Label      jsonColumn     `json:"label,omitzero"`
+	Weight     jsonColumn     `json:"weight,omitzero"`
+	Offsets    []jsonColumn   `json:"offsets,omitzero"`
 	Columns    []jsonColumn   `json:"columns,omitzero"`
 	Categories []jsonCategory `json:"categories,omitzero"`
 }
@@ -81,19 +130,25 @@ type jsonColumn struct {
 func (m *Model) writeJSON(w io.Writer) error {
 	s := m.Schema
 	file := jsonModel{
-		jsonHeader: jsonHeader{jsonKind, 1},
+		jsonHeader: jsonHeader{jsonKind, m.leastVersion()},
 		Loss:       m.Loss, Labels: jsonLabels{m.Negative, m.Positive},
-		Data:     jsonSchema{Format: s.Format, IndexBase: s.IndexBase, Width: s.Width, Label: jsonColumn(s.Label)},
-		Training: jsonTraining(m.Training), Features: len(m.Weights), Intercept: &m.Intercept, Weights: make([]*float64, len(m.Weights)),
+		Data:     jsonSchema{Format: s.Format, IndexBase: s.IndexBase, Width: s.Width, Label: jsonColumn(s.Label), Weight: jsonColumn(s.Weight)},
+		Training: jsonTraining(m.Training), Features: m.features(),
 	}
 	for _, c := range s.Features {
 		file.Data.Columns = append(file.Data.Columns, jsonColumn(c))
 	}
 	for _, c := range s.Categories {
-		file.Version, file.Data.Categories = 2, append(file.Data.Categories, jsonCategory(c))
+		file.Data.Categories = append(file.Data.Categories, jsonCategory(c))
 	}
-	for j := range m.Weights {
-		file.Weights[j] = &m.Weights[j]
+	for _, c := range s.Offsets {
+		file.Data.Offsets = append(file.Data.Offsets, jsonColumn(c))
+	}
+	if m.Classes == nil {
+		file.jsonMargin = newJSONMargin(m.Weights, m.Intercept)
+	}
+	for k, name := range m.Classes {
+		file.Classes = append(file.Classes, jsonClass{name, newJSONMargin(m.ClassWeights[k], m.ClassIntercepts[k])})
 	}
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", " ")
@@ -126,20 +181,17 @@ func readJSON(r io.Reader) (*Model, error) {
 }
 
 func (file *jsonModel) model() (*Model, error) {
-	if file.Intercept == nil || file.Weights == nil || len(file.Weights) != file.Features {
-		return nil, fmt.Errorf("the model is damaged: it needs an intercept and its %d weights", file.Features)
-	}
 	s := file.Data
 	if file.Loss == "" || s.Format == "" {
 		return nil, errors.New("the model is damaged: it needs a loss and its data's format")
 	}
-	if (file.Version > 1) != (len(s.Categories) > 0) {
-		return nil, fmt.Errorf("the model is damaged: it has version %d and %d categories", file.Version, len(s.Categories))
+	if _, err := family.Stored(string(file.Loss)); err != nil {
+		return nil, err
 	}
 	m := &Model{
 		Loss: file.Loss, Negative: file.Labels.Negative, Positive: file.Labels.Positive,
-		Schema:   dataset.Schema{Format: s.Format, IndexBase: s.IndexBase, Width: s.Width, Label: dataset.Column(s.Label)},
-		Training: Training(file.Training), Intercept: *file.Intercept,
+		Schema:   dataset.Schema{Format: s.Format, IndexBase: s.IndexBase, Width: s.Width, Label: dataset.Column(s.Label), Weight: dataset.Column(s.Weight)},
+		Training: Training(file.Training),
 	}
 	for _, c := range s.Columns {
 		m.Schema.Features = append(m.Schema.Features, dataset.Column(c))
@@ -147,11 +199,25 @@ func (file *jsonModel) model() (*Model, error) {
 	for _, c := range s.Categories {
 		m.Schema.Categories = append(m.Schema.Categories, dataset.Category(c))
 	}
-	for j, weight := range file.Weights {
-		if weight == nil {
-			return nil, fmt.Errorf("weight %d is null", j+1)
-		}
-		m.Weights = append(m.Weights, *weight)
+	for _, c := range s.Offsets {
+		m.Schema.Offsets = append(m.Schema.Offsets, dataset.Column(c))
 	}
-	return m, nil
+	if file.Version != m.leastVersion() {
+		return nil, fmt.Errorf("the model is damaged: it has version %d and %d categories, %d offsets and the %s loss", file.Version, len(s.Categories), len(s.Offsets), m.Loss)
+	}
+	return m, file.readWeights(m)
+}
+
+func (file *jsonModel) readWeights(m *Model) (err error) {
+	for _, class := range file.Classes {
+		weights, intercept, err := class.read(file.Features)
+		if err != nil {
+			return fmt.Errorf("the class %.40q: %w", class.Name, err)
+		}
+		m.Classes, m.ClassWeights, m.ClassIntercepts = append(m.Classes, class.Name), append(m.ClassWeights, weights), append(m.ClassIntercepts, intercept)
+	}
+	if file.Classes == nil || file.Intercept != nil || file.Weights != nil {
+		m.Weights, m.Intercept, err = file.read(file.Features)
+	}
+	return err
 }

@@ -27,13 +27,24 @@ var liblinearSolvers = []liblinearSolver{
 	{"L2R_L2LOSS_SVR", objective.Squared}, {"L2R_L2LOSS_SVR_DUAL", objective.Squared}, {"L2R_L1LOSS_SVR_DUAL", objective.Squared},
 }
 
+func liblinearSolverFor(loss family.Family) (name string, err error) {
+	at := slices.IndexFunc(liblinearSolvers, func(s liblinearSolver) bool { return string(s.loss) == loss.Name() })
+	switch {
+	case at >= 0:
+		return liblinearSolvers[at].name, nil
+	case loss.Classes() == family.Many:
+		return "", fmt.Errorf("LIBLINEAR has no %s loss: it fits each class against the rest, so its probabilities would be wrong; use the JSON model format", loss.Name())
+	}
+	return "", fmt.Errorf("LIBLINEAR has no %s loss; use the JSON model format", loss.Name())
+}
+
 func (m *Model) writeLIBLINEAR(w io.Writer, loss family.Family) error {
-	at := slices.IndexFunc(liblinearSolvers, func(s liblinearSolver) bool { return s.loss == m.Loss })
-	if at < 0 {
-		return fmt.Errorf("LIBLINEAR has no %s loss; use the JSON model format", m.Loss)
+	solver, err := liblinearSolverFor(loss)
+	if err != nil {
+		return err
 	}
 	out := bufio.NewWriter(w)
-	fmt.Fprintf(out, "solver_type %s\nnr_class 2\n", liblinearSolvers[at].name)
+	fmt.Fprintf(out, "solver_type %s\nnr_class 2\n", solver)
 	if loss.Classes() > 0 {
 		// The weights belong to the label that is listed first.
 		negative, positive := m.wholeLabels()

@@ -5,14 +5,12 @@ import (
 	"testing"
 
 	"github.com/mudag-go/mudag/dataset"
-	"github.com/mudag-go/mudag/internal/family"
 	"github.com/mudag-go/mudag/internal/testenv"
 )
 
 func TestLIBLINEARRefusesALossThatItLacks(t *testing.T) {
-	loss, _ := family.Named("")
 	var out strings.Builder
-	err := (&Model{Loss: "poisson", Weights: []float64{1}}).writeLIBLINEAR(&out, loss)
+	err := (&Model{Loss: "poisson", Weights: []float64{1}}).Write(&out, LIBLINEAR)
 	if err == nil || !strings.Contains(err.Error(), "no poisson loss") || out.Len() > 0 {
 		t.Errorf("it wrote %q, with the error %v", out.String(), err)
 	}
@@ -27,7 +25,7 @@ func TestStoredStandInsOpen(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if score, err := m.Score(data); score != (Score{Rows: 3, Correct: 2}) || m.Positive != "1" {
+	if score, err := m.Score(data); score.Rows != 3 || score.Correct != 2 || score.Foreign+score.Presumed != 0 || m.Positive != "1" {
 		t.Errorf("%+v for the label %q, and %v", score, m.Positive, err)
 	}
 }

@@ -2,76 +2,150 @@ package model
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mudag-go/mudag/dataset"
+	"github.com/mudag-go/mudag/internal/family"
 	"github.com/mudag-go/mudag/internal/levels"
-	"github.com/mudag-go/mudag/kernels"
+	"github.com/mudag-go/mudag/internal/memory"
 	"github.com/mudag-go/mudag/sparse"
 )
 
 // Predict returns a label for each row of x, which is any gonum matrix or a
 // *sparse.CSR with a column for each weight. A class is given as the number that
-// it had in training; if either is a word, the negative one is 0 and the positive 1.
+// it had in training or, if any is a word, as its place in [Model.Labels]. A Poisson
+// model gives the mean count, and one of your own Family the margin.
+//
+// A model that was fitted with offsets needs [Model.PredictData].
 func (m *Model) Predict(x mat.Matrix) ([]float64, error) {
-	loss, err := m.check()
-	if err != nil {
+	if _, err := m.check(); err != nil {
 		return nil, err
+	}
+	if len(m.Schema.Offsets) > 0 {
+		return nil, errors.New("the model was fitted with offsets, which a matrix lacks; give them to PredictData in Data.Offsets")
 	}
 	rows, err := sparse.FromMatrix(x)
 	if err != nil {
 		return nil, err
 	}
-	predictions, err := m.Margins(&dataset.Data{X: rows})
+	return m.PredictData(&dataset.Data{X: rows})
+}
+
+// PredictData is Predict for the rows of data, with their Offsets.
+func (m *Model) PredictData(data *dataset.Data) ([]float64, error) {
+	loss, err := m.check()
 	if err != nil {
 		return nil, err
 	}
-	predict := loss.Mean
-	if loss.Classes() > 0 {
-		numbers := m.labelNumbers()
-		predict = func(margin float64) float64 { return numbers[m.Label(margin)] }
+	if loss.Classes() == 0 {
+		_, means, err := m.means(loss, data)
+		return means, err
 	}
-	for i, margin := range predictions {
-		predictions[i] = predict(margin)
+	places, err := m.Classify(data)
+	if err != nil {
+		return nil, err
+	}
+	predictions, numbers := make([]float64, len(places)), m.labelNumbers()
+	for i, place := range places {
+		predictions[i] = numbers[place]
 	}
 	return predictions, nil
 }
 
-// labelNumbers gives the two labels the values that they have in memory.
-func (m *Model) labelNumbers() map[string]float64 {
-	negative, negativeErr := strconv.ParseFloat(m.Negative, 64)
-	positive, positiveErr := strconv.ParseFloat(m.Positive, 64)
-	if negativeErr != nil || positiveErr != nil || isNotFinite(negative) || isNotFinite(positive) {
-		negative, positive = 0, 1
+func (m *Model) means(loss family.Family, data *dataset.Data) (margins, means []float64, err error) {
+	if margins, err = m.margins(data); err != nil {
+		return nil, nil, err
 	}
-	return map[string]float64{m.Negative: negative, m.Positive: positive}
+	means = make([]float64, len(margins))
+	for i, margin := range margins {
+		if means[i] = loss.Mean(margin); isNotFinite(means[i]) {
+			return nil, nil, fmt.Errorf("the prediction for row %d overflows, as its margin is %.6g", rowNumber(data, i), margin)
+		}
+	}
+	return margins, means, nil
 }
 
-// Margins returns each row's margin, which under the squared loss is the
+// Margins returns each row's margin, with its offset. Under the squared loss that is the
 // prediction. A LIBSVM file may be narrower or wider than the model: features that
 // the model never saw count for nothing. Other data needs a column for each weight.
+//
+// A multinomial model has no one margin, and gives an error.
 func (m *Model) Margins(data *dataset.Data) ([]float64, error) {
+	if m != nil && m.Classes != nil {
+		return nil, errors.New("the model has a margin for each class, not one for a row; use Classify or ClassProbabilities")
+	}
+	return m.margins(data)
+}
+
+// margins holds those of a row side by side.
+func (m *Model) margins(data *dataset.Data) ([]float64, error) {
 	if err := m.accepts(data); err != nil {
 		return nil, err
 	}
+	all, intercepts := m.ClassWeights, m.ClassIntercepts
+	if m.Classes == nil {
+		all, intercepts = [][]float64{m.Weights}, []float64{m.Intercept}
+	}
 	rows, _ := data.X.Dims()
-	margins := make([]float64, rows)
-	for i := range margins {
+	offsets := data.Offsets
+	if m.cancels(data) && len(m.Schema.Offsets) == 0 {
+		offsets = nil
+	}
+	if err := cmp.Or(m.checkOffsets(offsets, rows), memory.Check("the predictions", 2*8*float64(rows)*float64(len(all)))); err != nil {
+		return nil, err
+	}
+	margins := make([]float64, 0, rows*len(all))
+	for i := range rows {
 		indices, values := data.X.Row(i)
-		for k, j := range indices {
-			if int(j) < len(m.Weights) {
-				margins[i] += float64(values[k] * m.Weights[j]) // unfused, so that all machines agree
+		for class, weights := range all {
+			var margin float64
+			for k, j := range indices {
+				if int(j) < len(weights) {
+					margin += float64(values[k] * weights[j]) // unfused, so that all machines agree
+				}
 			}
-		}
-		if margins[i] += m.Intercept; isNotFinite(margins[i]) {
-			return nil, fmt.Errorf("the margin of row %d overflows", i+1)
+			if margin += intercepts[class]; len(offsets) > 0 {
+				margin += offsets[len(margins)]
+			}
+			if isNotFinite(margin) {
+				return nil, fmt.Errorf("the margin of row %d overflows", rowNumber(data, i))
+			}
+			margins = append(margins, margin)
 		}
 	}
 	return margins, nil
+}
+
+// rowNumber counts from 1 among the file's rows, of which some may have been dropped.
+func rowNumber(data *dataset.Data, row int) int {
+	for _, dropped := range data.Dropped {
+		if dropped <= row {
+			row++
+		}
+	}
+	return row + 1
+}
+
+// cancels tells whether data has one offset for all of a row's classes.
+func (m *Model) cancels(data *dataset.Data) bool {
+	rows, _ := data.X.Dims()
+	return m.Classes != nil && rows > 0 && len(data.Offsets) == rows
+}
+
+func (m *Model) checkOffsets(offsets []float64, rows int) error {
+	switch i := slices.IndexFunc(offsets, isNotFinite); {
+	case len(offsets) == 0 && len(m.Schema.Offsets) > 0 && rows > 0:
+		return errors.New("the model was fitted with offsets, but the data has none")
+	case len(offsets) > 0 && len(offsets) != rows*m.marginsInRow():
+		return fmt.Errorf("the data has %d offsets for %d rows, but the model takes %d for each", len(offsets), rows, m.marginsInRow())
+	case i >= 0:
+		return fmt.Errorf("Offsets[%d] is %v; offsets must be finite", i, offsets[i])
+	}
+	return nil
 }
 
 // accepts refuses data whose columns would meet the wrong weights.
@@ -82,8 +156,8 @@ func (m *Model) accepts(data *dataset.Data) error {
 		return err
 	}
 	switch s, own := data.Schema, m.Schema; {
-	case s.Format != dataset.LIBSVM && features != len(m.Weights):
-		return fmt.Errorf("the table has %d feature columns, but the model has %d weights", features, len(m.Weights))
+	case s.Format != dataset.LIBSVM && features != m.features():
+		return fmt.Errorf("the table has %d feature columns, but the model has %d weights", features, m.features())
 	case len(s.Features) > features:
 		return fmt.Errorf("the data's Schema has %d columns, but its X has %d", len(s.Features), features)
 	case s.Format == dataset.LIBSVM && own.Format == dataset.LIBSVM && s.IndexBase != own.IndexBase:
@@ -113,20 +187,4 @@ func checkColumns(s, own dataset.Schema, advice string) error {
 		}
 	}
 	return nil
-}
-
-// Label returns a logistic model's label for a margin, as the training file spelled it.
-func (m *Model) Label(margin float64) string {
-	if margin > 0 {
-		return m.Positive
-	}
-	return m.Negative
-}
-
-// Probabilities returns the probability of the positive label at each of a
-// logistic model's margins.
-func Probabilities(margins []float64) []float64 {
-	probabilities := make([]float64, len(margins))
-	kernels.Sigmoid(probabilities, margins)
-	return probabilities
 }

@@ -4,101 +4,156 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/mudag-go/mudag/dataset"
 	"github.com/mudag-go/mudag/internal/classes"
+	"github.com/mudag-go/mudag/internal/family"
 )
 
-// Score compares predictions with the data's own labels.
+// Score compares predictions with the data's own labels. The counts are of rows, and
+// the means are weighted by any RowWeights. A mean is 0 if it does not suit the loss,
+// and NaN if the labels leave it undefined.
 type Score struct {
 	Rows int
-	// Correct counts a logistic model's right labels, and Foreign the rows whose
-	// own label is neither of the model's.
+	// Correct counts the right labels of a model with classes, and Foreign the rows
+	// whose own label is none of the model's.
 	Correct, Foreign int
 	// Presumed counts the rows with neither label that were scored all the same, as
 	// a LIBLINEAR file's 1 and -1 may stand for other labels. They are not Foreign.
 	Presumed int
+	// Accuracy is the share that is Correct.
+	Accuracy float64
+	// LogLoss and AUC leave out the Foreign rows. AUC counts a tie as half. With many
+	// classes it is the plain mean of each against the rest, over those that occur.
+	LogLoss, AUC float64
 	// MeanSquaredError is for a loss whose labels are numbers.
 	MeanSquaredError float64
+	// RSquared is for the squared loss, and MeanDeviance for the Poisson loss.
+	RSquared, MeanDeviance float64
 }
 
 // Score judges the model on labelled data. Classes are matched by name. Data built
 // in memory without Classes must have the labels that [Model.Predict] gives.
 func (m *Model) Score(data *dataset.Data) (Score, error) {
 	loss, err := m.check()
+	if err == nil {
+		err = m.accepts(data)
+	}
 	if err != nil {
 		return Score{}, err
 	}
-	margins, err := m.Margins(data)
-	s := Score{Rows: len(margins)}
+	var s Score
+	if s.Rows, _ = data.X.Dims(); len(data.Y) != s.Rows {
+		return s, fmt.Errorf("%d labels for %d rows", len(data.Y), s.Rows)
+	}
+	shares, err := sharesOf(data)
 	switch {
-	case err != nil:
-		return s, err
-	case len(data.Y) != len(margins):
-		return s, fmt.Errorf("%d labels for %d rows", len(data.Y), len(margins))
-	case loss.Classes() == 0 && data.Words:
-		return s, errors.New("the labels are words, but the model predicts numbers")
+	case err != nil || s.Rows == 0:
 	case loss.Classes() == 0:
-		for i, margin := range margins {
-			if isNotFinite(data.Y[i]) {
-				return s, fmt.Errorf("label Y[%d] is %v; labels must be finite", i, data.Y[i])
-			}
-			residual := loss.Mean(margin) - data.Y[i]
-			s.MeanSquaredError += residual * residual / float64(len(margins))
+		err = m.scoreNumbers(&s, loss, data, shares)
+	default:
+		err = m.scoreClasses(&s, data, shares)
+	}
+	return s, err
+}
+
+func (m *Model) scoreNumbers(s *Score, loss family.Family, data *dataset.Data, shares []float64) error {
+	if data.Words {
+		return errors.New("the labels are words, but the model predicts numbers")
+	}
+	for i, label := range data.Y {
+		if isNotFinite(label) {
+			return fmt.Errorf("label Y[%d] is %v; labels must be finite", i, label)
 		}
-		return s, nil
+		if err := loss.CheckTarget(label); err != nil {
+			return fmt.Errorf("row %d has label %v; %w", rowNumber(data, i), label, err)
+		}
+	}
+	margins, means, err := m.means(loss, data)
+	if err != nil {
+		return err
+	}
+	s.MeanSquaredError = meanOver(shares, func(i int) float64 { return (means[i] - data.Y[i]) * (means[i] - data.Y[i]) })
+	if shift := loss.Shifts(); shift == family.Translates {
+		s.RSquared = rSquared(means, data.Y, shares)
+	} else if shift == family.Scales {
+		s.MeanDeviance = meanDeviance(loss, margins, data.Y, shares)
+	}
+	return nil
+}
+
+func (m *Model) scoreClasses(s *Score, data *dataset.Data, shares []float64) error {
+	rows, err := m.classMargins(data)
+	if err != nil {
+		return err
 	}
 	found, err := classes.Of(data.Y, data.Classes)
 	if err != nil {
-		return s, err
+		return err
 	}
-	labelOf, err := m.matchClasses(data, found)
+	placeOf, err := m.matchClasses(data, found)
 	if err != nil {
-		return s, err
+		return err
 	}
-	presumed := m.presumeLabels(found)
-	for i, margin := range margins {
-		label, known := labelOf[data.Y[i]]
-		if !known && presumed == nil {
-			s.Foreign++
+	labels, presumed := m.Labels(), m.presumeLabels(found)
+	own, knownShares, marks := make([]int, len(rows)), slices.Clone(shares), make([]float64, len(rows))
+	for i, margins := range rows {
+		var known bool
+		if own[i], known = placeOf[data.Y[i]]; !known && presumed == nil {
+			s.Foreign, knownShares[i] = s.Foreign+1, 0
 			continue
 		} else if !known {
-			label = presumed[data.Y[i]]
-			s.Presumed++
+			s.Presumed, own[i] = s.Presumed+1, slices.Index(labels, presumed[data.Y[i]])
 		}
-		if label == m.Label(margin) {
-			s.Correct++
+		if own[i] == likeliest(margins) {
+			s.Correct, marks[i] = s.Correct+1, 1
 		}
+		toLogOdds(margins)
 	}
-	return s, nil
+	if s.Accuracy = float64(s.Correct) / float64(s.Rows); data.RowWeights != nil {
+		s.Accuracy = meanOver(shares, func(i int) float64 { return marks[i] })
+	}
+	s.LogLoss, s.AUC = logLoss(rows, own, knownShares), meanAUC(rows, own, knownShares, len(labels))
+	return nil
 }
 
-// matchClasses maps the values in data.Y to the model's labels.
-func (m *Model) matchClasses(data *dataset.Data, found []dataset.Class) (map[float64]string, error) {
-	labelOf := make(map[float64]string)
+// matchClasses maps the values in data.Y to places in the model's Labels.
+func (m *Model) matchClasses(data *dataset.Data, found []dataset.Class) (map[float64]int, error) {
+	placeOf, labels := make(map[float64]int), m.Labels()
 	if data.Schema.Format == "" && len(data.Classes) == 0 {
 		numbers := m.labelNumbers()
-		labelOf[numbers[m.Negative]], labelOf[numbers[m.Positive]] = m.Negative, m.Positive
 		for _, c := range found {
-			// Such a label is far more often another coding than a third class.
-			if labelOf[c.Value] == "" {
-				return nil, fmt.Errorf("the data's Y holds %v, but the model's labels %q and %q are %v and %v; recode Y, or name its Classes",
-					c.Value, m.Negative, m.Positive, numbers[m.Negative], numbers[m.Positive])
+			// Such a label is far more often another coding than a further class.
+			if placeOf[c.Value] = slices.Index(numbers, c.Value); placeOf[c.Value] < 0 {
+				return nil, fmt.Errorf("the data's Y holds %v, but the model's labels %s are %s; recode Y, or name its Classes",
+					c.Value, spellList("%q", labels), spellList("%v", numbers))
 			}
 		}
-		return labelOf, nil
+		return placeOf, nil
 	}
-	negative, positive := m.trainedLabels()
 	// Data may also have been recoded to the stand-ins, as LIBLINEAR itself would need.
-	if !slices.ContainsFunc(found, func(c dataset.Class) bool { return !c.Is(m.Negative) && !c.Is(m.Positive) }) {
-		negative, positive = m.Negative, m.Positive
+	if m.Classes == nil && slices.ContainsFunc(found, func(c dataset.Class) bool { return !c.Is(m.Negative) && !c.Is(m.Positive) }) {
+		labels[0], labels[1] = m.trainedLabels()
 	}
 	for _, c := range found {
-		if c.Is(positive) {
-			labelOf[c.Value] = m.Positive
-		} else if c.Is(negative) || negative == dataset.OtherLabel {
-			labelOf[c.Value] = m.Negative
+		place := slices.Index(labels, c.Name)
+		if place < 0 {
+			place = slices.IndexFunc(labels, c.Is)
+		}
+		if place >= 0 || m.Classes == nil && labels[0] == dataset.OtherLabel {
+			placeOf[c.Value] = max(place, 0)
 		}
 	}
-	return labelOf, nil
+	return placeOf, nil
+}
+
+// spellList spells two or more items as in "a, b and c".
+func spellList[Item string | float64](format string, items []Item) string {
+	var spelled []string
+	for _, item := range items {
+		spelled = append(spelled, fmt.Sprintf(format, item))
+	}
+	last := len(items) - 1
+	return strings.Join(spelled[:last], ", ") + " and " + spelled[last]
 }

@@ -52,7 +52,7 @@ func isBefore(a, b string) bool {
 // presumeLabels maps the data's values to the stand-ins that they most likely got,
 // for a LIBLINEAR file that does not say. It serves classes that match no label.
 func (m *Model) presumeLabels(found []dataset.Class) map[float64]string {
-	if m.Training != (Training{}) || m.Schema.Format != dataset.LIBSVM || m.standIns.positive != "" {
+	if m.Classes != nil || m.Training != (Training{}) || m.Schema.Format != dataset.LIBSVM || m.standIns.positive != "" {
 		return nil
 	}
 	canStandIn := func(label string) bool { return label == "1" || label == "-1" }

@@ -51,3 +51,17 @@ func Of[C ~Class](labels []float64, stated []C) ([]C, error) {
 
 // Spell names a label that no file has spelled.
 func Spell(label float64) string { return strconv.FormatFloat(label, 'f', -1, 64) }
+
+// Weights takes a multinomial point, which holds each feature's classes side by side,
+// and returns a row for each class. Intercepts that are nil become zeros.
+func Weights(x, intercepts []float64, classes int) (rows [][]float64, allIntercepts []float64) {
+	rows, allIntercepts = make([][]float64, classes), make([]float64, classes)
+	copy(allIntercepts, intercepts)
+	for k := range rows {
+		rows[k] = make([]float64, len(x)/classes)
+		for j := range rows[k] {
+			rows[k][j] = x[j*classes+k]
+		}
+	}
+	return rows, allIntercepts
+}
