@@ -17,9 +17,10 @@ import (
 // TestAPI holds the commands, flags and JSON keys to api.txt in this folder.
 func TestAPI(t *testing.T) {
 	objects := map[string]reflect.Type{
-		"solve": reflect.TypeFor[report.Solve](),
-		"graph": reflect.TypeFor[report.Graph](),
-		"info":  reflect.TypeFor[report.Info](),
+		"solve":   reflect.TypeFor[report.Solve](),
+		"predict": reflect.TypeFor[report.Predictions](),
+		"graph":   reflect.TypeFor[report.Graph](),
+		"info":    reflect.TypeFor[report.Info](),
 	}
 	var lines []string
 	for _, command := range newRootCommand(console.Streams{}).Commands() {

@@ -57,8 +57,11 @@ func (o *solveOptions) declareProblem(flags *pflag.FlagSet) {
 	flags.StringVar(&o.spec.Read.Label, "label", "", "a table's label `COLUMN`, by name or position from 1 (default: the last)")
 	flags.StringSliceVar(&o.spec.Read.Ignore, "ignore", nil, "a table's `COLUMNS` to leave out, separated by commas")
 	flags.StringSliceVar(&o.spec.Read.Categorical, "categorical", nil, "a table's `COLUMNS` of codes to fit as categories, as text columns are")
+	flags.StringVar(&o.spec.Read.WeightColumn, "weight-column", "", "a table's `COLUMN` of row weights")
+	flags.StringSliceVar(&o.spec.Read.OffsetColumns, "offset-column", nil, "a table's `COLUMN` to add to the margin, such as the log of an exposure;\nfor the multinomial loss one for each class, separated by commas")
 	o.table.declare(flags, "leave the row out")
 	flags.StringVar(&o.spec.Positive, "positive", "", "fit this `LABEL` against all others (default: the larger of two)")
+	flags.BoolVar(&o.spec.Balance, "balance", false, "give each class the same total weight")
 
 	flags.StringVar((*string)(&o.spec.Loss), "loss", string(objective.Logistic), "the loss, by `NAME`: "+spell.Choices(family.Names()))
 	flags.Float64Var(&o.spec.L2, "l2", defaults.L2, "ridge weight σ, which adds (σ/2)·‖x‖²")
@@ -122,16 +125,13 @@ func (o *solveOptions) check(flags *pflag.FlagSet) error {
 			return exit.Usagef("give --%s or --%s, not both", pair[0], pair[1])
 		}
 	}
-	loss, lossErr := family.Named(string(o.spec.Loss))
 	switch {
 	case flags.Changed("model-format") && !flags.Changed("model"):
 		return exit.Usagef("--model-format needs --model FILE")
 	case flags.Changed("checkpoint-every") && !flags.Changed("checkpoint"):
 		return exit.Usagef("--checkpoint-every needs --checkpoint FILE")
-	case flags.Changed("positive") && lossErr == nil && loss.Classes() != 2:
-		return exit.Usagef("--positive is for the %s loss", job.LossesWith(2))
-	case o.spec.DataPath == "" && slices.ContainsFunc([]string{"label", "ignore", "categorical", "header", "missing", "agent-column"}, flags.Changed):
-		return exit.Usagef("--categorical, --header, --missing, --label, --ignore and --agent-column need a table as DATA")
+	case o.spec.DataPath == "" && slices.ContainsFunc([]string{"label", "ignore", "categorical", "header", "missing", "agent-column", "weight-column", "offset-column"}, flags.Changed):
+		return exit.Usagef("--categorical, --header, --missing, --label, --ignore, --weight-column, --offset-column and --agent-column need a table as DATA")
 	}
 	if err := o.spec.Split.Check(); err != nil {
 		return exit.Usage(err)
@@ -141,16 +141,35 @@ func (o *solveOptions) check(flags *pflag.FlagSet) error {
 		o.table.apply(&o.spec.Read),
 		o.checkNumbers(flags),
 		checkChoice("loss", string(o.spec.Loss), family.Names()...),
+		o.checkAgainstLoss(),
 		checkWeights(o.spec.Weights),
 		checkChoice("model-format", o.spec.ModelFormat, model.JSON, model.LIBLINEAR),
 		o.solverSettings().Check(),
 	)
 }
 
+func (o *solveOptions) checkAgainstLoss() error {
+	loss, err := family.Named(string(o.spec.Loss))
+	switch offsets := len(o.spec.Read.OffsetColumns); {
+	case err != nil:
+		return exit.Usage(err)
+	case o.spec.Positive != "" && loss.Classes() == family.Many:
+		return exit.Usagef("--positive is for the %s loss; the %s loss fits every class", job.LossesWith(2), loss.Name())
+	case o.spec.Positive != "" && loss.Classes() != 2:
+		return exit.Usagef("--positive is for the %s loss", job.LossesWith(2))
+	case o.spec.Balance && loss.Classes() == 0:
+		return exit.Usagef("--balance needs classes, which the %s loss does not have; it is for the %s loss", loss.Name(), job.LossesWith(2, family.Many))
+	case offsets > 1 && loss.Classes() != family.Many:
+		return exit.Usagef("--offset-column names %d columns, but the %s loss takes one", offsets, loss.Name())
+	}
+	return nil
+}
+
 // checkNotEmpty keeps an unset shell variable from selecting a default.
 func checkNotEmpty(flags *pflag.FlagSet) (err error) {
 	flags.Visit(func(flag *pflag.Flag) {
-		if err == nil && flag.Value.String() == "" {
+		// An empty list of columns to ignore or the like is harmless, but not one of offsets.
+		if text := flag.Value.String(); err == nil && (text == "" || text == "[]" && flag.Name == "offset-column") {
 			err = exit.Usagef("--%s is empty", flag.Name)
 		}
 	})

@@ -24,6 +24,7 @@ type predictOptions struct {
 	read          dataset.Options
 	table         tableFlags
 	probabilities bool
+	json          bool
 }
 
 func newPredictCommand(std console.Streams) *cobra.Command {
@@ -32,10 +33,12 @@ func newPredictCommand(std console.Streams) *cobra.Command {
 		Use:   "predict MODEL DATA",
 		Short: "Print a model's label or value for each row",
 		Long: `Predict prints one line for each row of DATA, which is a file or - for standard
-input. If DATA has labels, the accuracy or the error goes to standard error.
+input. If DATA has labels, the scores go to standard error: accuracy, log loss and
+AUC, or the mean squared error with R² or the mean deviance, as fits the loss.
 
 MODEL is a file from "solve --model", in either format, or from LIBLINEAR. A
-table's columns are matched to the model's by name.`,
+table's columns are matched to the model's by name. Its offset columns are needed,
+and its weight column, if DATA has it, weights the scores.`,
 		Example: `  mudag predict fit.json test.csv > labels.txt
   mudag predict fit.json a9a.t --probabilities`,
 		Args: cobra.ExactArgs(2),
@@ -47,10 +50,13 @@ table's columns are matched to the model's by name.`,
 		},
 	}
 	flags := command.Flags()
-	flags.BoolVar(&options.probabilities, "probabilities", false, "print the positive label's probability in place of a label")
+	flags.BoolVar(&options.probabilities, "probabilities", false, "print the positive label's probability in place of a label,\nor for a multinomial model that of each class")
 	flags.StringVar(&options.read.Label, "label", "", "a table's label `COLUMN`, if it is not the model's")
+	flags.StringVar(&options.read.WeightColumn, "weight-column", "", "a table's `COLUMN` of weights for the scores, if it is not the model's")
+	flags.StringSliceVar(&options.read.OffsetColumns, "offset-column", nil, "a table's offset `COLUMN`, or one for each class, if not the model's")
 	flags.StringSliceVar(&options.read.Ignore, "ignore", nil, "a table's `COLUMNS` to leave out, for a model without column names")
 	options.table.declare(flags, "print NA")
+	flags.BoolVar(&options.json, "json", false, "print one JSON object, with the predictions and the scores")
 	return command
 }
 
@@ -59,38 +65,39 @@ func (o *predictOptions) predict(ctx context.Context, modelPath, dataPath string
 	if err != nil {
 		return err
 	}
-	loss, err := family.Named(string(m.Loss))
+	loss, err := family.Stored(string(m.Loss))
 	if err != nil {
 		return fmt.Errorf("%s: %w", modelPath, err)
 	}
 	if o.probabilities && loss.Classes() == 0 {
-		return exit.Usagef("--probabilities needs a %s model, and %s has the %s loss", job.LossesWith(2), modelPath, m.Loss)
+		return exit.Usagef("--probabilities needs a %s model, and %s has the %s loss", job.LossesWith(2, family.Many), modelPath, m.Loss)
 	}
-	o.read.Match = &m.Schema
+	if given, wanted := len(o.read.OffsetColumns), max(1, len(m.Classes)); given > 0 && given != wanted {
+		return exit.Usagef("--offset-column names %s, but %s takes %d", spell.Count(given, "column"), modelPath, wanted)
+	}
+	o.read.Match, o.read.CheckLabel = &m.Schema, job.LabelCheck(loss)
 	data, err := untilCancelled(ctx, func() (*dataset.Data, error) { return job.LoadData(dataPath, o.read, std) })
 	if err != nil {
 		return err
 	}
-	margins, err := m.Margins(data)
-	var score model.Score
-	if err == nil && data.Y != nil {
-		score, err = m.Score(data)
-	}
+	predictions, err := report.NewPredictions(m, loss, data, o.probabilities)
 	if err != nil {
 		return fmt.Errorf("%s: %w", job.DataName(dataPath), err)
 	}
-	if err := report.WritePredictions(std.Out, m, loss, margins, data.Dropped, o.probabilities); err != nil {
+	if o.json {
+		err = report.WriteJSON(std.Out, predictions)
+	} else {
+		err = predictions.WritePlain(std.Out)
+	}
+	if err != nil {
 		return err
 	}
 	warnOfReading(std.Err, m, data)
 	if status := m.Training.Status; status != "" && status != algo.Converged {
 		fmt.Fprintf(std.Err, "warning: the model's run ended as %q, not converged\n", status)
 	}
-	if o.probabilities {
-		fmt.Fprintf(std.Err, "each line is the probability of %q\n", m.Positive)
-	}
-	if data.Y != nil {
-		report.WriteScore(std.Err, m, loss, score)
+	if predictions.WarnOfLabels(std.Err); !o.json {
+		predictions.WriteNotes(std.Err)
 	}
 	return nil
 }
@@ -99,6 +106,9 @@ func (o *predictOptions) predict(ctx context.Context, modelPath, dataPath string
 func warnOfReading(w io.Writer, m *model.Model, data *dataset.Data) {
 	if job.HasHeader(data.Schema) && !job.HasHeader(m.Schema) {
 		fmt.Fprintln(w, "warning: the model has no column names, so the table's names cannot be checked; its columns are matched by position")
+	}
+	if data.Y != nil && data.RowWeights == nil && m.Schema.Weight.Position > 0 {
+		fmt.Fprintln(w, "the model was fitted with weights, but these rows have none, so they count alike in the scores")
 	}
 	if len(data.LeftOut) > 0 {
 		fmt.Fprintf(w, "left out: %s\n", strings.Join(data.LeftOut, ", "))

@@ -34,6 +34,8 @@ Exit codes: 0 converged, 1 bad input, 2 bad usage, 3 stopped without converging.
 		Example: `  mudag solve
   mudag solve a9a --l2 1e-3 --tol 1e-10 --json
   mudag solve tumours.csv --label Class --ignore ID --intercept --model fit.json
+  mudag solve iris.csv --loss multinomial --intercept
+  mudag solve claims.csv --loss poisson --offset-column log_exposure --intercept
   mudag solve a9a --l1 1e-4 --graph ring --agents 20 --trace steps.csv
   mpirun -np 4 mudag solve 'part-{rank}.svm' --checkpoint run.ckpt   # built with -tags mpi`,
 		Args: cobra.MaximumNArgs(1),

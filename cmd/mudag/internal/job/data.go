@@ -15,7 +15,7 @@ import (
 // loadPart reads this rank's rows, and deals them to its agents.
 func (s *Spec) loadPart(c *cluster.Cluster, deal dataset.DealOptions, loss family.Family, std console.Streams) (*dataset.Part, error) {
 	options := cluster.LoadOptions{Read: s.Read, Deal: deal, Regression: loss.Classes() == 0}
-	options.Read.Threads, options.Read.DropFirstLevel = s.Threads, s.Intercept
+	options.Read.Threads, options.Read.DropFirstLevel, options.Read.CheckLabel = s.Threads, s.Intercept, LabelCheck(loss)
 	var data *dataset.Data
 	var err error
 	switch {

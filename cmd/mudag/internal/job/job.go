@@ -33,14 +33,14 @@ type Job struct {
 func (s *Spec) Load(c *cluster.Cluster, std console.Streams) (*Job, error) {
 	start := time.Now()
 	loss, err := family.Named(string(s.Loss))
-	if err != nil {
+	if err = cmp.Or(err, s.ModelFormat.CheckLoss(s.Loss)); err != nil {
 		return nil, exit.Usage(err)
 	}
 	source, err := openGraph(s.Graph, std.Err)
 	if err != nil {
 		return nil, err
 	}
-	linear := objective.LinearOptions{Loss: s.Loss, L2: s.L2, Intercept: s.Intercept, Threads: s.Threads}
+	linear := objective.LinearOptions{Loss: s.Loss, L2: s.L2, Intercept: s.Intercept, Balance: s.Balance, Threads: s.Threads}
 	inputs := s.DataName()
 	if s.AgentL2Path != "" {
 		if linear.AgentL2, err = loadAgentL2(s.AgentL2Path); err != nil {
@@ -67,14 +67,18 @@ func (s *Spec) Load(c *cluster.Cluster, std console.Streams) (*Job, error) {
 	}
 	j := &Job{Spec: s, Family: loss, RowsDropped: part.RowsDropped, LoadTime: time.Since(loadStart)}
 	warnOfLookalikes(std.Err, part.Data)
-	j.Data, err = s.settleLabels(part.Data, loss)
-	if err = cmp.Or(err, s.ModelFormat.Check(part.Schema)); err != nil {
+	if j.Data, err = s.settleRows(c, part.Data, loss, std.Err); err == nil {
+		err = s.ModelFormat.Check(j.Data.Schema)
+	}
+	if err != nil {
 		return nil, fmt.Errorf("%s: %w", s.DataName(), err)
 	}
 	if linear.AgentRows = part.AgentRows; linear.AgentL2 != nil {
 		linear.AgentL2 = linear.AgentL2[part.FirstAgent:][:len(part.AgentRows)]
 	}
 	linear.FeatureName = func(feature int) string { return nameFeature(j.Data.Schema, feature) }
+	linear.ClassName = func(label float64) string { return nameClass(j.Data, label) }
+	linear.RowWeights, linear.Offsets = j.Data.RowWeights, j.Data.Offsets
 	smooth, err := c.NewLinear(j.Data.X, j.Data.Y, linear)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", inputs, err)

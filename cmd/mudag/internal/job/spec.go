@@ -18,6 +18,7 @@ type Spec struct {
 
 	Read     dataset.Options
 	Positive string
+	Balance  bool
 	Split    dataset.Split
 
 	// Agents is 0 unless it was given.

@@ -22,6 +22,18 @@ func (t *table) addReading(data *dataset.Data, rowsDropped int) {
 		t.add("header", "none: row 1 was read as data (--header yes reads it as names)")
 	}
 	t.add("label", "%s", spell.Column(schema.Label))
+	if schema.Weight.Position > 0 {
+		t.add("weights", "%s", spell.Column(schema.Weight))
+	}
+	label := "offsets"
+	for k, c := range schema.Offsets {
+		if len(schema.Offsets) == 1 {
+			t.add(label, "%s", spell.Column(c))
+		} else {
+			t.add(label, "%s, for the class %q", spell.Column(c), data.Classes[k].Name)
+		}
+		label = ""
+	}
 	var numbers, categories []string
 	for _, c := range columns {
 		name := strconv.Quote(c.Name)

@@ -24,12 +24,16 @@ type Solve struct {
 	Certified      bool        `json:"certified"`
 	ConsensusError Number      `json:"consensus_error"`
 
-	Format      dataset.Format `json:"format"`
-	LabelColumn string         `json:"label_column,omitzero"`
-	Columns     []string       `json:"columns,omitzero"`
-	Negative    string         `json:"negative,omitzero"`
-	Positive    string         `json:"positive,omitzero"`
-	data        *dataset.Data
+	Format        dataset.Format `json:"format"`
+	LabelColumn   string         `json:"label_column,omitzero"`
+	WeightColumn  string         `json:"weight_column,omitzero"`
+	OffsetColumns []string       `json:"offset_columns,omitzero"`
+	Columns       []string       `json:"columns,omitzero"`
+	Negative      string         `json:"negative,omitzero"`
+	Positive      string         `json:"positive,omitzero"`
+	Classes       []string       `json:"classes,omitzero"`
+	Balance       bool           `json:"balance,omitzero"`
+	data          *dataset.Data
 
 	Rows        int            `json:"rows"`
 	RowsDropped int            `json:"rows_dropped"`
@@ -65,6 +69,7 @@ type Solve struct {
 
 	Intercept Number `json:"intercept"`
 	X         Vector `json:"x"`
+	ClassWeights
 }
 
 // Constants is objective.Constants with JSON keys.
@@ -96,13 +101,12 @@ func NewSolve(j *job.Job, result *algo.Result) Solve {
 	if j.Family.Classes() == 2 {
 		labels = [2]string{j.Data.Classes[0].Name, j.Data.Classes[1].Name}
 	}
-	var columns []string
-	for _, c := range schema.Features {
-		columns = append(columns, columnName(c))
-	}
+	_, features := j.Data.X.Dims()
+	x, intercept, each := solution(j, result)
 	return Solve{
-		Format: schema.Format, LabelColumn: columnName(schema.Label), Columns: columns,
-		Negative: labels[0], Positive: labels[1], data: j.Data,
+		Format: schema.Format, LabelColumn: columnName(schema.Label), Columns: columnNames(schema.Features),
+		WeightColumn: columnName(schema.Weight), OffsetColumns: columnNames(schema.Offsets),
+		Negative: labels[0], Positive: labels[1], Classes: classNames(j), Balance: spec.Balance, data: j.Data,
 
 		Status:         result.Status,
 		Reason:         result.Reason,
@@ -116,7 +120,7 @@ func NewSolve(j *job.Job, result *algo.Result) Solve {
 
 		Rows:        j.Rows,
 		RowsDropped: j.RowsDropped,
-		Features:    len(result.X),
+		Features:    features,
 		Loss:        spec.Loss,
 		L2:          Number(j.L2),
 		L1:          Number(spec.L1),
@@ -146,8 +150,9 @@ func NewSolve(j *job.Job, result *algo.Result) Solve {
 		Ranks:   j.Problem.Cluster.Ranks(),
 		Seconds: Seconds{j.LoadTime.Seconds(), (j.SetupTime + result.SetupTime).Seconds(), result.SolveTime.Seconds()},
 
-		Intercept: Number(result.Intercept),
-		X:         result.X,
+		Intercept:    intercept,
+		X:            x,
+		ClassWeights: each,
 	}
 }
 
@@ -157,6 +162,13 @@ func columnName(c dataset.Column) string {
 		return strconv.Itoa(c.Position)
 	}
 	return c.Name
+}
+
+func columnNames(columns []dataset.Column) (names []string) {
+	for _, c := range columns {
+		names = append(names, columnName(c))
+	}
+	return names
 }
 
 // NewUnstarted reports a solve that was cancelled before it had an answer.

@@ -18,6 +18,7 @@ func (r Solve) WritePlain(w io.Writer, spec *job.Spec) error {
 	if r.Positive != "" {
 		t.add("classes", "%q is positive, %q negative", r.Positive, r.Negative)
 	}
+	t.addList("classes", quoteAll(r.Classes))
 	t.add("problem", "%s", describeProblem(r, spec))
 	t.add("graph", "%s: %s, %s, %s weights, gap %.3g", spec.Graph, spell.Count(r.Agents, "agent"), spell.Count(r.Edges, "edge"), spec.Weights, r.Gap)
 	t.add("method", "%s, step size %.4g, preconditioner %s", r.Method, r.StepSize, r.Precondition)
@@ -59,6 +60,9 @@ func describeProblem(r Solve, spec *job.Spec) string {
 	}
 	if spec.Intercept {
 		text += ", with intercept"
+	}
+	if spec.Balance {
+		text += ", balanced classes"
 	}
 	return text
 }

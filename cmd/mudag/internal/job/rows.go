@@ -1,0 +1,49 @@
+package job
+
+import (
+	"fmt"
+	"io"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mudag-go/mudag/algo/cluster"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/spell"
+	"github.com/mudag-go/mudag/dataset"
+	"github.com/mudag-go/mudag/internal/family"
+	"github.com/mudag-go/mudag/internal/ranks"
+)
+
+// settleRows returns data whose labels, weights and offsets suit the loss. All ranks
+// call it, and come to the same end.
+func (s *Spec) settleRows(c *cluster.Cluster, data *dataset.Data, loss family.Family, warnings io.Writer) (*dataset.Data, error) {
+	group := ranks.Unwrap(c)
+	rows, weight := group.Sum(float64(len(data.Y))), group.Sum(floats.Sum(data.RowWeights))
+	if err := group.Err(); err != nil {
+		return nil, err
+	}
+	data, err := s.settleLabels(data, loss, int(rows))
+	if err != nil {
+		return nil, err
+	}
+	if column := data.Schema.Weight; column.Position > 0 && weight == 0 {
+		return nil, fmt.Errorf("the weights in %s are all 0, so no row is left to fit", spell.Column(column))
+	}
+	return settleOffsets(data, loss, warnings)
+}
+
+func settleOffsets(data *dataset.Data, loss family.Family, warnings io.Writer) (*dataset.Data, error) {
+	columns := data.Schema.Offsets
+	switch {
+	case loss.Classes() != family.Many || len(columns) == 0 || len(columns) == len(data.Classes):
+		return data, nil
+	case len(columns) > 1:
+		return nil, fmt.Errorf("--offset-column names %s, but the %s loss needs one for each of the %d classes, in their order: %s",
+			spell.Count(len(columns), "column"), loss.Name(), len(data.Classes), data.ListClasses())
+	}
+	fmt.Fprintf(warnings, "warning: one offset for all classes cancels, so %s has no effect; --offset-column takes one for each of %s\n",
+		spell.Column(columns[0]), data.ListClasses())
+	plain := *data
+	plain.Offsets, plain.Schema.Offsets = nil, nil
+	plain.LeftOut = append([]string{"the offsets in " + spell.Column(columns[0])}, data.LeftOut...)
+	return &plain, nil
+}
