@@ -3,6 +3,8 @@ package family
 import (
 	"errors"
 	"math"
+
+	"github.com/mudag-go/mudag/internal/simd"
 )
 
 // multinomial is log Σ exp(zₖ), less the margin of the row's own class. A class's
@@ -28,76 +30,52 @@ func (multinomial) Slope(z, b float64) float64 { return math.Exp(z) - b }
 
 func (multinomial) Curvature(z, _ float64) float64 { return math.Exp(z) }
 
-// lower sets dst to each row's margins less the greatest, whose exponentials cannot overflow.
-func lower(dst, z []float64, width int) {
-	for row := 0; row < len(z); row += width {
-		top := z[row]
-		for _, v := range z[row+1 : row+width] {
-			top = max(top, v)
-		}
-		for i := row; i < row+width; i++ {
-			dst[i] = z[i] - top
-		}
+// chunk is how many margins of whole rows are taken at a time, so that they stay in cache.
+// The kernels do not check their bounds, so it panics unless the block is of whole rows.
+func (b block) chunk() int {
+	if len(b.minusTargets)%b.width != 0 {
+		panic("family: a block ends within a row")
 	}
-}
-
-// split returns a row's own term, and the sum of the others apart, so that a tiny loss keeps its digits.
-func split(terms, minusTargets []float64) (own, others float64) {
-	for i, term := range terms {
-		own, others = own-minusTargets[i]*term, others+(1+minusTargets[i])*term
-	}
-	return own, others
+	return len(Kernels{}.spare[0]) / b.width * b.width
 }
 
 func (multinomial) sum(k *Kernels, z []float64, b block) (total float64) {
-	chunk := len(k.spare[0]) / b.width * b.width
-	for i := 0; i < len(z); i += chunk {
+	for i, chunk := 0, b.chunk(); i < len(z); i += chunk {
 		n := min(chunk, len(z)-i)
 		lowered, terms := k.spare[0][:n], k.spare[1][:n]
-		lower(lowered, z[i:i+n], b.width)
+		k.Lower(lowered, z[i:], b.width)
 		k.Exp(terms, lowered)
-		for row := 0; row < n; row += b.width {
-			if weight, minusTargets := b.weights[i+row], b.minusTargets[i+row:]; weight != 0 {
-				margin, _ := split(lowered[row:row+b.width], minusTargets)
-				own, others := split(terms[row:row+b.width], minusTargets)
-				total += weight * (math.Log1p(others+(own-1)) - margin)
+		logs, deficits := terms[:n/b.width], lowered
+		k.SoftmaxLoss(lowered, terms, b.minusTargets[i:], logs, deficits, b.width)
+		k.Log1p(logs, logs)
+		var sum float64
+		for row, log := range logs {
+			if weight := b.weights[i+row*b.width]; weight != 0 {
+				sum += weight * (log + deficits[row])
 			}
 		}
+		total += sum
 	}
 	return total
 }
 
 func (multinomial) derive(k *Kernels, slopes, curvatures, z []float64, b block) {
-	lower(slopes, z, b.width)
-	k.Exp(slopes, slopes)
-	for row := 0; row < len(z); row += b.width {
-		terms, minusTargets := slopes[row:row+b.width], b.minusTargets[row:]
-		own, others := split(terms, minusTargets)
-		unit := 1 / (own + others)
-		for i, term := range terms {
-			if curvatures != nil {
-				curvatures[row+i] = unit * term
-			}
-			terms[i] = unit * ((1+minusTargets[i])*term + minusTargets[i]*others)
-		}
+	if curvatures == nil {
+		curvatures = slopes
+	}
+	for i, chunk := 0, b.chunk(); i < len(z); i += chunk {
+		end := min(i+chunk, len(z))
+		terms := slopes[i:end]
+		k.Lower(terms, z[i:end], b.width)
+		k.Exp(terms, terms)
+		k.SoftmaxSlopes(terms, curvatures[i:end], b.minusTargets[i:end], b.width)
 	}
 }
 
-// curveClasses measures moves from that of the row's own class, whose probability may be all but 1.
 func curveClasses(moves, curvatures []float64, b block) {
-	for row := 0; row < len(moves); row += b.width {
-		u, c := moves[row:row+b.width], curvatures[row:row+b.width]
-		own, _ := split(u, b.minusTargets[row:])
-		var mean, total float64
-		for i, v := range u {
-			mean, total = mean+c[i]*(v-own), total+c[i]
-		}
-		if total > 0 {
-			mean /= total
-		}
-		for i, v := range u {
-			u[i] = c[i] * (v - own - mean)
-		}
+	for i, chunk := 0, b.chunk(); i < len(moves); i += chunk {
+		end := min(i+chunk, len(moves))
+		simd.Active.SoftmaxCurve(moves[i:end], curvatures[i:end], b.minusTargets[i:end], b.width)
 	}
 }
 

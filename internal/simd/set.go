@@ -72,7 +72,7 @@ type Set struct {
 	// probabilities, and then replaces slopes, which may be those, by the loss's derivatives.
 	SoftmaxSlopes func(slopes, probabilities, minusTargets []float64, width int)
 	// SoftmaxLoss takes lowered margins and their exponentials. The loss of row i is
-	// log1p(excesses[i]) + deficits[i].
+	// log1p(excesses[i]) + deficits[i]. Those two may start where terms and lowered do.
 	SoftmaxLoss func(lowered, terms, minusTargets, excesses, deficits []float64, width int)
 	// SoftmaxCurve multiplies each row of moves by diag(c) − c·cᵀ/Σc, or by 0 if Σc is.
 	SoftmaxCurve func(moves, c, minusTargets []float64, width int)
