@@ -77,24 +77,48 @@ func (s *Solver) Save(path string) error {
 	return group.Agree(err)
 }
 
-// resumeFrom puts a checkpoint's run in place. Rank 0 reads the file.
-func (s *Solver) resumeFrom(path string, build func(checkpoint.Header) error) error {
+// readCheckpoint hands every rank the header. Only rank 0 has the file.
+func readCheckpoint(group *ranks.Group, path string, restore func(checkpoint.Header, *checkpoint.Reader) error) error {
 	var file *checkpoint.Reader
 	var own checkpoint.Header
-	if s.problem.Group.Rank() == 0 {
+	if group.Rank() == 0 {
 		var err error
 		if file, err = checkpoint.Open(path); err != nil {
-			return s.problem.Group.Agree(err)
+			return group.Agree(err)
 		}
 		defer file.Close() //nolint:errcheck // restore has seen the error.
 		own = file.Header
 	}
-	headers, err := ranks.Gather(s.problem.Group, "checkpoint", own)
+	headers, err := ranks.Gather(group, "checkpoint", own)
 	if err != nil {
 		return err
 	}
-	if err := s.restore(headers[0], file, build); err != nil {
+	if err := restore(headers[0], file); err != nil {
 		return fmt.Errorf("%s: %w", path, err)
+	}
+	return nil
+}
+
+// resumeFrom puts a checkpoint's run in place.
+func (s *Solver) resumeFrom(path string, build func(checkpoint.Header) error) error {
+	return readCheckpoint(s.problem.Group, path, func(h checkpoint.Header, file *checkpoint.Reader) error {
+		if h.Version == checkpoint.PathVersion {
+			return errors.New("the checkpoint is of a path, and not of a single solve")
+		}
+		return s.restore(h, file, build)
+	})
+}
+
+func checkSameFacts(saved, own []checkpoint.Fact) error {
+	if then, now, differ := checkpoint.Differ(saved, own); differ {
+		return fmt.Errorf("the checkpoint is for another run, which differs in %s: it has %s, and this run has %s", then.Name, then.Value, now.Value)
+	}
+	return nil
+}
+
+func checkSameGraphWeights(saved, own float64) error {
+	if !(math.Abs(own-saved) <= restoreSlack*math.Abs(saved)) {
+		return errors.New("the checkpoint is for another run, which differs in the graph's weights")
 	}
 	return nil
 }
@@ -107,8 +131,8 @@ func (s *Solver) restore(h checkpoint.Header, file *checkpoint.Reader, build fun
 	if err != nil {
 		return err
 	}
-	if then, now, differ := checkpoint.Differ(h.Facts, append(facts, s.facts...)); differ {
-		return fmt.Errorf("the checkpoint is for another run, which differs in %s: it has %s, and this run has %s", then.Name, then.Value, now.Value)
+	if err := checkSameFacts(h.Facts, append(facts, s.facts...)); err != nil {
+		return err
 	}
 	if err := build(h); err != nil {
 		return err
@@ -118,8 +142,8 @@ func (s *Solver) restore(h checkpoint.Header, file *checkpoint.Reader, build fun
 	if s.bindAll(&values, &saved); values.Err != nil {
 		return values.Err
 	}
-	if !(math.Abs(s.problem.WeightsDigest()-saved.weights) <= restoreSlack*math.Abs(saved.weights)) {
-		return errors.New("the checkpoint is for another run, which differs in the graph's weights")
+	if err := checkSameGraphWeights(saved.weights, s.problem.WeightsDigest()); err != nil {
+		return err
 	}
 	s.engine.Account = &s.unbilled
 	if err := s.readRows(h, file, values.Vectors); err != nil {

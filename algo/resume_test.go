@@ -186,7 +186,7 @@ func TestResumeRefusesDamage(t *testing.T) {
 	}
 	refuses(append(slices.Clone(whole), 0), "damaged")
 	refuses(nil, "not a checkpoint")
-	refuses([]byte("mudag-checkpoint 3\n"), `version "3"`)
+	refuses([]byte("mudag-checkpoint 4\n"), `version "4"`)
 }
 
 // storedTable has small integers, which are the same on every platform.

@@ -31,11 +31,16 @@ func (w *saver) save() error {
 	if w == nil || w.solver.status == Failed {
 		return nil
 	}
-	const runPerWrite = 20
 	began, given := time.Now(), &w.solver.given
 	err := w.solver.Save(given.Checkpoint)
-	w.due = time.Now().Add(cmp.Or(given.CheckpointEvery, max(time.Second, runPerWrite*time.Since(began))))
+	w.due = given.nextCheckpoint(began)
 	return err
+}
+
+// nextCheckpoint follows one whose writing began then, and has just ended.
+func (s *Settings) nextCheckpoint(began time.Time) time.Time {
+	const runPerWrite = 20
+	return time.Now().Add(cmp.Or(s.CheckpointEvery, max(time.Second, runPerWrite*time.Since(began))))
 }
 
 // saveOrNote lets a run outlive a full disk. The last checkpoint stays good, and

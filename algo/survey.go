@@ -22,15 +22,18 @@ type Survey struct{ measured *plan.Survey }
 
 // NewSurvey checks a problem. It measures nothing yet.
 func NewSurvey(p Problem) (*Survey, error) {
-	var group *ranks.Group
-	if p.Cluster != nil {
-		group = ranks.Unwrap(p.Cluster)
-	}
-	spec, err := problem.New(p.Smooth, p.Regularizer, p.Network, p.Constants, group)
+	spec, err := problem.New(p.Smooth, p.Regularizer, p.Network, p.Constants, p.group())
 	if err != nil {
 		return nil, err
 	}
 	return &Survey{plan.NewSurvey(spec)}, nil
+}
+
+func (p Problem) group() *ranks.Group {
+	if p.Cluster == nil {
+		return nil
+	}
+	return ranks.Unwrap(p.Cluster)
 }
 
 // NewSolver checks the problem, makes every choice that settings leave open, and

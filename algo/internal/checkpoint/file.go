@@ -104,8 +104,8 @@ func (r *Reader) readHeader() error {
 		return errors.New("the file is not a checkpoint of Mudag, or is damaged")
 	}
 	version, err := strconv.Atoi(number)
-	if err != nil || version < GossipVersion || version > Version {
-		return fmt.Errorf("the checkpoint has version %.20q, and this Mudag reads up to version %d", number, Version)
+	if err != nil || version < GossipVersion || version > PathVersion {
+		return fmt.Errorf("the checkpoint has version %.20q, and this Mudag reads up to version %d", number, PathVersion)
 	}
 	size, err := r.verify()
 	if err != nil {

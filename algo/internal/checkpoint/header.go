@@ -13,8 +13,10 @@ const (
 	magic = signature.Checkpoint
 	// GossipVersion is the format of a run that takes no Newton steps.
 	GossipVersion = 1
-	// Version is that of one that does, and the latest. Every one must stay readable.
+	// Version is that of one that does.
 	Version = 2
+	// PathVersion is that of a regularisation path, and the latest. Every one must stay readable.
+	PathVersion = 3
 )
 
 // Header is all of a checkpoint but its rows.

@@ -54,6 +54,8 @@ type Model struct {
 	MeanRidge float64
 	// SharedRidge gives every agent MeanRidge.
 	SharedRidge bool
+
+	given Options
 }
 
 // Whole sums up the parts of all ranks.

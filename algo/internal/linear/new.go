@@ -60,7 +60,7 @@ func New(a *sparse.CSR, labels []float64, opts Options, group *ranks.Group) (*Mo
 	}
 	m := &Model{
 		Group: group, Rows: a, Source: family.Source{Family: loss, Width: 1}, Intercept: opts.Intercept, IsBalanced: opts.Balance,
-		FeatureName: opts.FeatureName, ClassName: opts.ClassName,
+		FeatureName: opts.FeatureName, ClassName: opts.ClassName, given: opts,
 	}
 	own, err := m.describe(labels, opts)
 	if err != nil {

@@ -22,7 +22,7 @@ import (
 // ValueNoise is the relative rounding error allowed in the objective.
 const ValueNoise = 1e-13
 
-// Spec is a problem that can be solved as stated. It does not change.
+// Spec is a problem that can be solved as stated. It does not change, but for SetL1.
 type Spec struct {
 	engine.Layout
 	// Smooth is Model where that is not nil.
@@ -103,6 +103,12 @@ func (p *Spec) check() (agents int, err error) {
 	}
 	p.recognisePenalty()
 	return agents, nil
+}
+
+// SetL1 makes the regulariser γ‖x‖₁, for a path. Nothing that is measured of a problem depends on γ.
+func (p *Spec) SetL1(gamma float64) {
+	p.Regularizer, p.L1, p.identity = objective.L1(gamma), 0, nil
+	p.recognisePenalty()
 }
 
 // CheckStart takes a start with or without its intercept.

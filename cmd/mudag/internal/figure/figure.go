@@ -1,4 +1,4 @@
-// Package figure draws runs as h − h* on a log scale against their costs.
+// Package figure draws runs as h − h* on a log scale against their costs, and paths.
 package figure
 
 import (
@@ -45,12 +45,11 @@ const (
 	margin                = 8
 )
 
-// Write draws the panels one above another, each with its legend beside it.
-func Write(w io.Writer, format string, panels ...Panel) error {
-	width, height := vg.Length(2*plotWidth+legendWidth), vg.Length(plotHeight*len(panels))
+// newPage returns a white canvas.
+func newPage(width, height vg.Length, format string) (vg.CanvasWriterTo, error) {
 	canvas, err := draw.NewFormattedCanvas(width, height, format)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	switch format {
 	case "png":
@@ -60,6 +59,31 @@ func Write(w io.Writer, format string, panels ...Panel) error {
 	}
 	page := draw.New(canvas)
 	page.FillPolygon(color.White, []vg.Point{{}, {X: width}, {X: width, Y: height}, {Y: height}}) // SVG is otherwise transparent
+	return canvas, nil
+}
+
+func newGridPlot() *plot.Plot {
+	p, grid := plot.New(), plotter.NewGrid()
+	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 228}, color.Gray{Y: 228}
+	p.Add(grid)
+	return p
+}
+
+func newLegend() plot.Legend {
+	legend := plot.NewLegend()
+	legend.Top, legend.Left, legend.YOffs, legend.ThumbnailWidth, legend.Padding = true, true, 0, 36, 4
+	legend.TextStyle.Font.Size = 10
+	return legend
+}
+
+// Write draws the panels one above another, each with its legend beside it.
+func Write(w io.Writer, format string, panels ...Panel) error {
+	height := vg.Length(plotHeight * len(panels))
+	canvas, err := newPage(2*plotWidth+legendWidth, height, format)
+	if err != nil {
+		return err
+	}
+	page := draw.New(canvas)
 	for i, panel := range panels {
 		bottom := height - vg.Length(plotHeight*(i+1))
 		cell := func(left, width vg.Length) draw.Canvas {
@@ -90,11 +114,8 @@ var axes = []axis{
 }
 
 func (panel Panel) plot(x axis) *plot.Plot {
-	p := plot.New()
+	p := newGridPlot()
 	p.X.Label.Text, p.Y.Label.Text = x.label, "h − h*"
-	grid := plotter.NewGrid()
-	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 228}, color.Gray{Y: 228}
-	p.Add(grid)
 
 	// The y axis holds log₁₀ of the gap, and starts at the agents' common start.
 	p.X.Min, p.X.Max, p.Y.Min = 0, panel.reach(x), math.Floor(math.Log10(panel.Floor))
@@ -160,9 +181,7 @@ func decades(low, high float64) (ticks []plot.Tick) {
 }
 
 func (panel Panel) legend() plot.Legend {
-	legend := plot.NewLegend()
-	legend.Top, legend.Left, legend.YOffs, legend.ThumbnailWidth, legend.Padding = true, true, 0, 36, 4
-	legend.TextStyle.Font.Size = 10
+	legend := newLegend()
 	for _, run := range panel.Runs {
 		switch run.Outcome {
 		case experiment.NotApplicable:
