@@ -66,7 +66,7 @@ func New(m *linear.Model, e *engine.Engine) (*Analysis, error) {
 	}
 	if a.basis, a.floor, a.constant = b, constants[0], constants[1]; a.ridge == 0 {
 		if vanishing != nil {
-			return nil, fmt.Errorf("%s. Such weights have no standard errors; leave out the first column of each of these, or give a positive l2 weight", a.describeCollinear(vanishing))
+			return nil, fmt.Errorf("%s.\nSuch weights have no standard errors. %s, or give a positive l2 weight", a.describeCollinear(vanishing), a.remedy())
 		}
 		return a, nil
 	}
@@ -74,7 +74,7 @@ func New(m *linear.Model, e *engine.Engine) (*Analysis, error) {
 	if vanishing != nil {
 		a.notes = append(a.notes, a.describeCollinear(vanishing)+". Only the ridge decides these weights")
 		if a.basis, vanishing, err = a.newBasis(m.Weights, a.ridge); err == nil && vanishing != nil {
-			err = fmt.Errorf("%s. The ridge is too weak to decide such weights; leave out the first column of each of these", a.describeCollinear(vanishing))
+			err = fmt.Errorf("%s.\nThe ridge is too weak to decide such weights. %s", a.describeCollinear(vanishing), a.remedy())
 		}
 	}
 	return a, err

@@ -76,3 +76,11 @@ func (a *Analysis) describeCollinear(vanishing [][]float64) string {
 	}
 	return "the columns are collinear: " + strings.Join(clauses, "; ")
 }
+
+func (a *Analysis) remedy() string {
+	const leaveOut = "Leave out one column of each such set"
+	if a.model.Intercept {
+		return leaveOut
+	}
+	return leaveOut + " (for a table's categories, fitting an intercept does that)"
+}
