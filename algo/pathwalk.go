@@ -94,7 +94,7 @@ func (w *walk) fitNull() error {
 
 // fitIntercepts goes on to the last digit, since the grid rests on them.
 func (w *walk) fitIntercepts(intercepts []float64) error {
-	const mostSteps, lastSteps = 200, 2
+	const mostSteps = 200
 	m, err := w.survey.Model.WithoutFeatures()
 	if err != nil {
 		return err
@@ -105,20 +105,17 @@ func (w *walk) fitIntercepts(intercepts []float64) error {
 	}
 	s := w.open(v.Spec)
 	s.given = Settings{Tolerance: v.Tolerance(DefaultTolerance), MaxSteps: mostSteps}
-	for range 2 {
-		if err := s.setUp(v, method.Named(string(Newton))); err != nil {
-			return err
-		}
-		if err := w.finish(); err != nil {
-			return err
-		}
-		if s.err() != nil {
-			return errors.New("the intercept has no optimum that can be found, even with every weight 0")
-		}
-		copy(intercepts, s.run.best().X)
-		w.settle()
-		s.given = Settings{Tolerance: NoTolerance, MaxSteps: lastSteps, Start: intercepts}
+	if err := s.setUp(v, method.Named(string(Newton))); err != nil {
+		return err
 	}
+	if err := w.finish(); err != nil {
+		return err
+	}
+	if s.status != Converged {
+		return errors.New("the intercept has no optimum that can be found, even with every weight 0")
+	}
+	s.run.(*newtonRun).descent.Polish()
+	copy(intercepts, s.run.best().X)
 	return nil
 }
 

@@ -25,3 +25,14 @@ func (d *Descent) Follow(guess, last []float64, lastValue float64, renew bool) b
 	}
 	return !d.IsCut()
 }
+
+// Polish takes an answer to its last digits, where h is too flat for a search to show a gain.
+func (d *Descent) Polish() {
+	const steps = 2
+	d.Caution = 0
+	d.at(d.X, newton.Exact)
+	for range steps {
+		d.Local.Aim(d.goal())
+		d.Land(d.Target, 1, newton.Exact)
+	}
+}
