@@ -144,8 +144,10 @@ func (r remoteRunner) answer() ([]float64, error) { return r.ask("answer", 0) }
 
 // serveRow makes this process a child, since a process has only one tier.
 func (s *suite) serveRow(name string) error {
-	if i := slices.IndexFunc(fitSets, func(f fitSet) bool { return f.name == name }); i >= 0 {
-		return s.serveFits(fitSets[i])
+	for _, r := range fitRaces {
+		if i := slices.IndexFunc(r.sets, func(f fitSet) bool { return f.name == name }); i >= 0 {
+			return s.serveFits(r, r.sets[i])
+		}
 	}
 	rows := allRows()
 	i := slices.IndexFunc(rows, func(r row) bool { return r.name == name })

@@ -8,79 +8,47 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"slices"
-	"time"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/bench/internal/workload"
 	"github.com/mudag-go/mudag/dataset"
 	"github.com/mudag-go/mudag/kernels"
 )
-
-const (
-	// fitAccuracy is how far above the optimum a whole fit may end.
-	fitAccuracy = 1e-8
-	// These end a fit that can be interrupted.
-	peerLimit, ourLimit = 2 * time.Second, 20 * time.Second
-)
-
-// A penalty is a column of the race of whole fits.
-type penalty struct {
-	name   string
-	l1, l2 float64
-}
-
-var penalties = []penalty{{"l2=1e-3", 0, 1e-3}, {"l2=1e-5", 0, 1e-5}, {"l1=1e-3", 1e-3, 0}, {"l1=1e-4", 1e-4, 0}}
-
-// objective is NaN for an x of the wrong length.
-func (p penalty) objective(data *dataset.Data, x []float64) float64 {
-	return meanLoss(data, x) + p.l1*floats.Norm(x, 1) + p.l2/2*floats.Dot(x, x)
-}
-
-// A fitSet is a public file, with a cell for each penalty.
-type fitSet struct{ name, file string }
-
-var fitSets = []fitSet{
-	{"fit/a9a", "a9a"}, {"fit/w8a", "w8a"}, {"fit/ijcnn1", "ijcnn1.trn.bz2"}, {"fit/mushrooms", "mushrooms"}, {"fit/reuters", "reuters.trn.bz2"},
-}
-
-func (f fitSet) cell(p penalty) string { return f.name + "/" + p.name }
-
-var fitPeers = []side{"glum", "glmnet", "LIBLINEAR", "scikit-learn"}
 
 // compareFits is the section that goes from data in memory to an answer.
 //
 // Every side is a child that holds one data set, with the penalties in the arrays
 // l1 and l2. Its variants are named "PENALTY'S INDEX;SOLVER;TOLERANCE", from loose
 // to tight in half decades. A run is one fit, and takes +Inf seconds if it fails.
-// The answer is that of the child's last run.
-func compareFits(ctx context.Context, s *suite) ([]table, error) {
-	var cells []*fitCell
-	for _, set := range fitSets {
-		if !slices.ContainsFunc(penalties, func(p penalty) bool { return s.only.MatchString(set.cell(p)) }) {
-			continue
+// The answer is that of the child's last run, laid out as meanLoss says. If the array
+// grid has l1 weights, a run is a path, and the answer has each of its points in turn.
+func compareFits(ctx context.Context, s *suite) (tables []table, _ error) {
+	for _, r := range fitRaces {
+		var cells []*fitCell
+		for _, set := range r.sets {
+			if !slices.ContainsFunc(set.penalties, func(p penalty) bool { return s.only.MatchString(set.cell(p)) }) {
+				continue
+			}
+			found, err := s.raceFits(ctx, r, set)
+			if err != nil {
+				return nil, fmt.Errorf("%s: %w", set.name, err)
+			}
+			cells = append(cells, found...)
 		}
-		found, err := s.raceFits(ctx, set)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", set.name, err)
+		if len(cells) > 0 {
+			tables = append(tables, r.peersTable(cells), r.table(cells), r.meansTable(cells))
 		}
-		cells = append(cells, found...)
 	}
-	if len(cells) == 0 {
-		return nil, nil
-	}
-	return []table{fitPeersTable(cells), fitTable(cells), fitMeansTable(cells)}, nil
+	return tables, nil
 }
 
-func (s *suite) raceFits(ctx context.Context, set fitSet) (cells []*fitCell, err error) {
-	data, err := publicData(set.file, everyRow)(s)
+func (s *suite) raceFits(ctx context.Context, r fitRace, set fitSet) (cells []*fitCell, err error) {
+	data, err := set.source(s)
 	if err != nil {
 		return nil, err
 	}
-	commands, err := s.fitCommands(ctx, set, data)
+	grid := r.grid(data)
+	commands, err := s.fitCommands(ctx, r, set, data, grid)
 	if err != nil {
 		return nil, err
 	}
@@ -97,14 +65,15 @@ func (s *suite) raceFits(ctx context.Context, set fitSet) (cells []*fitCell, err
 		}
 	}
 	rows, cols := data.X.Dims()
-	for i, p := range penalties {
+	for i, p := range set.penalties {
 		if !s.only.MatchString(set.cell(p)) {
 			continue
 		}
 		fmt.Fprintln(s.progress, set.cell(p))
 		cell := &fitCell{
 			name: set.cell(p), tall: rows > cols, ladders: laddersOf(contenders, i),
-			objective: func(x []float64) float64 { return p.objective(data, x) },
+			peers: r.peers, accuracy: p.accuracy, optima: slices.Repeat([]float64{math.Inf(1)}, max(1, len(grid))),
+			objectives: func(x []float64) []float64 { return objectives(data, r.model(p), grid, x) },
 		}
 		if err := cell.race(s.budget); err != nil {
 			return nil, fmt.Errorf("%s: %w", p.name, err)
@@ -114,19 +83,32 @@ func (s *suite) raceFits(ctx context.Context, set fitSet) (cells []*fitCell, err
 	return cells, nil
 }
 
-func (s *suite) fitCommands(ctx context.Context, set fitSet, data *dataset.Data) ([]*exec.Cmd, error) {
+// objectives scores a fit, or each point of a path.
+func objectives(data *dataset.Data, model workload.Model, grid, x []float64) (scores []float64) {
+	if grid == nil {
+		grid = []float64{model.L1}
+	}
+	size := len(x) / len(grid)
+	for i, l1 := range grid {
+		model.L1 = l1
+		scores = append(scores, penalisedLoss(data, model, x[i*size:][:size]))
+	}
+	return scores
+}
+
+func (s *suite) fitCommands(ctx context.Context, r fitRace, set fitSet, data *dataset.Data, grid []float64) ([]*exec.Cmd, error) {
 	_, cols := data.X.Dims()
 	j := newJob(fitKind, workload.Agents, cols)
 	j.addCSR("a", data.X)
-	j.floats["labels"], j.numbers["limit"] = data.Y, peerLimit.Seconds()
-	for _, p := range penalties {
+	j.floats["labels"], j.floats["grid"], j.numbers["limit"] = data.Y, grid, set.limit.Seconds()
+	for _, p := range set.penalties {
 		j.floats["l1"], j.floats["l2"] = append(j.floats["l1"], p.l1), append(j.floats["l2"], p.l2)
 	}
 	args, exportErr := j.export(s.tempDir)
-	liblinear, buildErr := s.build(ctx, liblinearProgram, false)
+	args = append(args, "loss="+string(r.loss), fmt.Sprint("intercept=", r.intercept))
+	peers, peersErr := s.fitPeers(ctx, r)
 	self, selfErr := os.Executable()
-	script := filepath.Join(s.tempDir, "fit.R")
-	if err := errors.Join(exportErr, buildErr, selfErr, os.WriteFile(script, fitRSource, 0o600)); err != nil {
+	if err := errors.Join(exportErr, peersErr, selfErr); err != nil {
 		return nil, err
 	}
 	var commands []*exec.Cmd
@@ -142,63 +124,27 @@ func (s *suite) fitCommands(ctx context.Context, set fitSet, data *dataset.Data)
 	for _, tier := range tiers {
 		add(append(os.Environ(), "GOMAXPROCS=1", "MUDAG_TIER="+tier), self, "-serve", set.name, "-data", s.dataDir)
 	}
-	for _, peer := range [][]string{{liblinear}, {s.fitPython, "-I", "-c", fitPythonSource}, {"Rscript", "--vanilla", script}} {
+	for _, peer := range peers {
 		add(append(peerEnvironment(""), "MKL_NUM_THREADS=1"), append(peer, args...)...)
 	}
 	return commands, nil
 }
 
-// serveFits is Mudag's child. Each method has the race's tolerance, and a tight one.
-func (s *suite) serveFits(set fitSet) error {
-	data, err := publicData(set.file, everyRow)(s)
-	if err != nil {
-		return err
-	}
-	var contenders []*contender
-	for i, p := range penalties {
-		for _, m := range []struct {
-			name   string
-			method algo.Method
-		}{{"default", ""}, {"newton", algo.Newton}} {
-			for _, tolerance := range []float64{fitAccuracy, fitAccuracy / 1000} {
-				contenders = append(contenders, &contender{
-					side: mudag, variant: fmt.Sprintf("%d;%s, %s;%.0e", i, m.name, kernels.Tier(), tolerance),
-					runner: &fitRunner{data: data, penalty: p, method: m.method, tolerance: tolerance},
-				})
-			}
+// fitPeers returns the command of each child that the race's peers live in.
+func (s *suite) fitPeers(ctx context.Context, r fitRace) (commands [][]string, err error) {
+	if slices.Contains(r.peers, liblinearSide) {
+		program, err := s.build(ctx, liblinearProgram, false)
+		if err != nil {
+			return nil, err
 		}
+		commands = append(commands, []string{program})
 	}
-	return serve(os.Stdin, os.Stdout, contenders)
-}
-
-// fitCounts is how many numbers follow x in Mudag's answer: steps, exact sums and rounds.
-const fitCounts = 3
-
-type fitRunner struct {
-	data      *dataset.Data
-	penalty   penalty
-	method    algo.Method
-	tolerance float64
-	last      []float64
-}
-
-func (*fitRunner) reset() error { return nil }
-
-func (f *fitRunner) run(int) (float64, error) {
-	ctx, cancel := context.WithTimeout(context.Background(), ourLimit)
-	defer cancel()
-	runtime.GC()
-	start := time.Now()
-	r, err := workload.Fit(ctx, f.data, f.method, f.penalty.l1, f.penalty.l2, f.tolerance)
-	seconds := time.Since(start).Seconds()
-	if err != nil {
-		fmt.Fprintf(os.Stderr, "  method %q, tolerance %g: %v\n", f.method, f.tolerance, err)
-		return math.Inf(1), nil
+	if slices.Contains(r.peers, glum) || slices.Contains(r.peers, scikitLearn) {
+		commands = append(commands, []string{s.fitPython, "-I", "-c", fitPythonSource})
 	}
-	f.last = append(slices.Clone(r.X), float64(r.Steps),
-		float64(r.Cost.Averages+r.SetupCost.Averages+r.StoppingCost.Averages),
-		float64(r.Cost.Rounds+r.SetupCost.Rounds+r.StoppingCost.Rounds))
-	return seconds, nil
+	if slices.Contains(r.peers, glmnet) {
+		script := filepath.Join(s.tempDir, "fit.R")
+		commands, err = append(commands, []string{"Rscript", "--vanilla", script}), os.WriteFile(script, fitRSource, 0o600)
+	}
+	return commands, err
 }
-
-func (f *fitRunner) answer() ([]float64, error) { return f.last, nil }

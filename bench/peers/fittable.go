@@ -12,15 +12,15 @@ import (
 
 func fitMilliseconds(l *ladder) string { return fmt.Sprintf("%.1f", 1e3*l.seconds()) }
 
-func fitPeersTable(cells []*fitCell) table {
+func (r fitRace) peersTable(cells []*fitCell) table {
 	t := table{
-		title: "Whole fits: the peers",
-		note: fmt.Sprintf("Each peer's fastest solver, at its loosest tolerance that ends within %g of the optimum. "+
+		title: r.title + ": the peers",
+		note: fmt.Sprintf("Each peer's fastest solver, at its loosest tolerance that ends within %g of the optimum, or what the row says. "+
 			"One that was dropped short of that shows its quickest solver's last try.", fitAccuracy),
 		header: []string{"Row", "Peer", "Solver", "Tolerance", "h − h*", "Runs", "Median, ms"},
 	}
 	for _, c := range cells {
-		for _, peer := range fitPeers {
+		for _, peer := range c.peers {
 			l, prefix := c.best(peer), ""
 			if l == nil {
 				l, prefix = slices.MinFunc(c.of(peer), bySeconds), "dropped at "
@@ -29,7 +29,7 @@ func fitPeersTable(cells []*fitCell) table {
 			if math.IsInf(l.seconds(), 1) {
 				took = "out of time"
 			}
-			t.add(c.name, string(peer), l.solver, a.tolerance, fmt.Sprintf("%.1e", a.objective-c.optimum), fmt.Sprint(len(a.seconds)), took)
+			t.add(c.name, string(peer), l.solver, a.tolerance, fmt.Sprintf("%.1e", c.excess(a)), fmt.Sprint(len(a.seconds)), took)
 		}
 	}
 	return t
@@ -37,27 +37,27 @@ func fitPeersTable(cells []*fitCell) table {
 
 // speedup is NaN unless both ours and some peer are accurate.
 func (c *fitCell) speedup(ours *ladder) float64 {
-	if peer := c.best(fitPeers...); peer != nil && c.accurate(ours.entry()) {
+	if peer := c.best(c.peers...); peer != nil && c.accurate(ours.entry()) {
 		return peer.seconds() / ours.seconds()
 	}
 	return math.NaN()
 }
 
-func fitTable(cells []*fitCell) table {
+func (r fitRace) table(cells []*fitCell) table {
 	t := table{
-		title: "Whole fits",
-		note: fmt.Sprintf("Logistic loss, one thread, data in memory, set-up included; medians of runs in turns. "+
-			"Mudag has %d agents, and its counts include set-up and stopping tests.", workload.Agents),
+		title: r.title,
+		note: fmt.Sprintf("%s One thread, data in memory, set-up included; medians of runs in turns. "+
+			"Mudag has %d agents, and its counts include set-up and stopping tests.", r.note, workload.Agents),
 		header: []string{"Row", "Best peer", "Peer, ms", "Method", "Mudag, ms", "Speed-up", "h − h*", "Steps", "Exact sums", "Rounds"},
 	}
 	for _, c := range cells {
 		start := []string{c.name, "none", ""}
-		if peer := c.best(fitPeers...); peer != nil {
+		if peer := c.best(c.peers...); peer != nil {
 			start = []string{c.name, fmt.Sprintf("%s (%s)", peer.side, peer.solver), fitMilliseconds(peer)}
 		}
 		for _, l := range c.of(mudag) {
 			a := l.entry()
-			excess := fmt.Sprintf("%.1e", a.objective-c.optimum)
+			excess := fmt.Sprintf("%.1e", c.excess(a))
 			rest := []string{"error", "", excess, "", "", ""}
 			if c.accurate(a) {
 				rest = []string{fitMilliseconds(l), fmt.Sprintf("%.2f×", c.speedup(l)), excess}
@@ -72,23 +72,25 @@ func fitTable(cells []*fitCell) table {
 	return t
 }
 
-func fitMeansTable(cells []*fitCell) table {
+func (r fitRace) meansTable(cells []*fitCell) table {
 	t := table{
-		title: "Whole fits: speed-ups over the best peer", note: "An error in any cell makes these NaN.",
+		title: r.title + ": speed-ups over the best peer", note: "An error in any cell makes these NaN.",
 		header: []string{"Method", "Cells", "Geometric mean", "Least"},
 	}
+	groups := []string{"in all"}
+	if slices.ContainsFunc(cells, func(c *fitCell) bool { return c.tall != cells[0].tall }) {
+		groups = []string{"tall", "in all"}
+	}
 	for i, method := range cells[0].of(mudag) {
-		for _, group := range []string{"tall", "in all"} {
+		for _, group := range groups {
 			var speedups []float64
 			for _, c := range cells {
 				if c.tall || group != "tall" {
 					speedups = append(speedups, c.speedup(c.of(mudag)[i]))
 				}
 			}
-			if len(speedups) > 0 {
-				t.add(method.solver, fmt.Sprint(len(speedups), " ", group),
-					fmt.Sprintf("%.2f×", stat.GeometricMean(speedups, nil)), fmt.Sprintf("%.2f×", slices.Min(speedups)))
-			}
+			t.add(method.solver, fmt.Sprint(len(speedups), " ", group),
+				fmt.Sprintf("%.2f×", stat.GeometricMean(speedups, nil)), fmt.Sprintf("%.2f×", slices.Min(speedups)))
 		}
 	}
 	return t

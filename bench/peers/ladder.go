@@ -8,12 +8,15 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 const (
 	// A solver is dropped once it is this much slower than the best peer, or than its side's best.
 	hopeless, outrun = 4, 1.3
-	minFitTurns      = 5
+	// Finalists take minFitTurns, or leastFitTurns if those take longer than longRace.
+	minFitTurns, leastFitTurns, longRace = 5, 3, time.Minute
 	// tighter is how many rungs past its entry a solver goes to find the optimum.
 	tighter = 6
 )
@@ -23,9 +26,10 @@ type attempt struct {
 	runner
 	tolerance string
 	// seconds is empty until it has run.
-	seconds   []float64
-	objective float64
-	counts    []float64
+	seconds []float64
+	// objectives has one for each point of a path, or one for a fit, or none if it failed.
+	objectives []float64
+	counts     []float64
 }
 
 // A ladder is one solver's attempts, from loose to tight.
@@ -63,15 +67,26 @@ func laddersOf(contenders []*contender, penalty int) (ladders []*ladder) {
 
 // A fitCell is one problem's race.
 type fitCell struct {
-	name      string
-	tall      bool
-	ladders   []*ladder
-	objective func(x []float64) float64
-	// optimum is the least objective that anyone has reached.
-	optimum float64
+	name       string
+	tall       bool
+	ladders    []*ladder
+	peers      []side
+	objectives func(x []float64) []float64
+	// optima are the least objectives that anyone has reached, and accuracy is how far
+	// above them an answer may end.
+	optima   []float64
+	accuracy float64
 }
 
-func (c *fitCell) accurate(a *attempt) bool { return a.objective-c.optimum <= fitAccuracy }
+// excess is that of the attempt's worst point, or NaN.
+func (c *fitCell) excess(a *attempt) float64 {
+	if len(a.objectives) == 0 {
+		return math.NaN()
+	}
+	return slices.Max(floats.SubTo(make([]float64, len(c.optima)), a.objectives, c.optima))
+}
+
+func (c *fitCell) accurate(a *attempt) bool { return c.excess(a) <= c.accuracy }
 
 // of returns the ladders of those sides.
 func (c *fitCell) of(sides ...side) []*ladder {
@@ -94,14 +109,17 @@ func (c *fitCell) try(l *ladder, rung int) error {
 		return nil
 	}
 	seconds, err := a.run(1)
-	a.seconds, a.objective = []float64{seconds}, math.NaN()
+	a.seconds = []float64{seconds}
 	if err == nil && !math.IsInf(seconds, 1) {
 		var x []float64
 		if x, err = a.answer(); err == nil && l.side == mudag {
 			x, a.counts = x[:len(x)-fitCounts], x[len(x)-fitCounts:]
 		}
-		if a.objective = c.objective(x); a.objective < c.optimum {
-			c.optimum = a.objective
+		a.objectives = c.objectives(x)
+		for i, objective := range a.objectives {
+			if objective < c.optima[i] {
+				c.optima[i] = objective
+			}
 		}
 	}
 	if err != nil {
@@ -111,16 +129,15 @@ func (c *fitCell) try(l *ladder, rung int) error {
 }
 
 func (c *fitCell) race(budget time.Duration) error {
-	c.optimum = math.Inf(1)
 	for _, l := range c.ladders {
 		if err := c.try(l, 0); err != nil {
 			return err
 		}
 	}
 	// A lower optimum may put an entry out, so this goes on until it stays put.
-	for last := math.NaN(); last != c.optimum; {
-		last = c.optimum
-		if err := cmp.Or(c.tighten(mudag), c.search(), c.tighten(fitPeers...)); err != nil {
+	for last := []float64(nil); !slices.Equal(last, c.optima); {
+		last = slices.Clone(c.optima)
+		if err := cmp.Or(c.tighten(mudag), c.search(), c.tighten(c.peers...)); err != nil {
 			return err
 		}
 	}
@@ -137,14 +154,14 @@ func (c *fitCell) tighten(sides ...side) error {
 
 func (c *fitCell) inReach(l *ladder) bool {
 	within := func(times float64, best *ladder) bool { return best == nil || l.seconds() <= times*best.seconds() }
-	return !math.IsInf(l.seconds(), 1) && within(hopeless, c.best(fitPeers...)) && within(outrun, c.best(l.side))
+	return !math.IsInf(l.seconds(), 1) && within(hopeless, c.best(c.peers...)) && within(outrun, c.best(l.side))
 }
 
 // search always takes the quickest unfinished peer down a decade, so that the
 // slow ones are dropped before they cost much.
 func (c *fitCell) search() error {
 	for {
-		open := slices.DeleteFunc(c.of(fitPeers...), func(l *ladder) bool {
+		open := slices.DeleteFunc(c.of(c.peers...), func(l *ladder) bool {
 			return c.accurate(l.entry()) || l.at == len(l.rungs)-1 || !c.inReach(l)
 		})
 		if len(open) == 0 {
@@ -172,7 +189,10 @@ func (c *fitCell) timeFinalists(budget time.Duration) error {
 	finalists := slices.DeleteFunc(slices.Clone(c.ladders), func(l *ladder) bool {
 		return !c.accurate(l.entry()) || (l.side != mudag && !c.inReach(l))
 	})
-	for turn, start := 1, time.Now(); turn < minFitTurns || time.Since(start) < budget; turn++ {
+	goesOn := func(turn int, taken time.Duration) bool {
+		return turn < leastFitTurns || (turn < minFitTurns && taken < longRace) || taken < budget
+	}
+	for turn, start := 1, time.Now(); goesOn(turn, time.Since(start)); turn++ {
 		for i := range finalists {
 			l := finalists[(turn+i)%len(finalists)]
 			seconds, err := l.entry().run(1)

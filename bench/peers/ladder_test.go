@@ -25,17 +25,32 @@ func TestFitRace(t *testing.T) {
 	add(mudag, 1, 1e-6, 1e-6)
 	add("glum", 2, 1, 1e-2, 1e-7, 1e-9, 1e-10, 0)
 	add("glmnet", 100, 1, 1, 0)
-	c := &fitCell{ladders: laddersOf(all, 0), objective: func(x []float64) float64 { return x[0] }}
+	c := &fitCell{
+		peers: []side{glum, glmnet}, optima: []float64{math.Inf(1)}, accuracy: fitAccuracy,
+		ladders: laddersOf(all, 0), objectives: func(x []float64) []float64 { return x[:1] },
+	}
 	if err := c.race(0); err != nil {
 		t.Fatal(err)
 	}
-	if best := c.best(fitPeers...); c.optimum != 0 || best.side != "glum" || best.at != 3 {
-		t.Errorf("optimum %g, with %s at rung %d; want 0, with glum at 3", c.optimum, best.side, best.at)
+	if best := c.best(c.peers...); c.optima[0] != 0 || best.side != "glum" || best.at != 3 {
+		t.Errorf("optimum %g, with %s at rung %d; want 0, with glum at 3", c.optima[0], best.side, best.at)
 	}
 	if got := c.speedup(c.of(mudag)[0]); !math.IsNaN(got) {
 		t.Errorf("an inaccurate answer has a speed-up of %g", got)
 	}
 	if at := c.of("glmnet")[0].at; at != 0 {
 		t.Errorf("a hopeless peer went on to rung %d", at)
+	}
+}
+
+func TestAPathIsAsAccurateAsItsWorstPoint(t *testing.T) {
+	c := &fitCell{optima: []float64{1, 2}, accuracy: 0.1}
+	if !c.accurate(&attempt{objectives: []float64{1.05, 2.05}}) {
+		t.Error("two close points are refused")
+	}
+	for _, objectives := range [][]float64{{1, 2.15}, {math.NaN(), 2}, {1, math.NaN()}, nil} {
+		if c.accurate(&attempt{objectives: objectives}) {
+			t.Errorf("%v passes for %v", objectives, c.optima)
+		}
 	}
 }

@@ -3,7 +3,8 @@
 // command beside LIBLINEAR, its load/ rows the reader beside scikit-learn, and
 // its ranks/ row two MPI ranks beside two threads. Its scaling/ rows show how time
 // and memory grow. Its fit/ rows time whole fits in memory beside glum, glmnet,
-// LIBLINEAR and scikit-learn.
+// LIBLINEAR and scikit-learn, and its path/, poisson/ and multinomial/ rows do the
+// same for those models.
 // It fails if an answer differs, but not if a target is missed. It runs in the
 // repository's top folder:
 //
@@ -11,7 +12,7 @@
 //
 // On Debian it needs g++, pkg-config, libeigen3-dev, libopenblas-dev,
 // python3-scipy, python3-sklearn, liblinear-tools, libopenmpi-dev and openmpi-bin.
-// The fit/ rows need liblinear-dev, r-cran-glmnet, and conda-forge's glum and scikit-learn.
+// The fits in memory need liblinear-dev, r-cran-glmnet, and conda-forge's glum and scikit-learn.
 // The compiled peers are kept in the user's cache folder.
 package main
 

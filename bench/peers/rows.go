@@ -97,12 +97,22 @@ func allRows() []row {
 // everyRow asks publicData for a whole file.
 const everyRow = 0
 
-// publicData reads a file's first rows, and maps its two labels to ±1.
-func publicData(name string, rows int) source {
+func publicFile(name string) source {
 	return func(s *suite) (*dataset.Data, error) {
 		data, err := dataset.Load(filepath.Join(s.dataDir, name), dataset.Options{})
 		if err != nil {
 			return nil, fmt.Errorf("%w; -data names the folder of the public data sets", err)
+		}
+		return data, nil
+	}
+}
+
+// publicData reads a file's first rows, and maps its two labels to ±1.
+func publicData(name string, rows int) source {
+	return func(s *suite) (*dataset.Data, error) {
+		data, err := publicFile(name)(s)
+		if err != nil {
+			return nil, err
 		}
 		if len(data.Y) < rows {
 			return nil, fmt.Errorf("%s has %d rows; want at least %d", name, len(data.Y), rows)

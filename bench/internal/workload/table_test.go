@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 )
 
 func TestGeneratedTablesHaveTheirShape(t *testing.T) {
@@ -33,5 +34,19 @@ func TestGeneratedTablesHaveTheirShape(t *testing.T) {
 func TestStartsDealEvenly(t *testing.T) {
 	if got, want := Starts(11, 4), []int{0, 3, 6, 9, 11}; !slices.Equal(got, want) {
 		t.Errorf("Starts = %v, want %v", got, want)
+	}
+}
+
+func TestGeneratedLabelsAreOfTheirKind(t *testing.T) {
+	data, err := Shape{Rows: 2000, Cols: 20, Density: 0.5}.Generate()
+	if err != nil {
+		t.Fatal(err)
+	}
+	// Counts that owed nothing to the rows would have a variance equal to their mean.
+	if mean, variance := stat.MeanVariance(WithCounts(data.X).Y, nil); math.Abs(mean-2) > 0.3 || variance < 1.5*mean {
+		t.Errorf("the counts have mean %v and variance %v", mean, variance)
+	}
+	if classes := slices.Compact(slices.Sorted(slices.Values(WithClasses(data.X, 4).Y))); !slices.Equal(classes, []float64{0, 1, 2, 3}) {
+		t.Errorf("the classes are %v", classes)
 	}
 }
