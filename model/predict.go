@@ -143,7 +143,7 @@ func (m *Model) checkOffsets(offsets []float64, rows int) error {
 	case len(offsets) > 0 && len(offsets) != rows*m.marginsInRow():
 		return fmt.Errorf("the data has %d offsets for %d rows, but the model takes %d for each", len(offsets), rows, m.marginsInRow())
 	case i >= 0:
-		return fmt.Errorf("Offsets[%d] is %v; offsets must be finite", i, offsets[i])
+		return fmt.Errorf("the data's Offsets[%d] is %v; offsets must be finite", i, offsets[i])
 	}
 	return nil
 }
