@@ -75,7 +75,11 @@ func (m *Model) ClassProbabilities(data *dataset.Data) ([][]float64, error) {
 	for margins := range slices.Chunk(all, classes) {
 		toLogOdds(margins)
 	}
-	return slices.Collect(slices.Chunk(Probabilities(all), classes)), nil
+	return inRows(Probabilities(all), classes), nil
+}
+
+func inRows(all []float64, classes int) [][]float64 {
+	return slices.AppendSeq(make([][]float64, 0, len(all)/classes), slices.Chunk(all, classes))
 }
 
 func (m *Model) classMargins(data *dataset.Data) ([][]float64, error) {
@@ -83,7 +87,7 @@ func (m *Model) classMargins(data *dataset.Data) ([][]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	return slices.Collect(slices.Chunk(all, classes)), nil
+	return inRows(all, classes), nil
 }
 
 // flatClassMargins returns a margin for each row and class. Negative's is 0.
@@ -111,6 +115,10 @@ func likeliest(margins []float64) int { return slices.Index(margins, slices.Max(
 // toLogOdds replaces a row's margins by log(p/(1 − p)) of each class. These keep their
 // digits and their order where a probability would round to 0 or 1.
 func toLogOdds(margins []float64) {
+	if len(margins) == 2 { // the same, with no exponential
+		margins[0], margins[1] = margins[0]-margins[1], margins[1]-margins[0]
+		return
+	}
 	best := likeliest(margins)
 	top := margins[best]
 	margins[best] = math.Inf(-1)
