@@ -50,7 +50,7 @@ func (s Settings) checkSummary(p *problem.Spec) error {
 
 // prepareSummary finds the faults that need no solve. It is collective.
 func (s *Solver) prepareSummary() (err error) {
-	if !s.given.Summary || (s.status != Running && !s.mayHaveSummary()) {
+	if !s.given.Summary {
 		return nil
 	}
 	account := s.engine.Account
@@ -63,16 +63,11 @@ func (s *Solver) prepareSummary() (err error) {
 	return err
 }
 
-// mayHaveSummary includes a run that came to rest at the limit of float64. The summary's
-// steps resolve columns that are far closer to collinear, and may yet take it to the optimum.
-func (s *Solver) mayHaveSummary() bool {
-	return s.status == Converged || (s.status == StepLimit && !s.ranOut)
-}
-
 // summarise gives r any Summary, and returns the point that r then describes. It is collective.
 func (s *Solver) summarise(r *Result, answer guard.Point) guard.Point {
 	u := &s.summary
-	if u.analysis != nil && s.mayHaveSummary() {
+	// A run at rest at the limit of float64 may yet converge: the summary's steps resolve columns far closer to collinear.
+	if isAtRest := s.status == StepLimit && !s.ranOut; u.analysis != nil && (s.status == Converged || isAtRest) {
 		s.findOptimum(answer.X)
 		r.Events, r.SolveTime = slices.Clone(s.events), s.solveTime
 	}

@@ -57,14 +57,38 @@ func (a *Analysis) newBasis(weights []float64, ridge float64, riders ...[]float6
 		if err != nil {
 			return nil, nil, err
 		}
-		if f.unsound == nil || round == mostRounds {
-			for _, i := range slices.Concat(f.dependent, f.unsound) {
+		isLast := f.unsound == nil || round == mostRounds
+		if !isLast && round == 1 && ridge == 0 {
+			if isLast, err = a.allVanish(b, f, weights); err != nil {
+				return nil, nil, err
+			}
+		}
+		if isLast {
+			for _, i := range slices.Sorted(slices.Values(append(f.dependent, f.unsound...))) {
 				vanishing = append(vanishing, b.outward(f.row(i), 1)[:i+1])
 			}
 			return b, vanishing, nil
 		}
 		b.refine(f.triangle, means)
 	}
+}
+
+// allVanish reports whether the unsound columns are all dependent, as sets of indicators often are. Their
+// sparse products show that at a small part of the cost of another round, which is dense. It is collective.
+func (a *Analysis) allVanish(b *basis, f *factor, weights []float64) (bool, error) {
+	sizes := b.sizes()
+	// A column with a pivot does not vanish, and one far from 0 is lost in products that are not centred.
+	if slices.ContainsFunc(f.unsound, func(i int) bool { return f.pivots[i] > 0 || b.spreads[i] < b.norms[i]/1000 }) {
+		return false, nil
+	}
+	squares := a.squares(b, f, weights)
+	err := a.share(squares)
+	for k, i := range f.unsound {
+		if !vanishes(f.row(i), squares[k], sizes) {
+			return false, err
+		}
+	}
+	return true, err
 }
 
 // measure sets the norms and spreads from the products of the columns themselves, and returns their means.

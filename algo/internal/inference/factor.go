@@ -30,18 +30,17 @@ type factor struct {
 	unsound, dependent []int
 }
 
-// newFactor overwrites g. A column is dependent if what is left of it is lost in the rounding of the columns
-// that it is made of, which have those sizes; with no sizes none is. It is collective where it takes long.
+// newFactor overwrites g. Without the columns' sizes it finds none dependent. It is collective where it takes long.
 func newFactor(e *engine.Engine, g triangle, order int, sizes []float64) (*factor, error) {
-	const leastLeft, longOrder = 1e-11, 512
+	const longOrder = 512
 	f := &factor{triangle: g, pivots: make([]float64, order)}
-	norms, column := make([]float64, order), make([]float64, order)
+	diagonal, column := make([]float64, order), make([]float64, order)
 	for i := 0; i < order && (order < longOrder || e.Context().Err() == nil); i++ {
 		v := f.row(i)
 		copy(column, v)
 		pivot := v[i]
 		clear(v)
-		v[i], norms[i] = 1, math.Sqrt(pivot)
+		v[i], diagonal[i] = 1, pivot
 		for k, other := range f.pivots[:i] {
 			if other > 0 {
 				product := simd.Dot(f.row(k), column)
@@ -49,9 +48,11 @@ func newFactor(e *engine.Engine, g triangle, order int, sizes []float64) (*facto
 				pivot -= product / other * product
 			}
 		}
-		terms := reach(v, norms)
-		terms *= terms
-		if sizes != nil && math.Sqrt(max(0, pivot)+rounding*terms) <= leastLeft*reach(v, sizes) {
+		var terms float64
+		for k, weight := range v {
+			terms += weight * diagonal[k] * weight
+		}
+		if sizes != nil && vanishes(v, max(0, pivot)+rounding*terms, sizes) {
 			f.dependent = append(f.dependent, i)
 			continue
 		}
@@ -66,6 +67,12 @@ func newFactor(e *engine.Engine, g triangle, order int, sizes []float64) (*facto
 		return nil, context.Canceled
 	}
 	return f, nil
+}
+
+// vanishes reports whether a combination with that sum of squares is lost in the rounding of its columns.
+func vanishes(v []float64, squares float64, sizes []float64) bool {
+	const leastLeft = 1e-11
+	return math.Sqrt(squares) <= leastLeft*reach(v, sizes)
 }
 
 // reach is the size that a combination of columns would have if nothing cancelled.

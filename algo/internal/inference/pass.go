@@ -79,17 +79,43 @@ func (s sums) pack(dst triangle, coordinates []int) {
 	}
 }
 
-// gram returns this rank's weighted products of the combinations. Nil weights are 1.
+var ones = slices.Repeat([]float64{1}, design.Block)
+
+// weights takes those of all rows, or nil for 1.
+func (b block) weights(all []float64) []float64 {
+	if all == nil {
+		return ones
+	}
+	return all[b.first:]
+}
+
+// squares returns this rank's weighted sum of squares of each unsound row of the factor, as a combination.
+func (a *Analysis) squares(b *basis, f *factor, weights []float64) []float64 {
+	return a.pass(b, 1, len(f.unsound), func() visitor {
+		var scratch design.Scratch
+		x, z := make([]float64, b.count), make([]float64, design.Block)
+		return func(rows block, to sums) {
+			clear(x)
+			for k, i := range f.unsound { // they rise, so each covers the last
+				copy(x, f.row(i)[b.first:])
+				if b.first > 0 {
+					x[b.inDesign(0)] = f.row(i)[0]
+				}
+				rows.a.Mul(z, x, rows.from, rows.to, &scratch)
+				for row, weight := range rows.weights(weights)[:rows.to-rows.from] {
+					to.vector[k] += weight * z[row] * z[row]
+				}
+			}
+		}
+	}).vector
+}
+
+// gram returns this rank's weighted products of the combinations.
 func (a *Analysis) gram(b *basis, weights []float64) triangle {
-	ones := slices.Repeat([]float64{1}, design.Block)
 	total := a.pass(b, 1, 0, func() visitor {
 		var scratch design.Scratch
 		return func(rows block, to sums) {
-			w := ones
-			if weights != nil {
-				w = weights[rows.first:]
-			}
-			rows.a.AddGram(to.matrix, w, rows.from, rows.to, &scratch)
+			rows.a.AddGram(to.matrix, rows.weights(weights), rows.from, rows.to, &scratch)
 		}
 	})
 	g := newTriangle(b.count)
