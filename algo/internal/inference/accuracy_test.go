@@ -131,3 +131,17 @@ func TestTheResultIsThePointOfTheSummary(t *testing.T) {
 		}
 	}
 }
+
+// Somewhere in this range the columns serve as they are under the weights, but not under the curvatures.
+func TestClassesWithColumnsEverCloser(t *testing.T) {
+	fit := func(gap float64) *algo.Summary {
+		s := newStudy(objective.Multinomial, 150, func(_ int, u, v, w float64) []float64 { return []float64{u, u + gap*w, v} })
+		return s.summarised(t, nil, algo.Settings{Method: algo.Newton}).Summary
+	}
+	want := fit(1)
+	for gap := 2e-3; gap > 2e-4; gap /= 1.1 {
+		if got := fit(gap); !(math.Abs(got.StdErrors[6]*gap/want.StdErrors[6]-1) < 1e-6) {
+			t.Errorf("with a gap of %v the errors are %v, and with 1 %v", gap, got.StdErrors, want.StdErrors)
+		}
+	}
+}

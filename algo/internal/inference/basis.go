@@ -32,10 +32,10 @@ type basis struct {
 	norms, spreads []float64
 }
 
-// newBasis orthogonalises the columns again and again, as CholeskyQR2 does, until their products under the rows'
-// weights, plus the ridge, have a sound factor. It also returns the combinations of columns that vanish,
-// each ending in the column that depends on the others. It is collective, and its first sum carries the riders.
-func (a *Analysis) newBasis(weights []float64, ridge float64, riders ...[]float64) (b *basis, vanishing [][]float64, err error) {
+// newBasis orthogonalises the columns again and again, as CholeskyQR2 does, until their products under the
+// rows' weights, plus the ridge, have a sound factor; with mustMix, at least once. It also returns the combinations
+// that vanish, each ending in the column that depends on the others. It is collective, and its first sum carries the riders.
+func (a *Analysis) newBasis(weights []float64, ridge float64, mustMix bool, riders ...[]float64) (b *basis, vanishing [][]float64, err error) {
 	const mostRounds = 6
 	b = &basis{columns: a.columns}
 	for round := 1; ; round++ {
@@ -57,8 +57,8 @@ func (a *Analysis) newBasis(weights []float64, ridge float64, riders ...[]float6
 		if err != nil {
 			return nil, nil, err
 		}
-		isLast := f.unsound == nil || round == mostRounds
-		if !isLast && round == 1 && ridge == 0 {
+		isLast := f.unsound == nil && (round > 1 || !mustMix) || round == mostRounds
+		if !isLast && round == 1 && ridge == 0 && !mustMix {
 			if isLast, err = a.allVanish(b, f, weights); err != nil {
 				return nil, nil, err
 			}

@@ -22,7 +22,8 @@ type fit struct {
 	trial  []float64
 	length float64
 	last   *point
-	// curvatures is each row's at the trial, and isRebased says that the basis was made for them.
+	// curvatures is each row's at the trial. isRebased says that a basis for them has not made the
+	// factor sound, as when it is classes that are all but collinear.
 	curvatures []float64
 	isRebased  bool
 	tries      int
@@ -110,7 +111,7 @@ func (f *fit) advance(sums []float64) error {
 		return f.runaway(f.basis.outward(factor.row(slices.Index(factor.pivots, 0)), f.each), f.each)
 	}
 	before := f.last
-	f.last, f.isRebased = here, false
+	f.last, f.isRebased = here, f.isRebased && factor.unsound != nil
 	if !f.isNull {
 		here.variances = f.variances(factor)
 	}
@@ -219,7 +220,7 @@ func (f *fit) runaway(combination []float64, each int) error {
 
 // rebase begins again in a basis for the rows' curvatures, which can be far more uneven than their weights.
 func (f *fit) rebase() error {
-	b, vanishing, err := f.newBasis(f.curvatures, f.ridge)
+	b, vanishing, err := f.newBasis(f.curvatures, f.ridge, f.columns.count > 1)
 	if err != nil {
 		return err
 	}

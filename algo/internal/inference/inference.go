@@ -60,7 +60,7 @@ func New(m *linear.Model, e *engine.Engine) (*Analysis, error) {
 		return nil, err
 	}
 	constants := a.sumUpTargets()
-	b, vanishing, err := a.newBasis(m.Weights, 0, constants, a.targets, a.offsets)
+	b, vanishing, err := a.newBasis(m.Weights, 0, false, constants, a.targets, a.offsets)
 	if err != nil {
 		return nil, err
 	}
@@ -73,7 +73,7 @@ func New(m *linear.Model, e *engine.Engine) (*Analysis, error) {
 	a.notes = []string{fmt.Sprintf("the ridge (l2 %.6g) biases the estimates towards 0 and shrinks their standard errors, so the tests and intervals are not exact", m.MeanRidge)}
 	if vanishing != nil {
 		a.notes = append(a.notes, a.describeCollinear(vanishing)+". Only the ridge decides these weights")
-		if a.basis, vanishing, err = a.newBasis(m.Weights, a.ridge); err == nil && vanishing != nil {
+		if a.basis, vanishing, err = a.newBasis(m.Weights, a.ridge, false); err == nil && vanishing != nil {
 			err = fmt.Errorf("%s.\nThe ridge is too weak to decide such weights. %s", a.describeCollinear(vanishing), a.remedy())
 		}
 	}
