@@ -48,15 +48,7 @@ type FitOptions struct {
 // A run that stops short without diverging returns its model together with the
 // error of [algo.Solve].
 func Fit(ctx context.Context, x mat.Matrix, y []float64, opts FitOptions) (*Model, error) {
-	if ctx == nil {
-		return nil, errors.New("the context is nil")
-	}
-	rows, err := sparse.FromMatrix(x)
-	if err != nil {
-		return nil, err
-	}
-	data := &dataset.Data{X: rows, Y: y, RowWeights: opts.RowWeights, Offsets: opts.Offsets}
-	problem, err := opts.problem(data)
+	data, problem, err := opts.state(ctx, x, y)
 	if err != nil {
 		return nil, err
 	}
@@ -66,6 +58,18 @@ func Fit(ctx context.Context, x mat.Matrix, y []float64, opts FitOptions) (*Mode
 	}
 	m, err := New(data, problem, result)
 	return m, cmp.Or(solveErr, err)
+}
+
+// state checks the caller's arguments, and states the problem.
+func (o FitOptions) state(ctx context.Context, x mat.Matrix, y []float64) (data *dataset.Data, p algo.Problem, err error) {
+	if ctx == nil {
+		return nil, p, errors.New("the context is nil")
+	}
+	data = &dataset.Data{Y: y, RowWeights: o.RowWeights, Offsets: o.Offsets}
+	if data.X, err = sparse.FromMatrix(x); err == nil {
+		p, err = o.problem(data)
+	}
+	return data, p, err
 }
 
 func (o FitOptions) problem(data *dataset.Data) (p algo.Problem, err error) {
