@@ -95,10 +95,11 @@ func hardMix(seed uint64) (tb table, graph, description string) {
 		graph, tb.Agents, rows, cols, kind, split, scaling, offset, noise, tb.Loss, unit, tb.L2, tb.l1, tb.Intercept)
 }
 
+func TestNewtonStepsSolveEveryHardMix(t *testing.T) { checkSolvesMixes(t, 120, hardMix) }
+
 // MUDAG_MIXES=3000 is the whole trial.
-func TestNewtonStepsSolveEveryHardMix(t *testing.T) {
+func checkSolvesMixes(t *testing.T, mixes int, mix func(seed uint64) (tb table, graph, description string)) {
 	const usualSteps = 500
-	mixes := 120
 	if more, err := strconv.Atoi(os.Getenv("MUDAG_MIXES")); err == nil {
 		mixes = more
 	} else if testing.Short() {
@@ -113,7 +114,7 @@ func TestNewtonStepsSolveEveryHardMix(t *testing.T) {
 	for seed := range uint64(mixes) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
-			tb, graph, description := hardMix(seed)
+			tb, graph, description := mix(seed)
 			t.Log(description)
 			optimum := tb.optimum()
 			for _, method := range []algo.Method{"", algo.Newton} {
@@ -124,7 +125,7 @@ func TestNewtonStepsSolveEveryHardMix(t *testing.T) {
 				if r.Steps > usualSteps {
 					slow.Add(1)
 				}
-				value, noise := tb.value(tb.point(r), 0), max(r.Plan.Tolerance/10, 1e-12*optimum)
+				value, noise := tb.value(tb.point(r), 0), max(r.Plan.Tolerance/10, 1e-12*math.Abs(optimum))
 				t.Logf("%s: %d steps, %d exact; h − h* = %.2g of the tolerance", r.Plan.Method, r.Steps, r.ExactSteps, (value-optimum)/r.Plan.Tolerance)
 				if err != nil || !(value-optimum <= r.Bound+noise) || !(math.Abs(value-r.Objective) <= noise) {
 					t.Errorf("%s: %v; h is %.15g, reported as %.15g with the bound %g, and the optimum %.15g", r.Plan.Method, err, value, r.Objective, r.Bound, optimum)

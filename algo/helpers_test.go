@@ -107,7 +107,8 @@ func (tb table) problemOn(c *cluster.Cluster, spec string) algo.Problem {
 	if p.Smooth = must(objective.NewLinear(a, tb.labels, opts)); c == nil {
 		return p
 	}
-	starts := linear.Unwrap(p.Smooth.(*objective.Linear)).Starts
+	opts.RowWeights = nil // or rows of weight 0 would be missing from the starts
+	starts := linear.Unwrap(must(objective.NewLinear(a, tb.labels, opts))).Starts
 	first, end := ranks.Block(tb.Agents, c.Rank(), c.Ranks())
 	opts.Agents, opts.AgentRows = 0, nil
 	for agent := first; agent < end; agent++ {
@@ -115,6 +116,12 @@ func (tb table) problemOn(c *cluster.Cluster, spec string) algo.Problem {
 	}
 	if opts.AgentL2 != nil {
 		opts.AgentL2 = opts.AgentL2[first:end]
+	}
+	if tb.RowWeights != nil {
+		opts.RowWeights = tb.RowWeights[starts[first]:starts[end]]
+	}
+	if tb.Offsets != nil {
+		opts.Offsets = tb.Offsets[starts[first]*tb.width() : starts[end]*tb.width()]
 	}
 	p.Smooth = must(c.NewLinear(a.SliceRows(starts[first], starts[end]), tb.labels[starts[first]:starts[end]], opts))
 	return p
@@ -156,10 +163,10 @@ func newSolver(t *testing.T, p algo.Problem, settings algo.Settings) *algo.Solve
 
 // point returns a result's x with any intercept last.
 func (tb table) point(r *algo.Result) []float64 {
-	if tb.Intercept {
+	if tb.Intercept && r.Intercepts == nil {
 		return append(slices.Clone(r.X), r.Intercept)
 	}
-	return r.X
+	return slices.Concat(r.X, r.Intercepts)
 }
 
 // rescale replaces column j by scale·(centre + column).

@@ -42,14 +42,10 @@ func wideTable(rows, cols int, opts objective.LinearOptions, l1 float64) table {
 
 // violation is how far x is from the conditions for an optimum, in plain arithmetic.
 func (tb table) violation(x []float64) (worst float64) {
-	g := make([]float64, len(x))
-	for i := range tb.labels {
-		_, slope, _ := tb.loss(i, floats.Dot(tb.row(i), x))
-		floats.AddScaled(g, slope/float64(len(tb.labels)), tb.row(i))
-	}
+	g := tb.gradient(x)
 	for j, v := range x {
 		switch {
-		case j == tb.a.RawMatrix().Cols:
+		case j >= tb.penalised():
 			worst = max(worst, math.Abs(g[j]))
 		case v == 0:
 			worst = max(worst, math.Abs(g[j])-tb.l1)

@@ -3,6 +3,7 @@ package algo_test
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -32,11 +33,101 @@ func (tb table) row(i int) []float64 {
 // loss returns a row's loss and its two derivatives.
 func (tb table) loss(i int, z float64) (value, slope, curvature float64) {
 	b := tb.labels[i]
-	if tb.Loss == objective.Squared {
+	switch {
+	case tb.Family != nil:
+		return tb.Family.Value(z, b), tb.Family.Slope(z, b), tb.Family.Curvature(z, b)
+	case tb.Loss == objective.Squared:
 		return (z - b) * (z - b) / 2, z - b, 1
+	case tb.Loss == objective.Poisson:
+		return math.Exp(z) - b*z, math.Exp(z) - b, math.Exp(z)
 	}
 	decay := math.Exp(-math.Abs(z))
 	return max(-b*z, 0) + math.Log1p(decay), -b / (1 + math.Exp(b*z)), decay / (1 + decay) / (1 + decay)
+}
+
+// width is the number of margins in a row. A multinomial table's labels count from 0.
+func (tb table) width() int {
+	if tb.Loss == objective.Multinomial {
+		return int(slices.Max(tb.labels)) + 1
+	}
+	return 1
+}
+
+// shares returns each row's part in the mean loss.
+func (tb table) shares() []float64 {
+	shares, totals := slices.Repeat([]float64{1}, len(tb.labels)), map[float64]float64{}
+	copy(shares, tb.RowWeights)
+	for i := 0; tb.Balance && i < len(shares); i++ {
+		totals[tb.labels[i]] += shares[i]
+	}
+	for i := 0; tb.Balance && i < len(shares); i++ {
+		shares[i] /= totals[tb.labels[i]]
+	}
+	return floats.ScaleTo(shares, 1/floats.Sum(shares), shares)
+}
+
+// meanLoss visits each row that counts with its slopes and its Hessian in the margins, times its share.
+func (tb table) meanLoss(x []float64, visit func(row, slopes, hessian []float64)) (mean float64) {
+	width := tb.width()
+	z, slopes, hessian := make([]float64, width), make([]float64, width), make([]float64, width*width)
+	for i, share := range tb.shares() {
+		if share == 0 {
+			continue
+		}
+		row := tb.row(i)
+		if clear(z); tb.Offsets != nil {
+			copy(z, tb.Offsets[i*width:])
+		}
+		for j, v := range row {
+			for k := range z {
+				z[k] += v * x[j*width+k]
+			}
+		}
+		var value float64
+		if width == 1 {
+			value, slopes[0], hessian[0] = tb.loss(i, z[0])
+		} else {
+			value = softmax(z, int(tb.labels[i]), slopes, hessian)
+		}
+		if mean += share * value; visit != nil {
+			visit(row, floats.ScaleTo(slopes, share, slopes), floats.ScaleTo(hessian, share, hessian))
+		}
+	}
+	return mean
+}
+
+func softmax(z []float64, class int, slopes, hessian []float64) (value float64) {
+	floats.AddConst(-z[class], z)
+	value = floats.LogSumExp(z)
+	for k := range z {
+		slopes[k] = math.Exp(z[k] - value)
+	}
+	clear(hessian)
+	for k, p := range slopes {
+		for l, q := range slopes {
+			if k != l {
+				hessian[k*len(z)+l], hessian[k*len(z)+k] = -p*q, hessian[k*len(z)+k]+p*q
+			}
+		}
+	}
+	slopes[class] = 0
+	slopes[class] = -floats.Sum(slopes)
+	return value
+}
+
+func (tb table) penalised() int { return tb.a.RawMatrix().Cols * tb.width() }
+
+// gradient is that of the mean loss.
+func (tb table) gradient(x []float64) []float64 {
+	g := make([]float64, len(x))
+	tb.meanLoss(x, func(row, slopes, _ []float64) {
+		for j, v := range row {
+			for k, slope := range slopes {
+				g[j*len(slopes)+k] += v * slope
+			}
+		}
+	})
+	return g
 }
 
 // penalty is the ridge and l1 terms of one coordinate, the latter smoothed by a
@@ -52,13 +143,8 @@ func (tb table) penalty(x, barrier float64) (value, slope, curvature float64) {
 }
 
 func (tb table) value(x []float64, barrier float64) float64 {
-	rows, cols := tb.a.Dims()
-	var sum float64
-	for i := range rows {
-		value, _, _ := tb.loss(i, floats.Dot(tb.row(i), x))
-		sum += value / float64(rows)
-	}
-	for _, v := range x[:cols] {
+	sum := tb.meanLoss(x, nil)
+	for _, v := range x[:tb.penalised()] {
 		value, _, _ := tb.penalty(v, barrier)
 		sum += value
 	}
@@ -66,13 +152,22 @@ func (tb table) value(x []float64, barrier float64) float64 {
 }
 
 func (tb table) newtonStep(x []float64, barrier float64) (step []float64, decrement float64) {
-	rows, cols := tb.a.Dims()
-	g, h := make([]float64, len(x)), mat.NewSymDense(len(x), nil)
-	for i := range rows {
-		_, slope, curvature := tb.loss(i, floats.Dot(tb.row(i), x))
-		floats.AddScaled(g, slope/float64(rows), tb.row(i))
-		h.SymRankOne(h, curvature/float64(rows), mat.NewVecDense(len(x), tb.row(i)))
-	}
+	cols, g, h := tb.penalised(), tb.gradient(x), mat.NewSymDense(len(x), nil)
+	cells := h.RawSymmetric().Data
+	tb.meanLoss(x, func(row, slopes, hessian []float64) {
+		width := len(slopes)
+		if width == 1 {
+			h.SymRankOne(h, hessian[0], mat.NewVecDense(len(x), row))
+			return
+		}
+		for p := range x {
+			for j := p / width; j < len(row); j++ {
+				for k, curvature := range hessian[p%width*width:][:width] {
+					cells[p*len(x)+j*width+k] += row[p/width] * row[j] * curvature
+				}
+			}
+		}
+	})
 	for j := range x {
 		if j < cols {
 			_, slope, curvature := tb.penalty(x[j], barrier)
@@ -97,11 +192,13 @@ func (tb table) newtonStep(x []float64, barrier float64) (step []float64, decrem
 }
 
 func (tb table) optimum() float64 {
-	x := make([]float64, len(tb.row(0)))
+	x := make([]float64, len(tb.row(0))*tb.width())
 	trial := make([]float64, len(x))
 	unit := 1.0
 	if tb.Loss == objective.Squared {
 		unit = cmp.Or(stat.Variance(tb.labels, nil), 1)
+	} else if tb.Loss == objective.Poisson {
+		unit = cmp.Or(stat.Mean(tb.labels, nil), 1)
 	}
 	for barrier := 1e-2 * unit; barrier > 1e-15*unit; barrier /= 10 {
 		for range 200 {
@@ -110,10 +207,10 @@ func (tb table) optimum() float64 {
 			if decrement < 1e-16*(unit+math.Abs(before)) {
 				break
 			}
-			for length > 1e-12 && !(tb.value(floats.AddScaledTo(trial, x, -length, step), barrier) < before-length*decrement/4) {
+			for length > 1e-30 && !(tb.value(floats.AddScaledTo(trial, x, -length, step), barrier) < before-length*decrement/4) {
 				length /= 2
 			}
-			if length <= 1e-12 {
+			if length <= 1e-30 {
 				break
 			}
 			copy(x, trial)

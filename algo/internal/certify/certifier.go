@@ -182,7 +182,7 @@ func (c *Certifier) dualityGap(x []float64, withStep bool) float64 {
 // to penalise going further.
 func (c *Certifier) Separates(x []float64) bool {
 	m := c.Model
-	if m == nil || !c.IsUnpenalised() || m.Family.Bend() == nil || c.tolerance < 0 {
+	if !c.MayLackOptimum() || c.tolerance < 0 {
 		return false
 	}
 	c.engine.CountPass(1)

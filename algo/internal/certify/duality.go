@@ -54,8 +54,8 @@ func duality(l *newton.Local, y []float64, withStep bool, tolerance float64) (ga
 			gap.Bound = max(bound, gap.Rounding)
 		}
 	}
-	// With nothing penalised, a small loss that bends is rather a sign that there is no optimum.
-	if !l.IsUnpenalised() || l.Model.Family.Bend() == nil {
+	// With nothing penalised, a small loss that can escape is rather a sign that there is no optimum.
+	if !l.MayLackOptimum() {
 		consider(dual.Value - l.Loss.Floor)
 	}
 	if dual.IsFeasible {

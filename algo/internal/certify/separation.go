@@ -26,7 +26,7 @@ func (s span) with(t span) span { return span{min(s.Low, t.Low), max(s.High, t.H
 // ever, against the intercept if there is one, while some rows' losses fall and none rises.
 func FindSeparator(p *problem.Spec, e *engine.Engine) error {
 	m := p.Model
-	if m == nil || !p.IsUnpenalised() || m.Family.Bend() == nil || !p.Loss.Vouched {
+	if !p.MayLackOptimum() {
 		return nil
 	}
 	// A group's rows must not fall where the others' must not rise. One without an escape is in both of two.

@@ -164,7 +164,7 @@ func (l *Local) evaluate(x []float64, renews bool) {
 	}
 	l.pool.sum((*evaluation)(l), sums, work)
 	l.pool.share(sums[:sumGradient+l.Dim], h)
-	l.Value, l.Separates = sums[sumLoss]*l.unit()+l.penalty(l.X), l.seeksSeparation() && sums[sumWrongSide] == 0
+	l.Value, l.Separates = sums[sumLoss]*l.unit()+l.penalty(l.X), l.MayLackOptimum() && sums[sumWrongSide] == 0
 	simd.Scale(l.Gradient, l.unit(), sums[sumGradient:])
 	simd.AddScaled(l.Gradient[:l.Penalised], l.Mu, l.X)
 	if !l.renews {
@@ -232,8 +232,6 @@ func (l *Local) penalty(x []float64) float64 {
 	return sum
 }
 
-func (l *Local) seeksSeparation() bool { return l.IsUnpenalised() && l.Model.Family.Bend() != nil }
-
 func (l *Local) makeRoomForHessian() *mat.Dense {
 	order, head := len(l.Columns), l.headSize()
 	l.sums = resized(l.sums, head+order*simd.Pad(order))
@@ -277,7 +275,7 @@ func (job *evaluation) visit(w *worker, sums []float64, from, to int) {
 	slopes := w.slopes[:len(margins)]
 	l.losses.Derive(&w.Kernels, slopes, weights, margins, from)
 	l.a.AddTransposed(sums[sumGradient:][:l.Dim], slopes[:n], from, to, &w.Scratch)
-	if l.seeksSeparation() && sums[sumWrongSide] == 0 && !l.losses.Escapes(margins[:n], from) {
+	if l.MayLackOptimum() && sums[sumWrongSide] == 0 && !l.losses.Escapes(margins[:n], from) {
 		sums[sumWrongSide] = 1
 	}
 	if !l.renews {

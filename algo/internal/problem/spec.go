@@ -143,6 +143,12 @@ func (p *Spec) HasTrueBounds() bool {
 // IsUnpenalised reports whether there is neither a ridge nor a regulariser.
 func (p *Spec) IsUnpenalised() bool { return p.Mu == 0 && p.Regularizer == nil }
 
+// MayLackOptimum reports whether it is a linear model whose loss is known to fall for ever in
+// some direction, with nothing to penalise that.
+func (p *Spec) MayLackOptimum() bool {
+	return p.Model != nil && p.IsUnpenalised() && p.Loss.Vouched && p.Model.Family.Bend() != nil
+}
+
 // SuitsNewton reports whether it is a linear model, with no regulariser but l1.
 func (p *Spec) SuitsNewton() bool { return p.Model != nil && (p.Regularizer == nil || p.L1 > 0) }
 
