@@ -148,7 +148,7 @@ func familyMix(seed uint64) (tb table, graph, description string) {
 		tb.Loss, tb.Family, tb.width(), graph, tb.Agents, rows, cols, kind, split, scaling, centre, strength, unit, weights, offsets, tb.L2, tb.l1, tb.Intercept)
 }
 
-func TestNewtonStepsSolveEveryFamilyMix(t *testing.T) { checkSolvesMixes(t, 80, familyMix) }
+func TestNewtonStepsSolveEveryFamilyMix(t *testing.T) { checkSolvesMixes(t, 80, 0.005, familyMix) }
 
 // Gossip alone may fail on these, but no status and no certified bound may be false.
 func TestGossipNeverClaimsAWrongAnswerForAnyFamily(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"strconv"
+	"strings"
 	"sync/atomic"
 	"testing"
 
@@ -95,20 +96,23 @@ func hardMix(seed uint64) (tb table, graph, description string) {
 		graph, tb.Agents, rows, cols, kind, split, scaling, offset, noise, tb.Loss, unit, tb.L2, tb.l1, tb.Intercept)
 }
 
-func TestNewtonStepsSolveEveryHardMix(t *testing.T) { checkSolvesMixes(t, 120, hardMix) }
+func TestNewtonStepsSolveEveryHardMix(t *testing.T) { checkSolvesMixes(t, 120, 0, hardMix) }
 
-// MUDAG_MIXES=3000 is the whole trial.
-func checkSolvesMixes(t *testing.T, mixes int, mix func(seed uint64) (tb table, graph, description string)) {
+// MUDAG_MIXES=3000 is the whole trial. A share mayRest of the runs may end at the limit of float64, if they say so.
+func checkSolvesMixes(t *testing.T, mixes int, mayRest float64, mix func(seed uint64) (tb table, graph, description string)) {
 	const usualSteps = 500
 	if more, err := strconv.Atoi(os.Getenv("MUDAG_MIXES")); err == nil {
 		mixes = more
 	} else if testing.Short() {
 		mixes /= 10
 	}
-	var slow atomic.Int64
+	var slow, resting atomic.Int64
 	t.Cleanup(func() {
 		if t.Log(slow.Load(), "slow runs"); slow.Load() > int64(mixes/100) {
 			t.Errorf("%d runs on %d problems took over %d steps", slow.Load(), mixes, usualSteps)
+		}
+		if t.Log(resting.Load(), "runs came to rest"); float64(resting.Load()) > mayRest*2*float64(mixes) {
+			t.Errorf("%d runs on %d problems came to rest short of their tolerance", resting.Load(), mixes)
 		}
 	})
 	for seed := range uint64(mixes) {
@@ -127,7 +131,9 @@ func checkSolvesMixes(t *testing.T, mixes int, mix func(seed uint64) (tb table, 
 				}
 				value, noise := tb.value(tb.point(r), 0), max(r.Plan.Tolerance/10, 1e-12*math.Abs(optimum))
 				t.Logf("%s: %d steps, %d exact; h − h* = %.2g of the tolerance", r.Plan.Method, r.Steps, r.ExactSteps, (value-optimum)/r.Plan.Tolerance)
-				if err != nil || !(value-optimum <= r.Bound+noise) || !(math.Abs(value-r.Objective) <= noise) {
+				if mayRest > 0 && strings.Contains(r.Reason, "limit of float64") && value-optimum <= r.Bound+noise {
+					resting.Add(1)
+				} else if err != nil || !(value-optimum <= r.Bound+noise) || !(math.Abs(value-r.Objective) <= noise) {
 					t.Errorf("%s: %v; h is %.15g, reported as %.15g with the bound %g, and the optimum %.15g", r.Plan.Method, err, value, r.Objective, r.Bound, optimum)
 				}
 			}

@@ -71,6 +71,9 @@ func (d *Descent) Begin(x []float64) bool {
 	if slices.ContainsFunc(x, func(v float64) bool { return v != 0 }) {
 		d.atZero = d.ValueAt(d.from)
 	}
+	if !d.Loss.Vouched {
+		d.Caution = 1
+	}
 	d.at(x, newton.Rough)
 	d.trusts = d.isParabola()
 	return !d.IsCut()
@@ -195,7 +198,9 @@ func (d *Descent) Move() {
 	if caution > 0 {
 		effort = newton.Exact
 	}
-	d.Land(d.Target, length, effort)
+	if d.Land(d.Target, length, effort); d.Caution > caution && d.idle > 1 {
+		d.idle-- // the more cautious step is yet to be tried
+	}
 }
 
 // nextEffort says what curvature the point after a step of that length needs.

@@ -254,6 +254,14 @@ func (l *Local) isLong() bool {
 
 func (l *Local) noteCut() { l.isCut = l.isCut || (l.isLong() && l.engine.IsCancelled()) }
 
+// caution is never quite 0 for a loss of the caller's own, which may be straight on all of a column's rows.
+func (l *Local) caution() float64 {
+	if l.Loss.Vouched {
+		return l.Caution
+	}
+	return max(l.Caution, 1e-9)
+}
+
 // An evaluation finds the margins, the loss and the gradient, and perhaps the curvature.
 type evaluation Local
 
@@ -281,8 +289,8 @@ func (job *evaluation) visit(w *worker, sums []float64, from, to int) {
 	if !l.renews {
 		return
 	}
-	if l.Caution > 0 {
-		l.losses.Raise(weights[:n], margins, from, l.Caution)
+	if caution := l.caution(); caution > 0 {
+		l.losses.Raise(weights[:n], margins, from, caution)
 	}
 	if l.IsSampled {
 		l.draw(w, weights[:n], from)
