@@ -131,8 +131,8 @@ func (w wrongSlope) Slope(z, b float64) float64 { return -w.huberLoss.Slope(z, b
 
 type unbounded struct{}
 
-func (unbounded) Value(z, b float64) float64   { return b * z }
-func (unbounded) Slope(_, b float64) float64   { return b }
+func (unbounded) Value(z, b float64) float64     { return b * z }
+func (unbounded) Slope(_, b float64) float64     { return b }
 func (unbounded) Curvature(_, _ float64) float64 { return 0 }
 
 func TestBadWeightsOffsetsAndLabelsAreNamed(t *testing.T) {

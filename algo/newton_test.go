@@ -3,8 +3,6 @@ package algo_test
 import (
 	"context"
 	"errors"
-	"fmt"
-	"maps"
 	"math"
 	"math/rand/v2"
 	"path/filepath"

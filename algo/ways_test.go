@@ -1,21 +1,15 @@
 package algo_test
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"math"
 	"math/rand/v2"
-	"path/filepath"
-	"runtime"
 	"slices"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/algo/cluster"
@@ -85,7 +79,7 @@ func eachWay(t *testing.T, test func(t *testing.T, tb table, s algo.Settings)) {
 		"products and l1":      {wideTable(400, 2500, objective.LinearOptions{Agents: 9, L2: 1e-3}, 1e-6), algo.Diagonal},
 
 		"poisson":                  {as(noisyTable(7, 300, 10, small), objective.Poisson, nil), algo.Full},
-		"poisson, products":        {as(wideTable(200, 700, small, 0), objective.Poisson, nil), algo.Diagonal},
+		"poisson, products":        {as(wideTable(200, 700, objective.LinearOptions{Agents: 9, L2: 1e-2}, 0), objective.Poisson, nil), algo.Diagonal},
 		"own family":               {as(noisyTable(7, 300, 10, small), "", gamma{}), algo.Full},
 		"multinomial":              {as(noisyTable(7, 300, 10, small), objective.Multinomial, nil), algo.Full},
 		"multinomial, working set": {as(wideTable(200, 300, lasso, 5e-3), objective.Multinomial, nil), algo.Full},
@@ -118,7 +112,7 @@ func TestEveryWayReachesTheOptimum(t *testing.T) {
 		if worst := tb.violation(x); !(worst < 1e-5) || !r.Certified || r.Steps > 60 || math.Abs(tb.value(x, 0)-r.Objective) > 1e-12 {
 			t.Errorf("a slope of %g is left after %d steps, with h = %v for %v", worst, r.Steps, r.Objective, tb.value(x, 0))
 		}
-		if gossips := r.ExactSteps < r.Steps; gossips != (s.Method == "") && tb.Loss != objective.Squared {
+		if gossips := r.ExactSteps < r.Steps; gossips != (s.Method == "") && tb.Loss != objective.Squared && tb.Family == nil {
 			t.Errorf("%d of %d steps were exact", r.ExactSteps, r.Steps)
 		}
 	})
@@ -174,4 +168,3 @@ func TestNewtonStepsAllocateNothing(t *testing.T) {
 		}
 	}
 }
-

@@ -127,7 +127,7 @@ func TestScoresMatchScikitLearn(t *testing.T) {
 		{claims, counts, [6]float64{3: 1.2184488097282016, 5: 1.1924494718322893}, [6]float64{3: 1.426135600941461, 5: 1.2102224731236548}},
 	} {
 		for _, want := range [][6]float64{c.plain, c.weighted} {
-			s, err := c.m.Score(&c.data)
+			s, err := c.m.Evaluate(&c.data)
 			if got := []float64{s.Accuracy, s.LogLoss, s.AUC, s.MeanSquaredError, s.RSquared, s.MeanDeviance}; err != nil || !floats.EqualApprox(got, want[:], 1e-14) {
 				t.Errorf("%s with weights %v: got %v, %v; want %v", c.m.Loss, c.data.RowWeights, got, err, want)
 			}
@@ -143,7 +143,7 @@ func TestHugeMarginsKeepTheirScores(t *testing.T) {
 		t.Errorf("got %v, %v", rows, err)
 	}
 	// The second row is 4,999 short of its class. The classes' areas are 1, 1 and 1, though the probabilities tie.
-	if s, err := trees.Score(data); err != nil || s.LogLoss != 4999.0/4 || s.AUC != 1 || s.Correct != 3 {
+	if s, err := trees.Evaluate(data); err != nil || s.LogLoss != 4999.0/4 || s.AUC != 1 || s.Correct != 3 {
 		t.Errorf("got %+v, %v", s, err)
 	}
 	_, err = claims.PredictData(&dataset.Data{X: oneColumn(t, 1, 1e3), Offsets: []float64{0, 0}, Dropped: []int{0, 2}})
@@ -151,11 +151,11 @@ func TestHugeMarginsKeepTheirScores(t *testing.T) {
 
 	identity := &model.Model{Loss: objective.Squared, Weights: []float64{1}}
 	for _, unit := range []float64{1e-200, 1e200} {
-		if s, err := identity.Score(&dataset.Data{X: oneColumn(t, -unit, unit), Y: []float64{-2 * unit, 2 * unit}}); err != nil || s.RSquared != 0.75 {
+		if s, err := identity.Evaluate(&dataset.Data{X: oneColumn(t, -unit, unit), Y: []float64{-2 * unit, 2 * unit}}); err != nil || s.RSquared != 0.75 {
 			t.Errorf("in the unit %g got %+v, %v", unit, s, err)
 		}
 	}
-	if s, err := identity.Score(&dataset.Data{X: oneColumn(t, 1, 2, 3), Y: []float64{0.1, 0.1, 0.1}}); err != nil || !math.IsNaN(s.RSquared) {
+	if s, err := identity.Evaluate(&dataset.Data{X: oneColumn(t, 1, 2, 3), Y: []float64{0.1, 0.1, 0.1}}); err != nil || !math.IsNaN(s.RSquared) {
 		t.Errorf("equal labels gave %+v, %v", s, err)
 	}
 }
@@ -165,7 +165,7 @@ func TestClassesAreMatchedByName(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if s, err := trees.Score(data); err != nil || s.Correct != 2 || s.Foreign != 1 || s.Accuracy != 0.5 || s.AUC != 0.75 {
+	if s, err := trees.Evaluate(data); err != nil || s.Correct != 2 || s.Foreign != 1 || s.Accuracy != 0.5 || s.AUC != 0.75 {
 		t.Errorf("got %+v, %v", s, err)
 	}
 }
@@ -187,7 +187,7 @@ func TestWhatAModelCannotServeIsRefused(t *testing.T) {
 		"row 1 has weight -1":    {X: x, Y: y, Offsets: y, RowWeights: []float64{-1, 1}},
 		"every row has weight 0": {X: x, Y: y, Offsets: y, RowWeights: []float64{0, 0}},
 	} {
-		_, err = claims.Score(&data)
+		_, err = claims.Evaluate(&data)
 		wantCause(t, err, cause)
 	}
 }

@@ -25,7 +25,7 @@ func TestStoredStandInsOpen(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if score, err := m.Score(data); score.Rows != 3 || score.Correct != 2 || score.Foreign+score.Presumed != 0 || m.Positive != "1" {
+	if score, err := m.Score(data); score != (Score{Rows: 3, Correct: 2}) || m.Positive != "1" {
 		t.Errorf("%+v for the label %q, and %v", score, m.Positive, err)
 	}
 }

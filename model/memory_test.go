@@ -60,7 +60,7 @@ func TestClassesInMemory(t *testing.T) {
 			t.Errorf("%v gave %+v", c.classes, m)
 		}
 		for _, data := range []*dataset.Data{data, {X: points, Y: labels}} {
-			if score := must(m.Score(data)); score != (model.Score{Rows: 4, Correct: 4, Accuracy: 1, LogLoss: score.LogLoss, AUC: 1}) {
+			if score := must(m.Score(data)); score != (model.Score{Rows: 4, Correct: 4}) {
 				t.Errorf("%v scored %+v", c.classes, score)
 			}
 		}

@@ -55,7 +55,7 @@ type Training struct {
 }
 
 // New returns the model that a run found, for a Problem whose Smooth is an
-// *objective.Linear made from data, with its Offsets if it has any.
+// *objective.Linear made from data.
 func New(data *dataset.Data, p algo.Problem, r *algo.Result) (*Model, error) {
 	linear, isLinear := p.Smooth.(*objective.Linear)
 	switch {
@@ -95,9 +95,9 @@ func New(data *dataset.Data, p algo.Problem, r *algo.Result) (*Model, error) {
 		return nil, fmt.Errorf("the problem has %d coordinates, but the data has %d features", dim/each, features)
 	}
 	m.takeWeights(r)
-	if m.Classes != nil && len(m.Schema.Offsets) == 1 || m.cancels(data) {
+	if !linear.HasOffsets() {
 		m.Schema.Offsets = nil
-	} else if len(data.Offsets) > 0 && len(m.Schema.Offsets) == 0 {
+	} else if len(m.Schema.Offsets) != m.marginsInRow() {
 		m.Schema.Offsets = make([]dataset.Column, m.marginsInRow()) // They came from no column.
 	}
 	m = m.withDefaults()

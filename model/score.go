@@ -11,9 +11,7 @@ import (
 	"github.com/mudag-go/mudag/internal/family"
 )
 
-// Score compares predictions with the data's own labels. The counts are of rows, and
-// the means are weighted by any RowWeights. A mean is 0 if it does not suit the loss,
-// and NaN if the labels leave it undefined.
+// Score compares predictions with the data's own labels.
 type Score struct {
 	Rows int
 	// Correct counts the right labels of a model with classes, and Foreign the rows
@@ -22,13 +20,19 @@ type Score struct {
 	// Presumed counts the rows with neither label that were scored all the same, as
 	// a LIBLINEAR file's 1 and -1 may stand for other labels. They are not Foreign.
 	Presumed int
+	// MeanSquaredError is for a loss whose labels are numbers, and weighted by any RowWeights.
+	MeanSquaredError float64
+}
+
+// Evaluation adds the measures that fit the loss, weighted by any RowWeights. One is 0 if
+// it does not suit the loss, and NaN if the labels leave it undefined.
+type Evaluation struct {
+	Score
 	// Accuracy is the share that is Correct.
 	Accuracy float64
 	// LogLoss and AUC leave out the Foreign rows. AUC counts a tie as half. With many
 	// classes it is the plain mean of each against the rest, over those that occur.
 	LogLoss, AUC float64
-	// MeanSquaredError is for a loss whose labels are numbers.
-	MeanSquaredError float64
 	// RSquared is for the squared loss, and MeanDeviance for the Poisson loss.
 	RSquared, MeanDeviance float64
 }
@@ -36,14 +40,22 @@ type Score struct {
 // Score judges the model on labelled data. Classes are matched by name. Data built
 // in memory without Classes must have the labels that [Model.Predict] gives.
 func (m *Model) Score(data *dataset.Data) (Score, error) {
+	e, err := m.evaluate(data, false)
+	return e.Score, err
+}
+
+// Evaluate is Score with more measures. For classes it sorts the rows.
+func (m *Model) Evaluate(data *dataset.Data) (Evaluation, error) { return m.evaluate(data, true) }
+
+func (m *Model) evaluate(data *dataset.Data, ranksRows bool) (Evaluation, error) {
 	loss, err := m.check()
 	if err == nil {
 		err = m.accepts(data)
 	}
 	if err != nil {
-		return Score{}, err
+		return Evaluation{}, err
 	}
-	var s Score
+	var s Evaluation
 	if s.Rows, _ = data.X.Dims(); len(data.Y) != s.Rows {
 		return s, fmt.Errorf("%d labels for %d rows", len(data.Y), s.Rows)
 	}
@@ -53,12 +65,12 @@ func (m *Model) Score(data *dataset.Data) (Score, error) {
 	case loss.Classes() == 0:
 		err = m.scoreNumbers(&s, loss, data, shares)
 	default:
-		err = m.scoreClasses(&s, data, shares)
+		err = m.scoreClasses(&s, data, shares, ranksRows)
 	}
 	return s, err
 }
 
-func (m *Model) scoreNumbers(s *Score, loss family.Family, data *dataset.Data, shares []float64) error {
+func (m *Model) scoreNumbers(s *Evaluation, loss family.Family, data *dataset.Data, shares []float64) error {
 	if data.Words {
 		return errors.New("the labels are words, but the model predicts numbers")
 	}
@@ -83,7 +95,7 @@ func (m *Model) scoreNumbers(s *Score, loss family.Family, data *dataset.Data, s
 	return nil
 }
 
-func (m *Model) scoreClasses(s *Score, data *dataset.Data, shares []float64) error {
+func (m *Model) scoreClasses(s *Evaluation, data *dataset.Data, shares []float64, ranksRows bool) error {
 	rows, err := m.classMargins(data)
 	if err != nil {
 		return err
@@ -114,7 +126,9 @@ func (m *Model) scoreClasses(s *Score, data *dataset.Data, shares []float64) err
 	if s.Accuracy = float64(s.Correct) / float64(s.Rows); data.RowWeights != nil {
 		s.Accuracy = meanOver(shares, func(i int) float64 { return marks[i] })
 	}
-	s.LogLoss, s.AUC = logLoss(rows, own, knownShares), meanAUC(rows, own, knownShares, len(labels))
+	if ranksRows {
+		s.LogLoss, s.AUC = logLoss(rows, own, knownShares), meanAUC(rows, own, knownShares, len(labels))
+	}
 	return nil
 }
 

@@ -92,6 +92,9 @@ func (l *Linear) Dims() (agents, dim int) { return linear.Unwrap(l).Dims() }
 // HasIntercept reports whether x ends in an intercept, or one for each class.
 func (l *Linear) HasIntercept() bool { return linear.Unwrap(l).Intercept }
 
+// HasOffsets reports whether the margins have offsets that count, on any rank.
+func (l *Linear) HasOffsets() bool { return linear.Unwrap(l).Whole.HasOffsets }
+
 // Rows counts the rows, in a cluster those of all ranks.
 func (l *Linear) Rows() int { return linear.Unwrap(l).Whole.GivenRows }
 

@@ -115,7 +115,7 @@ func Named(name string) (Family, error) {
 // that family only predicts.
 func Stored(name string) (Family, error) {
 	if name == OwnName {
-		return own{}, nil
+		return &own{}, nil
 	}
 	return Named(name)
 }

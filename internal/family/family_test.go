@@ -21,7 +21,7 @@ func (huber) Curvature(z, b float64) float64 {
 	return max(0, math.Copysign(1, 1-math.Abs(z-b)))
 }
 
-var tried = append(slices.Clone(all), own{huber{}})
+var tried = append(slices.Clone(all), &own{huber{}})
 
 // eachRow tries every family of one margin on seeded rows, so a new one is held to its statements.
 func eachRow(t *testing.T, check func(t *testing.T, f Family, z, b float64)) {
@@ -117,12 +117,12 @@ func TestTriedDualsAreSlopes(t *testing.T) {
 func TestOwnFloorIsFound(t *testing.T) {
 	for _, f := range []Family{logistic{}, squared{}, poisson{}} {
 		for _, b := range []float64{-1, 0, 1, 0.01, 7, 800, 1e9} {
-			if want, got := f.Floor(b), (own{f}).Floor(b); f.CheckTarget(b) == nil && !(got <= want && want-got <= 2e-3*(1+math.Abs(want))) {
+			if want, got := f.Floor(b), (&own{f}).Floor(b); f.CheckTarget(b) == nil && !(got <= want && want-got <= 2e-3*(1+math.Abs(want))) {
 				t.Errorf("%s at %v has the floor %v, not %v", f.Name(), b, want, got)
 			}
 		}
 	}
-	if got := (own{poisson{}}).Floor(-1); !math.IsInf(got, -1) {
+	if got := (&own{poisson{}}).Floor(-1); !math.IsInf(got, -1) {
 		t.Errorf("a loss without a floor has %v", got)
 	}
 }
@@ -132,11 +132,11 @@ type halfSlope struct{ huber }
 func (h halfSlope) Slope(z, b float64) float64 { return h.huber.Slope(z, b) / 2 }
 
 func TestOwnSlopeIsChecked(t *testing.T) {
-	s := Source{Family: own{huber{}}, Width: 1, Targets: []float64{0, 1, -3.5}}
+	s := Source{Family: &own{huber{}}, Width: 1, Targets: []float64{0, 1, -3.5}}
 	if err := s.CheckOwn(); err != nil {
 		t.Error(err)
 	}
-	if s.Family = (own{halfSlope{}}); s.CheckOwn() == nil || !strings.Contains(s.CheckOwn().Error(), "check that the Slope is right") {
+	if s.Family = (&own{halfSlope{}}); s.CheckOwn() == nil || !strings.Contains(s.CheckOwn().Error(), "check that the Slope is right") {
 		t.Errorf("a wrong slope gives %v", s.CheckOwn())
 	}
 }

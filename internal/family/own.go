@@ -27,18 +27,18 @@ func newOwn(f Functions) (Family, error) {
 	if isnil.Value(f) {
 		return nil, errors.New("the Family is a nil pointer")
 	}
-	return own{f}, nil
+	return &own{f}, nil
 }
 
-func (own) Name() string { return OwnName }
+func (*own) Name() string { return OwnName }
 
-func (own) Classes() int { return 0 }
+func (*own) Classes() int { return 0 }
 
-func (own) CheckTarget(float64) error { return nil }
+func (*own) CheckTarget(float64) error { return nil }
 
-func (own) Mean(z float64) float64 { return z }
+func (*own) Mean(z float64) float64 { return z }
 
-func (o own) sum(_ *Kernels, z []float64, b block) (total float64) {
+func (o *own) sum(_ *Kernels, z []float64, b block) (total float64) {
 	for i, weight := range b.weights {
 		if weight != 0 {
 			total += weight * o.Value(z[i], -b.minusTargets[i])
@@ -47,7 +47,7 @@ func (o own) sum(_ *Kernels, z []float64, b block) (total float64) {
 	return total
 }
 
-func (o own) derive(_ *Kernels, slopes, curvatures, z []float64, b block) {
+func (o *own) derive(_ *Kernels, slopes, curvatures, z []float64, b block) {
 	for i, weight := range b.weights {
 		var slope, curvature float64
 		if weight != 0 {
@@ -61,10 +61,10 @@ func (o own) derive(_ *Kernels, slopes, curvatures, z []float64, b block) {
 	}
 }
 
-func (own) Shifts() Shift { return NoShift }
+func (*own) Shifts() Shift { return NoShift }
 
 // Floor brackets the least value. The tangents at the two ends lie below the loss.
-func (o own) Floor(b float64) float64 {
+func (o *own) Floor(b float64) float64 {
 	near, nearSlope := b, o.Slope(b, b)
 	if !simd.IsFinite(nearSlope) {
 		near, nearSlope = 0, o.Slope(0, b)
@@ -95,24 +95,24 @@ func (o own) Floor(b float64) float64 {
 }
 
 // limit is the floor of a loss that still falls at a huge margin.
-func (o own) limit(z, slope, b float64) float64 {
+func (o *own) limit(z, slope, b float64) float64 {
 	if math.Abs(slope*z) < 1e-30 {
 		return o.Value(z, b) - math.Abs(slope*z)
 	}
 	return math.Inf(-1)
 }
 
-func (own) MaxCurvature() float64 { return math.Inf(1) }
+func (*own) MaxCurvature() float64 { return math.Inf(1) }
 
-func (o own) Bend() Bend { return o }
+func (o *own) Bend() Bend { return o }
 
-func (own) Escape(float64) float64 { return 0 }
+func (*own) Escape(float64) float64 { return 0 }
 
-func (own) Reach() float64 { return 0 }
+func (*own) Reach() float64 { return 0 }
 
 // Envelope is at least a share caution of the curvature that would end the slope at the
 // target, if the loss is least there, or else after a move of about the margin's size.
-func (o own) Envelope(z, b, curvature, caution float64) float64 {
+func (o *own) Envelope(z, b, curvature, caution float64) float64 {
 	distance := 1 + math.Abs(z)
 	if z != b && o.Slope(b, b) == 0 {
 		distance = math.Abs(z - b)
@@ -120,11 +120,11 @@ func (o own) Envelope(z, b, curvature, caution float64) float64 {
 	return max(curvature, caution*math.Abs(o.Slope(z, b))/distance)
 }
 
-func (own) Outruns(_, _, curvature, assumed float64) bool { return !(curvature <= farMore*assumed) }
+func (*own) Outruns(_, _, curvature, assumed float64) bool { return !(curvature <= farMore*assumed) }
 
 // check holds the loss against differences around a margin. A chord's slope lies between
 // the slopes at its ends, even across a kink.
-func (o own) check(z, b float64) error {
+func (o *own) check(z, b float64) error {
 	f := o.Functions
 	if value, slope, curvature := f.Value(z, b), f.Slope(z, b), f.Curvature(z, b); !simd.IsFinite(value + slope + curvature) {
 		return fmt.Errorf("at the margin %v and label %v the Family has Value %v, Slope %v and Curvature %v; they must be finite", z, b, value, slope, curvature)

@@ -112,7 +112,7 @@ func (s *Source) Rows() *Rows {
 // CheckOwn tries a caller's own loss on some of the rows.
 func (s *Source) CheckOwn() error {
 	const samples = 64
-	o, isOwn := s.Family.(own)
+	o, isOwn := s.Family.(*own)
 	for row := 0; isOwn && row < len(s.Targets); row += 1 + len(s.Targets)/samples {
 		var z float64
 		if s.Offsets != nil {

@@ -66,7 +66,7 @@ type Whole struct {
 	LeastRidge, GreatestRidge float64
 	Work                      Work
 	// IsBinary says that every stored entry is 1.
-	IsBinary bool
+	IsBinary, HasOffsets bool
 	// Floor is a value that the mean loss never goes below, even in rounding.
 	Floor float64
 	// Curvature is the loss's greatest, or else a guess at that of a steep row.

@@ -35,11 +35,11 @@ type Options struct {
 
 // A part is what the other ranks learn of this one's rows.
 type part struct {
-	Shape                    shape
-	Rows, GivenRows, Entries int
-	Work                     Work
-	IsBinary, HasWeights     bool
-	Ridges                   []float64
+	Shape                             shape
+	Rows, GivenRows, Entries, Offsets int
+	Work                              Work
+	IsBinary, HasWeights              bool
+	Ridges                            []float64
 	// Classes holds the first few distinct labels.
 	Classes []float64
 }
@@ -128,7 +128,7 @@ func (m *Model) describe(labels []float64, opts Options) (own part, err error) {
 	if err := m.checkRows(labels, opts); err != nil {
 		return own, err
 	}
-	own.Classes, own.GivenRows, own.HasWeights = firstClasses(m.Family, labels), own.Rows, opts.RowWeights != nil
+	own.Classes, own.GivenRows, own.HasWeights, own.Offsets = firstClasses(m.Family, labels), own.Rows, opts.RowWeights != nil, len(opts.Offsets)
 	if err := m.keepWeightedRows(labels, opts.RowWeights); err != nil {
 		return own, err
 	}
@@ -188,6 +188,7 @@ func (m *Model) join(parts []part, opts Options) (err error) {
 		return err
 	}
 	m.Design = m.Narrow.Widen(m.Width)
+	m.Whole.HasOffsets = slices.ContainsFunc(parts, func(p part) bool { return p.Offsets > 0 && p.Offsets == p.GivenRows*m.Width })
 	return m.takeOffsets(opts.Offsets, opts.RowWeights, parts[m.Group.Rank()].GivenRows)
 }
 

@@ -29,7 +29,7 @@ type Score struct {
 }
 
 func newScore(m *model.Model, loss family.Family, data *dataset.Data) (*Score, error) {
-	found, err := m.Score(data)
+	found, err := m.Evaluate(data)
 	if err != nil {
 		return nil, err
 	}
