@@ -110,7 +110,7 @@ type Settings struct {
 	StepSize float64
 
 	// Tolerance bounds h(x) − h* at convergence. At 0 it is DefaultTolerance, but for the
-	// squared loss kept between 1e-12 and 1e-8 of the objective with no features.
+	// squared and Poisson losses kept between 1e-12 and 1e-8 of what the features could gain.
 	Tolerance float64
 	MaxSteps  int
 	// Start is the first x of every agent, with any intercept last. If that is left
