@@ -223,5 +223,10 @@ func (m *Matrix) PassWork() float64 {
 	if m.cols > 4096 && !m.isFull { // x leaves the first cache
 		perEntry *= 1.6
 	}
-	return (perEntry*float64(m.storedEntries()) + perRow*float64(m.rows)) * (1 + float64(m.width-1)/3)
+	work := perEntry*float64(m.storedEntries()) + perRow*float64(m.rows)
+	if m.width > 1 {
+		const perVector, lanes = 0.4, 4
+		return 2*work + perVector*float64((m.width+lanes-1)/lanes)*float64(m.storedEntries())
+	}
+	return work
 }
