@@ -32,41 +32,50 @@ type factor struct {
 
 // newFactor overwrites g. Without the columns' sizes it finds none dependent. It is collective where it takes long.
 func newFactor(e *engine.Engine, g triangle, order int, sizes []float64) (*factor, error) {
-	const longOrder = 512
+	// A batch of columns shares one reading of the rows before it, which outgrow the cache.
+	const longOrder, batch = 512, 8
 	f := &factor{triangle: g, pivots: make([]float64, order)}
-	diagonal, column := make([]float64, order), make([]float64, order)
-	for i := 0; i < order && (order < longOrder || e.Context().Err() == nil); i++ {
-		v := f.row(i)
-		copy(column, v)
-		pivot := v[i]
-		clear(v)
-		v[i], diagonal[i] = 1, pivot
-		for k, other := range f.pivots[:i] {
-			if other > 0 {
-				product := simd.Dot(f.row(k), column)
-				simd.AddScaled(v[:k+1], -product/other, f.row(k))
-				pivot -= product / other * product
+	diagonal, columns := make([]float64, order), make([]float64, batch*order)
+	for first := 0; first < order && (order < longOrder || e.Context().Err() == nil); first += batch {
+		end := min(first+batch, order)
+		for i := first; i < end; i++ {
+			v := f.row(i)
+			copy(columns[(i-first)*order:], v)
+			diagonal[i], f.pivots[i] = v[i], v[i]
+			clear(v)
+			v[i] = 1
+		}
+		for k := range end {
+			if k >= first {
+				f.judge(k, diagonal, sizes)
 			}
-		}
-		var terms float64
-		for k, weight := range v {
-			terms += weight * diagonal[k] * weight
-		}
-		if sizes != nil && vanishes(v, max(0, pivot)+rounding*terms, sizes) {
-			f.dependent = append(f.dependent, i)
-			continue
-		}
-		if pivot > resolved*terms {
-			f.pivots[i] = pivot
-		}
-		if !(pivot > sound*terms) {
-			f.unsound = append(f.unsound, i)
+			for i := max(first, k+1); i < end && f.pivots[k] > 0; i++ {
+				product := simd.Dot(f.row(k), columns[(i-first)*order:])
+				simd.AddScaled(f.row(i)[:k+1], -product/f.pivots[k], f.row(k))
+				f.pivots[i] -= product / f.pivots[k] * product
+			}
 		}
 	}
 	if order >= longOrder && e.IsCancelled() {
 		return nil, context.Canceled
 	}
 	return f, nil
+}
+
+// judge settles a column's pivot, given G's diagonal.
+func (f *factor) judge(i int, diagonal, sizes []float64) {
+	var terms float64
+	for k, weight := range f.row(i) {
+		terms += weight * diagonal[k] * weight
+	}
+	switch pivot := f.pivots[i]; {
+	case sizes != nil && vanishes(f.row(i), max(0, pivot)+rounding*terms, sizes):
+		f.pivots[i], f.dependent = 0, append(f.dependent, i)
+	case !(pivot > resolved*terms):
+		f.pivots[i], f.unsound = 0, append(f.unsound, i)
+	case pivot <= sound*terms:
+		f.unsound = append(f.unsound, i)
+	}
 }
 
 // vanishes reports whether a combination with that sum of squares is lost in the rounding of its columns.
