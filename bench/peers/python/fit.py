@@ -48,13 +48,13 @@ def fit_sklearn(solver, dual=False):
 def glum_solvers(l1, narrow):
     for name in ["irls-cd"] if l1 else ["irls-ls", "irls-cd"] * narrow + ["lbfgs"]:
         for form in FORMS.keys() & {"CSC", "dense", "dense by columns"}:
-            yield "glum", name, fit_glum(name), form, 4
+            yield "glum", name, fit_glum(name), form, 4 if name == "lbfgs" else 0
 
 
 def sklearn_solvers(l1, narrow):
     for name in [] if l1 else ["lbfgs", "newton-cg"] + ["newton-cholesky"] * narrow:
         for form in FORMS.keys() & {"CSR", "dense"}:
-            yield "scikit-learn", name, fit_sklearn(name), form, 6
+            yield "scikit-learn", name, fit_sklearn(name), form, 2 if name == "newton-cholesky" else 6
     yield "scikit-learn", "saga", fit_sklearn("saga"), "CSR", 2
     if LOSS == "multinomial":
         yield "scikit-learn", "sag", fit_sklearn("sag"), "CSR", 2
