@@ -1,6 +1,7 @@
 // Package cluster spreads a run's agents over MPI ranks. Build with -tags mpi and
 // start the program under mpirun or srun. Without a launcher, in any build, the
-// same program runs as a cluster of one.
+// same program runs as a cluster of one. [Over] makes a cluster of sites, which have
+// separate owners, from any [Transport].
 //
 // Every rank calls [Join], reads its own rows with [Cluster.Load], makes its
 // agents' loss with [Cluster.NewLinear], and calls algo.Solve with the Cluster in
@@ -50,7 +51,8 @@ func (c *Cluster) Ranks() int { return ranks.Unwrap(c).Size() }
 
 // Agree returns nil if err is nil on all ranks, and otherwise the first rank's
 // error on each. Call it after work of your own that may fail on some ranks alone.
-func (c *Cluster) Agree(err error) error { return ranks.Unwrap(c).Agree(err) }
+// Among sites an error ends the cluster, and the others learn only which site had it.
+func (c *Cluster) Agree(err error) error { return ranks.Unwrap(c).Meet(err) }
 
 // NewLinear is objective.NewLinear for this rank's rows, and opts counts only its
 // agents. A rank may lack a class, or with AgentRows have no rows at all.

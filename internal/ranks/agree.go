@@ -28,7 +28,17 @@ const (
 // so no rank waits for one that has left. An error that came from Agree or Gather
 // is returned as it is, with no communication. A failure of the transport comes
 // before err, which it may have caused.
+//
+// A site does not wait for the others here. It hears of their errors in a later call.
 func (g *Group) Agree(err error) error {
+	if g.AreSites() {
+		return g.stop(err)
+	}
+	return g.Meet(err)
+}
+
+// Meet is Agree, but even a site returns nil only once all have called it.
+func (g *Group) Meet(err error) error {
 	if _, known := errors.AsType[*Failure](err); known || g == nil {
 		return err
 	}
@@ -58,16 +68,19 @@ func (g *Group) exchange(stage string, value []byte, err error) ([][]byte, error
 	if g.astray != nil {
 		return nil, g.astray
 	}
+	if err != nil && g.AreSites() {
+		return nil, g.stop(err)
+	}
 	header := append([]byte{isValue}, stage+"\n"...)
 	own := append(header, value...) //nolint:gocritic // header keeps its own length.
 	if err != nil {
 		own = append([]byte{isError}, err.Error()...)
 	}
-	parts, lost := g.collectives.gather(own)
+	parts, lost := g.collectives.gather(stage, own)
 	if g.check(lost); lost != nil {
 		return nil, g.err
 	}
-	if failure := firstFailure(parts, own, err); failure != nil {
+	if failure := firstFailure(parts, own, err); failure != nil && !g.AreSites() {
 		return nil, failure
 	}
 	for rank, part := range parts {

@@ -1,5 +1,5 @@
 // Package ranks is what the processes of one run do together, over a [Transport]:
-// MPI, behind the mpi build tag, or memory.
+// MPI, behind the mpi build tag, the links between [Sites], or memory.
 //
 // Unless it says otherwise, a method is collective: every rank must call it, in
 // the same order and with the same lengths.
@@ -22,8 +22,11 @@ type Group struct {
 	cores       int
 	transport   Transport
 	collectives collectives
-	// scalar keeps a single value off the heap.
-	scalar [1]float64
+	// sites is nil for other ranks. settles says that they may round differently.
+	sites   *Sites
+	settles bool
+	// scalars keeps single values off the heap.
+	scalars [8]float64
 	// astray is set once the ranks' calls have not matched, after which none can.
 	astray *Failure
 	// err is set once the transport is closed, by a failure or by Close.
@@ -41,11 +44,15 @@ func leftEarly(rank int) error {
 
 // New returns the group that a transport reaches, and takes the transport over.
 func New(transport Transport) *Group {
-	g := &Group{rank: transport.Rank(), size: transport.Size(), cores: math.MaxInt, transport: transport}
-	if g.collectives, _ = transport.(collectives); g.collectives == nil {
-		g.collectives = newTree(transport)
+	own, hasOwn := transport.(collectives)
+	if !hasOwn {
+		own = newTree(transport, binaryParents(transport.Size()))
 	}
-	return g
+	return newGroup(transport, own)
+}
+
+func newGroup(transport Transport, c collectives) *Group {
+	return &Group{rank: transport.Rank(), size: transport.Size(), cores: math.MaxInt, transport: transport, collectives: c}
 }
 
 // Handle carries a Group inside a public type without adding to its API.
@@ -140,9 +147,9 @@ func (g *Group) reduceOne(value float64, op operation) float64 {
 	if g == nil {
 		return value
 	}
-	g.scalar[0] = value
-	g.reduce(g.scalar[:], op)
-	return g.scalar[0]
+	g.scalars[0] = value
+	g.reduce(g.scalars[:1], op)
+	return g.scalars[0]
 }
 
 // Add replaces v by its sum over the ranks, which all get the same bits.
@@ -194,12 +201,12 @@ func (g *Group) Broadcast(v []float64) {
 // Send returns once v is on its way to a rank that calls Receive. Neither is
 // collective, but a collective must follow before any rank closes.
 func (g *Group) Send(v []float64, to int) {
-	g.inMessages(v, func(v []float64) error { return g.transport.Send(to, bytesOf(v)) })
+	g.inMessages(v, func(v []float64) error { return g.transport.Send(to, kindBlock, bytesOf(v)) })
 }
 
 // Receive fills v from a rank that calls Send.
 func (g *Group) Receive(v []float64, from int) {
-	g.inMessages(v, func(v []float64) error { return g.transport.Receive(from, bytesOf(v)) })
+	g.inMessages(v, func(v []float64) error { return g.transport.Receive(from, kindBlock, bytesOf(v)) })
 	g.spoilIfFailed(v)
 }
 

@@ -6,8 +6,13 @@ import (
 )
 
 // InMemory returns the transports of so many ranks, each for a goroutine of this process.
-func InMemory(size int) []Transport {
-	h := &hub{boxes: make([]box, size*size), gone: make([]error, size)}
+func InMemory(size int) []Transport { return inMemory(size, false) }
+
+// SitesInMemory is InMemory with the rules that hold among sites.
+func SitesInMemory(size int) []Transport { return inMemory(size, true) }
+
+func inMemory(size int, areSites bool) []Transport {
+	h := &hub{areSites: areSites, boxes: make([]box, size*size), gone: make([]error, size)}
 	h.changed.L = &h.mutex
 	transports := make([]Transport, size)
 	for rank := range transports {
@@ -22,12 +27,14 @@ type hub struct {
 	// boxes has one for each sender and receiver.
 	boxes []box
 	// gone says why each rank has left, if it has.
-	gone []error
+	gone     []error
+	areSites bool
 }
 
 // A box holds one message at most.
 type box struct {
 	message []byte
+	kind    string
 	isFull  bool
 }
 
@@ -39,22 +46,24 @@ type member struct {
 func (m *member) Rank() int { return m.rank }
 func (m *member) Size() int { return len(m.gone) }
 
-func (m *member) Send(to int, message []byte) error {
+func (m *member) Send(to int, kind string, message []byte) error {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
 	b := &m.boxes[m.rank*m.Size()+to]
 	for b.isFull && m.gone[to] == nil {
 		m.changed.Wait()
 	}
-	if m.gone[to] != nil {
+	if m.gone[to] != nil && m.areSites {
+		return nil
+	} else if m.gone[to] != nil {
 		return m.gone[to]
 	}
-	b.message, b.isFull = append(b.message[:0], message...), true
+	b.message, b.kind, b.isFull = append(b.message[:0], message...), kind, true
 	m.changed.Broadcast()
 	return nil
 }
 
-func (m *member) Receive(from int, message []byte) error {
+func (m *member) Receive(from int, kind string, message []byte) error {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
 	b := &m.boxes[from*m.Size()+m.rank]
@@ -64,6 +73,8 @@ func (m *member) Receive(from int, message []byte) error {
 	switch {
 	case !b.isFull:
 		return m.gone[from]
+	case m.areSites && b.kind != kind:
+		return fmt.Errorf("rank %d sent a %q where rank %d expected a %q: %w", from, b.kind, m.rank, kind, errAstray)
 	case len(b.message) != len(message):
 		return fmt.Errorf("rank %d sent %d bytes where rank %d expected %d: %w", from, len(b.message), m.rank, len(message), errAstray)
 	}

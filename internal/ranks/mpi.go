@@ -77,12 +77,12 @@ func flag(is bool) C.int {
 	return 0
 }
 
-func (m *mpi) Send(to int, message []byte) error {
+func (m *mpi) Send(to int, _ string, message []byte) error {
 	m.host.expectCall()
 	return m.errorOf(C.sendBlock(m.world, chars(message), C.int(len(message)), C.int(to)))
 }
 
-func (m *mpi) Receive(from int, message []byte) error {
+func (m *mpi) Receive(from int, _ string, message []byte) error {
 	m.host.expectCall()
 	return m.errorOf(C.receiveBlock(m.world, chars(message), C.int(len(message)), C.int(from)))
 }
@@ -97,7 +97,7 @@ func (m *mpi) broadcast(v []float64) error {
 	return m.errorOf(C.broadcast(m.world, doubles(v), C.int(len(v))))
 }
 
-func (m *mpi) gather(own []byte) ([][]byte, error) {
+func (m *mpi) gather(_ string, own []byte) ([][]byte, error) {
 	m.host.beginCall()
 	lengths, starts := make([]C.int, m.size), make([]C.int, m.size+1)
 	if err := m.errorOf(C.gatherLengths(m.world, C.int(len(own)), &lengths[0])); err != nil {

@@ -83,19 +83,19 @@ type Link struct {
 }
 
 // Send uses up one message.
-func (l *Link) Send(to int, message []byte) error {
+func (l *Link) Send(to int, kind string, message []byte) error {
 	if l.Lasts--; l.Lasts < 0 {
 		return ErrCut
 	}
-	return l.Transport.Send(to, message)
+	return l.Transport.Send(to, kind, message)
 }
 
 // Receive uses up one message.
-func (l *Link) Receive(from int, message []byte) error {
+func (l *Link) Receive(from int, kind string, message []byte) error {
 	if l.Lasts--; l.Lasts < 0 {
 		return ErrCut
 	}
-	return l.Transport.Receive(from, message)
+	return l.Transport.Receive(from, kind, message)
 }
 
 // RerunUnderMpirun runs this binary's tests with the given names, which are
