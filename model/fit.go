@@ -28,7 +28,8 @@ type FitOptions struct {
 	Offsets []float64
 	// Balance gives each class the same total weight.
 	Balance bool
-	// L2 is the ridge weight σ, as in new(1e-3). Nil means 1e-4, and new(0.0) none.
+	// L2 is the ridge weight σ, as in new(1e-3). Nil means 1e-4, or none with
+	// Settings.Summary, and new(0.0) none.
 	L2 *float64
 	// L1 is the weight of ‖x‖₁.
 	L1 float64
@@ -80,6 +81,9 @@ func (o FitOptions) problem(data *dataset.Data) (p algo.Problem, err error) {
 	part, err := data.Deal(dataset.DealOptions{Agents: o.Agents})
 	if err != nil {
 		return p, err
+	}
+	if o.Settings.Summary {
+		o.L2 = cmp.Or(o.L2, new(0.0))
 	}
 	p.Smooth, err = objective.NewLinear(part.X, part.Y, objective.LinearOptions{
 		Loss: o.Loss, AgentRows: part.AgentRows, L2: *cmp.Or(o.L2, new(defaults.L2)), Intercept: o.Intercept, Threads: o.Settings.Threads,

@@ -36,6 +36,8 @@ type Model struct {
 	Schema dataset.Schema
 	// Training is zero for a model from a LIBLINEAR file.
 	Training Training
+	// Summary is nil unless the run's Settings asked for it and it converged. No file holds it.
+	Summary *Summary
 
 	standIns standIns
 }
@@ -102,6 +104,9 @@ func New(data *dataset.Data, p algo.Problem, r *algo.Result) (*Model, error) {
 	}
 	m = m.withDefaults()
 	if _, err := m.check(); err != nil {
+		return nil, err
+	}
+	if m.Summary, err = m.newSummary(r.Summary); err != nil {
 		return nil, err
 	}
 	return m, nil

@@ -90,6 +90,7 @@ func (o *solveOptions) declare(flags *pflag.FlagSet) {
 	flags.IntVar(&s.MaxSteps, "max-steps", algo.DefaultMaxSteps, "stop after `N` steps")
 	flags.IntVar(&o.spec.Threads, "threads", 0, "use `N` threads (default 0: automatic)")
 
+	flags.BoolVar(&s.Summary, "summary", false, "report standard errors, tests, 95% intervals, deviance and AIC;\n--l2 is then 0 unless it is given")
 	flags.StringVar(&o.tracePath, "trace", "", "write a CSV row to `FILE` after each step")
 	flags.StringVar(&o.plotPath, "plot", "", "draw h − h* in a .png, .svg or .pdf `FILE`")
 	flags.StringVar(&o.modelPath, "model", "", "write the fitted model to `FILE`")
@@ -120,6 +121,9 @@ func checkWeights(weights gossip.Weights) error {
 // check refuses whatever is wrong whichever files are named.
 func (o *solveOptions) check(flags *pflag.FlagSet) error {
 	o.hasTolerance = flags.Changed("tol")
+	if o.settings.Summary && !flags.Changed("l2") {
+		o.spec.L2 = 0
+	}
 	for _, pair := range [][2]string{{"l2", "agent-l2"}, {"split", "agent-column"}} {
 		if flags.Changed(pair[0]) && flags.Changed(pair[1]) {
 			return exit.Usagef("give --%s or --%s, not both", pair[0], pair[1])
@@ -128,6 +132,8 @@ func (o *solveOptions) check(flags *pflag.FlagSet) error {
 	switch {
 	case flags.Changed("model-format") && !flags.Changed("model"):
 		return exit.Usagef("--model-format needs --model FILE")
+	case o.settings.Summary && o.spec.L1 > 0:
+		return exit.Usagef("--summary cannot take --l1: the lasso chooses its columns from the data, so the usual standard errors would be false")
 	case flags.Changed("checkpoint-every") && !flags.Changed("checkpoint"):
 		return exit.Usagef("--checkpoint-every needs --checkpoint FILE")
 	case o.spec.DataPath == "" && slices.ContainsFunc([]string{"label", "ignore", "categorical", "header", "missing", "agent-column", "weight-column", "offset-column"}, flags.Changed):

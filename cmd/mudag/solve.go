@@ -91,7 +91,11 @@ func (o *solveOptions) solve(ctx context.Context, c *cluster.Cluster, flags *pfl
 		plotErr = files.Draw(ctx, j, result)
 	}
 	filesErr := files.Commit(j, result)
-	return cmp.Or(o.print(std.Out, report.NewSolve(j, result)), filesErr, plotErr, err)
+	r := report.NewSolve(j, result)
+	if settings.Summary {
+		err = cmp.Or(err, r.AddSummary(j, result))
+	}
+	return cmp.Or(o.print(std.Out, r), filesErr, plotErr, err)
 }
 
 // reportEarlyCancel has no answer to show, but a script still gets its object.

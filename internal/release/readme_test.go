@@ -8,19 +8,25 @@ import (
 	"testing"
 )
 
-// firstScreen returns the README down to its first section. Commands below that
-// may need public data.
-func firstScreen(t *testing.T) (root, text string) {
+func readme(t *testing.T) (root, text string) {
 	t.Helper()
 	if testing.Short() {
 		t.Skip("what this builds takes no tags or flags from the test")
 	}
 	root = watchedRoot(t)
-	readme, err := os.ReadFile(filepath.Join(root, "README.md"))
+	whole, err := os.ReadFile(filepath.Join(root, "README.md"))
 	if err != nil {
 		t.Fatal(err)
 	}
-	text, _, _ = strings.Cut(strings.ReplaceAll(string(readme), "\r\n", "\n"), "\n## ")
+	return root, strings.ReplaceAll(string(whole), "\r\n", "\n")
+}
+
+// firstScreen returns the README down to its first section. Commands below that
+// may need public data.
+func firstScreen(t *testing.T) (root, text string) {
+	t.Helper()
+	root, text = readme(t)
+	text, _, _ = strings.Cut(text, "\n## ")
 	return root, text
 }
 
@@ -56,5 +62,19 @@ func TestReadmeCommands(t *testing.T) {
 		if output(t, dir, filepath.Join(dir, "mudag"), strings.Fields(line[1])...) == "" {
 			t.Errorf("mudag %s printed nothing", line[1])
 		}
+	}
+}
+
+func TestReadmeCoefficientTable(t *testing.T) {
+	root, text := readme(t)
+	example := regexp.MustCompile(`(?s)\$ head -4 (\S+)\n(.*?)\$ mudag ([^\n]+)\n\.\.\.\n(.*?\nAIC [^\n]+)`).FindStringSubmatch(strings.ReplaceAll(text, "\n    ", "\n"))
+	if example == nil {
+		t.Fatal("the README shows no table going in and coming out")
+	}
+	if input, err := os.ReadFile(filepath.Join(root, example[1])); !strings.HasPrefix(strings.ReplaceAll(string(input), "\r\n", "\n"), example[2]) {
+		t.Errorf("%s does not begin with %q: %v", example[1], example[2], err)
+	}
+	if got := output(t, root, "go", append([]string{"run", "./cmd/mudag"}, strings.Fields(example[3])...)...); !strings.HasSuffix(got, example[4]) {
+		t.Errorf("it prints\n%s\nwhich does not end with\n%s", got, example[4])
 	}
 }

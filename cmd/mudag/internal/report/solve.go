@@ -67,6 +67,9 @@ type Solve struct {
 	Ranks   int     `json:"ranks"`
 	Seconds Seconds `json:"seconds"`
 
+	Summary      *Summary `json:"summary,omitzero"`
+	lacksSummary bool
+
 	Intercept Number `json:"intercept"`
 	X         Vector `json:"x"`
 	ClassWeights

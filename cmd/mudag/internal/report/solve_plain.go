@@ -39,6 +39,9 @@ func (r Solve) WritePlain(w io.Writer, spec *job.Spec) error {
 	t.add("cost", "%s", Cost{Gradients: r.Gradients, Rounds: r.Rounds, Averages: r.Averages, FloatsSent: r.FloatsSent})
 	t.add("  set-up", "%s", r.Setup)
 	t.add("  stopping", "%s", r.Stopping)
+	if r.Summary != nil {
+		t.add("  summary", "%s", r.Summary.Cost)
+	}
 	workers := spell.Count(r.Threads, "thread")
 	if r.Ranks > 1 {
 		workers = spell.Count(r.Ranks, "rank") + " of " + workers
@@ -47,6 +50,7 @@ func (r Solve) WritePlain(w io.Writer, spec *job.Spec) error {
 	if r.Advice != "" {
 		t.add("advice", "%s", r.Advice)
 	}
+	t.addSummary(r)
 	return t.write(w)
 }
 
