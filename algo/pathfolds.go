@@ -5,6 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/mudag-go/mudag/algo/objective"
 	"github.com/mudag-go/mudag/internal/simd"
 )
@@ -55,22 +58,22 @@ func (job *pathJob) fitFold(fold int) (score foldScore, err error) {
 }
 
 // validate gives the points their held-out losses, and chooses among them. The standard
-// error is that of the folds' means, each weighted as its rows are, as in glmnet.
+// error is that of the folds' means, each weighted as its rows are. As with glmnet's
+// deviance, it leaves out the part of a loss that depends on the label alone.
 func (job *pathJob) validate(r *PathResult) {
 	r.Best, r.Sparsest = -1, -1
+	losses := make([]float64, len(job.scores))
 	for i := range r.Points {
 		p := &r.Points[i]
 		if p.CVLoss, p.CVStdError = math.NaN(), math.NaN(); job.folds == nil || len(job.scores) < job.settings.Folds {
 			continue
 		}
-		var mean, variance float64
 		for k, score := range job.scores {
-			mean += job.folds.Shares[k] * score.losses[i]
+			losses[k] = score.losses[i]
 		}
-		for k, score := range job.scores {
-			variance += job.folds.Shares[k] * (score.losses[i] - mean) * (score.losses[i] - mean)
-		}
-		p.CVLoss, p.CVStdError = mean, math.Sqrt(variance/float64(len(job.scores)-1))
+		mean := stat.Mean(losses, job.folds.Shares)
+		floats.Sub(losses, job.folds.Floors)
+		p.CVLoss, p.CVStdError = mean, math.Sqrt(max(0, stat.PopVariance(losses, job.folds.Shares))/float64(len(losses)-1))
 		if p.Status == Converged && simd.IsFinite(mean) && (r.Best < 0 || mean < r.Points[r.Best].CVLoss) {
 			r.Best = i
 		}

@@ -20,6 +20,8 @@ type Folds struct {
 	Of []int32
 	// Shares holds each fold's part of the weight of all ranks' rows.
 	Shares []float64
+	// Floors holds each fold's mean loss if every row were fitted perfectly.
+	Floors []float64
 
 	model *Model
 }
@@ -61,13 +63,17 @@ func (m *Model) Deal(folds int, seed uint64) (*Folds, error) {
 		random.Shuffle(len(all), func(i, j int) { all[i], all[j] = all[j], all[i] })
 		lots[class] = all[before:]
 	}
-	f := &Folds{Of: make([]int32, len(m.Targets)), Shares: make([]float64, folds), model: m}
+	sums, floorOf := make([]float64, 2*folds), family.Remember(m.Family.Floor)
+	f := &Folds{Of: make([]int32, len(m.Targets)), Shares: sums[:folds], Floors: sums[folds:], model: m}
 	for row := range f.Of {
 		left := &lots[m.ClassOf(row)]
 		f.Of[row], *left = (*left)[0], (*left)[1:]
-		f.Shares[f.Of[row]] += m.Losses.Weight(row * m.Width)
+		weight := m.Losses.Weight(row * m.Width)
+		f.Shares[f.Of[row]] += weight
+		f.Floors[f.Of[row]] += weight * floorOf(m.Targets[row])
 	}
-	m.Group.Add(f.Shares)
+	m.Group.Add(sums)
+	floats.Div(f.Floors, f.Shares)
 	floats.Scale(1/floats.Sum(f.Shares), f.Shares)
 	return f, m.Group.Err()
 }
