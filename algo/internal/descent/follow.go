@@ -17,6 +17,9 @@ func (d *Descent) Follow(guess, last []float64, lastValue float64, renew bool) b
 		// A sample makes a poor dual point, and this Hessian serves many.
 		effort = newton.Exact
 	}
+	if renew && !d.Loss.Vouched {
+		d.Caution = 1
+	}
 	if d.at(guess, effort); !(d.Value <= lastValue+d.noise()) {
 		d.at(last, effort)
 	}
