@@ -28,7 +28,7 @@ type PathSettings struct {
 	Folds int
 	Seed  uint64
 	// Solver serves for each point, and its Method is Newton unless given. Its checkpoints
-	// cover the whole path. It takes no Start, Progress or NoTolerance.
+	// cover the whole path. It takes no Start, Progress, Summary or NoTolerance.
 	Solver Settings
 	// Progress, if set, is called after each point.
 	Progress func(PathProgress)
@@ -127,8 +127,8 @@ func (s PathSettings) checkOwn() error {
 		return errors.New("give a path the number of its points or their l1 weights, not both")
 	case s.Folds < 0 || s.Folds == 1:
 		return fmt.Errorf("cross-validation needs at least 2 folds, not %d", s.Folds)
-	case s.Solver.Start != nil || s.Solver.Progress != nil:
-		return errors.New("the solver of a path takes no Start or Progress")
+	case s.Solver.Start != nil || s.Solver.Progress != nil || s.Solver.Summary:
+		return errors.New("the solver of a path takes no Start, Progress or Summary")
 	case s.Solver.Tolerance == NoTolerance:
 		return errors.New("a path needs a tolerance, to know when to go on to the next point")
 	}

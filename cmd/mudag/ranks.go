@@ -75,7 +75,7 @@ func (o *solveOptions) meetRanks(c *cluster.Cluster, given *pflag.FlagSet) error
 // checkAlone refuses to repeat a long job on every rank.
 func checkAlone(command string) error {
 	if ranks.IsOneOfMany() {
-		return exit.Usagef("%s runs in one process; only solve can be started under mpirun", command)
+		return exit.Usagef("%s runs in one process; only solve and path can be started under mpirun", command)
 	}
 	return nil
 }

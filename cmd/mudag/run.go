@@ -68,6 +68,7 @@ own rows and talks only to its neighbours.`,
 		Example: `  mudag solve                  # the built-in sample
   mudag solve a9a --l2 1e-3    # a LIBSVM file
   mudag solve train.csv --model fit.json && mudag predict fit.json test.csv
+  mudag path train.csv --folds 10 --plot path.png
   mudag graph ring --agents 20
   mudag info`,
 		Version:           buildVersion(),
@@ -77,7 +78,7 @@ own rows and talks only to its neighbours.`,
 	}
 	root.SetOut(std.Out)
 	root.SetErr(std.Err)
-	root.AddCommand(newSolveCommand(std), newPredictCommand(std), newCompareCommand(std), newPaperCommand(std), newGraphCommand(std), newInfoCommand(std))
+	root.AddCommand(newSolveCommand(std), newPathCommand(std), newPredictCommand(std), newCompareCommand(std), newPaperCommand(std), newGraphCommand(std), newInfoCommand(std))
 	root.InitDefaultHelpCmd()
 	if help, _, err := root.Find([]string{"help"}); err == nil {
 		help.Example = "  mudag help solve"

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 
@@ -52,27 +53,13 @@ Exit codes: 0 converged, 1 bad input, 2 bad usage, 3 stopped without converging.
 	return command
 }
 
-func (o *solveOptions) solve(ctx context.Context, c *cluster.Cluster, flags *pflag.FlagSet, std console.Streams) (err error) {
+func (o *solveOptions) solve(ctx context.Context, c *cluster.Cluster, flags *pflag.FlagSet, std console.Streams) error {
 	var files output.Files
 	defer files.Discard()
-	if c.Rank() == 0 {
-		err = files.Open(output.Paths{
-			Trace: o.tracePath, Plot: o.plotPath, Model: o.modelPath,
-			Checkpoint: o.settings.Checkpoint, Resume: o.settings.Resume, Inputs: o.spec.Inputs(c.Ranks()),
-		}, std, o.json)
-	}
-	if err != nil {
-		return c.Agree(err)
-	}
-	if err := o.meetRanks(c, flags); err != nil {
-		return err
-	}
-	j, err := untilCancelled(ctx, func() (*job.Job, error) {
-		j, err := o.spec.Load(c, std)
-		return j, c.Agree(err)
-	})
-	if isCancelled(ctx, err) {
-		return o.reportEarlyCancel(std.Out, c.Ranks())
+	j, err := o.load(ctx, c, flags, std, &files)
+	if errors.Is(err, errAbandoned) && o.json {
+		// There is no answer to show, but a script still gets its object.
+		return cmp.Or(report.WriteJSON(std.Out, report.NewUnstarted(&o.spec, errAbandoned.Error(), c.Ranks())), err)
 	} else if err != nil {
 		return err
 	}
@@ -98,15 +85,28 @@ func (o *solveOptions) solve(ctx context.Context, c *cluster.Cluster, flags *pfl
 	return cmp.Or(o.print(std.Out, r), filesErr, plotErr, err)
 }
 
-// reportEarlyCancel has no answer to show, but a script still gets its object.
-func (o *solveOptions) reportEarlyCancel(stdout io.Writer, ranks int) error {
-	r := report.NewUnstarted(&o.spec, errAbandoned.Error(), ranks)
-	if o.json {
-		if err := report.WriteJSON(stdout, r); err != nil {
-			return err
-		}
+// load opens the files and then reads the problem, on every rank.
+func (o *solveOptions) load(ctx context.Context, c *cluster.Cluster, flags *pflag.FlagSet, std console.Streams, files *output.Files) (j *job.Job, err error) {
+	if c.Rank() == 0 {
+		err = files.Open(output.Paths{
+			Trace: o.tracePath, Plot: o.plotPath, Model: o.modelPath,
+			Checkpoint: o.settings.Checkpoint, Resume: o.settings.Resume, Inputs: o.spec.Inputs(c.Ranks()),
+		}, std, o.json)
 	}
-	return fmt.Errorf("%w: %w", algo.ErrNotConverged, errAbandoned)
+	if err != nil {
+		return nil, c.Agree(err)
+	}
+	if err := o.meetRanks(c, flags); err != nil {
+		return nil, err
+	}
+	j, err = untilCancelled(ctx, func() (*job.Job, error) {
+		j, err := o.spec.Load(c, std)
+		return j, c.Agree(err)
+	})
+	if isCancelled(ctx, err) {
+		return nil, fmt.Errorf("%w: %w", algo.ErrNotConverged, errAbandoned)
+	}
+	return j, err
 }
 
 func (o *solveOptions) print(stdout io.Writer, r report.Solve) error {

@@ -2,13 +2,10 @@ package report
 
 import (
 	"math"
-	"strconv"
 
 	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/algo/gossip"
-	"github.com/mudag-go/mudag/algo/objective"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/job"
-	"github.com/mudag-go/mudag/dataset"
 	"github.com/mudag-go/mudag/kernels"
 )
 
@@ -24,26 +21,8 @@ type Solve struct {
 	Certified      bool        `json:"certified"`
 	ConsensusError Number      `json:"consensus_error"`
 
-	Format        dataset.Format `json:"format"`
-	LabelColumn   string         `json:"label_column,omitzero"`
-	WeightColumn  string         `json:"weight_column,omitzero"`
-	OffsetColumns []string       `json:"offset_columns,omitzero"`
-	Columns       []string       `json:"columns,omitzero"`
-	Negative      string         `json:"negative,omitzero"`
-	Positive      string         `json:"positive,omitzero"`
-	Classes       []string       `json:"classes,omitzero"`
-	Balance       bool           `json:"balance,omitzero"`
-	data          *dataset.Data
-
-	Rows        int            `json:"rows"`
-	RowsDropped int            `json:"rows_dropped"`
-	Features    int            `json:"features"`
-	Loss        objective.Loss `json:"loss"`
-	L2          Number         `json:"l2"`
-	L1          Number         `json:"l1"`
-	Agents      int            `json:"agents"`
-	Edges       int            `json:"edges"`
-	Gap         Number         `json:"gap"`
+	Problem
+	L1 Number `json:"l1"`
 
 	Method       algo.Method         `json:"method"`
 	Mixer        gossip.Mixer        `json:"mixer"`
@@ -99,18 +78,9 @@ type Seconds struct {
 
 // NewSolve reports the result of solving j.
 func NewSolve(j *job.Job, result *algo.Result) Solve {
-	spec, plan, schema := j.Spec, result.Plan, j.Data.Schema
-	var labels [2]string
-	if j.Family.Classes() == 2 {
-		labels = [2]string{j.Data.Classes[0].Name, j.Data.Classes[1].Name}
-	}
-	_, features := j.Data.X.Dims()
+	plan := result.Plan
 	x, intercept, each := solution(j, result)
 	return Solve{
-		Format: schema.Format, LabelColumn: columnName(schema.Label), Columns: columnNames(schema.Features),
-		WeightColumn: columnName(schema.Weight), OffsetColumns: columnNames(schema.Offsets),
-		Negative: labels[0], Positive: labels[1], Classes: classNames(j), Balance: spec.Balance, data: j.Data,
-
 		Status:         result.Status,
 		Reason:         result.Reason,
 		Events:         append([]string{}, result.Events...),
@@ -121,15 +91,8 @@ func NewSolve(j *job.Job, result *algo.Result) Solve {
 		Certified:      result.Certified,
 		ConsensusError: Number(result.ConsensusError),
 
-		Rows:        j.Rows,
-		RowsDropped: j.RowsDropped,
-		Features:    features,
-		Loss:        spec.Loss,
-		L2:          Number(j.L2),
-		L1:          Number(spec.L1),
-		Agents:      j.Problem.Network.Agents(),
-		Edges:       j.Edges,
-		Gap:         Number(j.Problem.Network.Gap()),
+		Problem: newProblem(j),
+		L1:      Number(j.Spec.L1),
 
 		Method:       plan.Method,
 		Mixer:        plan.Mixing.Mixer,
@@ -159,28 +122,13 @@ func NewSolve(j *job.Job, result *algo.Result) Solve {
 	}
 }
 
-// columnName is what --label would take for c, and empty if there is no column.
-func columnName(c dataset.Column) string {
-	if c.Name == "" && c.Position > 0 {
-		return strconv.Itoa(c.Position)
-	}
-	return c.Name
-}
-
-func columnNames(columns []dataset.Column) (names []string) {
-	for _, c := range columns {
-		names = append(names, columnName(c))
-	}
-	return names
-}
-
 // NewUnstarted reports a solve that was cancelled before it had an answer.
 func NewUnstarted(spec *job.Spec, reason string, ranks int) Solve {
 	unknown := Number(math.NaN())
 	return Solve{
 		Status: algo.Cancelled, Reason: reason, Events: []string{},
 		Objective: unknown, Tolerance: unknown, Bound: unknown, ConsensusError: unknown, Intercept: unknown,
-		Loss: spec.Loss, L2: unknown, L1: Number(spec.L1), Gap: unknown,
+		Problem: unloadedProblem(spec), L1: Number(spec.L1),
 		StepSize: unknown, Constants: Constants{unknown, unknown, unknown},
 		Tier: kernels.Tier(), Ranks: ranks,
 	}

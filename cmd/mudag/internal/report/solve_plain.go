@@ -11,16 +11,7 @@ import (
 // WritePlain lays r out for a person.
 func (r Solve) WritePlain(w io.Writer, spec *job.Spec) error {
 	t := new(table)
-	t.add("data", "%s: %s, %s", spec.DataName(), spell.Count(r.Rows, "row"), spell.Count(r.Features, "feature"))
-	if r.LabelColumn != "" {
-		t.addReading(r.data, r.RowsDropped)
-	}
-	if r.Positive != "" {
-		t.add("classes", "%q is positive, %q negative", r.Positive, r.Negative)
-	}
-	t.addList("classes", quoteAll(r.Classes))
-	t.add("problem", "%s", describeProblem(r, spec))
-	t.add("graph", "%s: %s, %s, %s weights, gap %.3g", spec.Graph, spell.Count(r.Agents, "agent"), spell.Count(r.Edges, "edge"), spec.Weights, r.Gap)
+	t.addProblem(r.Problem, spec)
 	t.add("method", "%s, step size %.4g, preconditioner %s", r.Method, r.StepSize, r.Precondition)
 	if r.RoundsPerMix > 0 {
 		t.add("mixer", "%s, %s a mix", r.Mixer, spell.Count(r.RoundsPerMix, "round"))
@@ -42,11 +33,7 @@ func (r Solve) WritePlain(w io.Writer, spec *job.Spec) error {
 	if r.Summary != nil {
 		t.add("  summary", "%s", r.Summary.Cost)
 	}
-	workers := spell.Count(r.Threads, "thread")
-	if r.Ranks > 1 {
-		workers = spell.Count(r.Ranks, "rank") + " of " + workers
-	}
-	t.add("seconds", "load %.3f, set-up %.3f, solve %.3f (%s, %s)", r.Seconds.Load, r.Seconds.Setup, r.Seconds.Solve, r.Tier, workers)
+	t.addSeconds(r.Seconds, r.Tier, r.Threads, r.Ranks)
 	if r.Advice != "" {
 		t.add("advice", "%s", r.Advice)
 	}
@@ -54,21 +41,12 @@ func (r Solve) WritePlain(w io.Writer, spec *job.Spec) error {
 	return t.write(w)
 }
 
-func describeProblem(r Solve, spec *job.Spec) string {
-	text := fmt.Sprintf("%s loss, l2 %g", r.Loss, r.L2)
-	if spec.AgentL2Path != "" {
-		text = fmt.Sprintf("%s loss, mean l2 %.6g", r.Loss, r.L2)
+func (t *table) addSeconds(s Seconds, tier string, threads, ranks int) {
+	workers := spell.Count(threads, "thread")
+	if ranks > 1 {
+		workers = spell.Count(ranks, "rank") + " of " + workers
 	}
-	if r.L1 > 0 {
-		text += fmt.Sprintf(", l1 %g", r.L1)
-	}
-	if spec.Intercept {
-		text += ", with intercept"
-	}
-	if spec.Balance {
-		text += ", balanced classes"
-	}
-	return text
+	t.add("seconds", "load %.3f, set-up %.3f, solve %.3f (%s, %s)", s.Load, s.Setup, s.Solve, tier, workers)
 }
 
 func describeBound(r Solve) string {
