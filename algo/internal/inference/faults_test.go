@@ -3,6 +3,7 @@ package inference_test
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -122,5 +123,20 @@ func TestAnExactFitIsNoted(t *testing.T) {
 	}
 	if notes := s.summarised(t, nil, algo.Settings{}).Summary.Notes; !strings.Contains(fmt.Sprint(notes), "exact but for rounding") {
 		t.Errorf("the notes are %q", notes)
+	}
+}
+
+// On all other rows b is a multiple of a but for rounding, in which a far optimum could be found.
+func TestNoOptimumIsFoundInRounding(t *testing.T) {
+	for rows := 60; rows < 80; rows++ {
+		s := newStudy(objective.Poisson, rows, func(i int, u, _, _ float64) []float64 {
+			return []float64{math.Exp(u), math.Exp(u) + (math.Exp(u)+indicator(i == 3))/(1<<14)}
+		})
+		s.labels[3], s.Intercept = 0, false
+		for _, start := range [][]float64{nil, {1e13 * (1 + 1.0/(1<<14)), -1e13}} {
+			if r, err := s.solve(t, nil, algo.Settings{Start: start}); r.Summary != nil || err == nil {
+				t.Errorf("%d rows have %+v", rows, r.Summary)
+			}
+		}
 	}
 }

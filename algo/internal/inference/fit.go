@@ -15,7 +15,9 @@ import (
 // caller, so that two fits can share them. All sums are in weights whose mean is 1.
 type fit struct {
 	*Analysis
-	basis *basis
+	// basisWeight sums the rows' weights for which the basis was made.
+	basis       *basis
+	basisWeight float64
 	// isNull says that only the loss is wanted.
 	isNull bool
 	// trial is where the next sums are taken, a share length of the way along the last point's step.
@@ -105,7 +107,8 @@ func (f *fit) advance(sums []float64) error {
 	case here == nil || f.last != nil && !here.improves(f.last):
 		f.aim(f.length / 4)
 		return nil
-	case factor.unsound != nil && !f.isRebased && !f.isNull:
+	case (factor.unsound != nil || factor.dependent != nil) && !f.isRebased && !f.isNull:
+		f.basisWeight = here.curvature
 		return f.rebase()
 	case here.step == nil:
 		return f.runaway(f.basis.outward(factor.row(slices.Index(factor.pivots, 0)), f.each), f.each)
@@ -166,12 +169,23 @@ func (f *fit) evaluate(sums []float64) (*point, *factor, error) {
 	}
 	const lastDigits = 0x1p-50
 	p.noise = lastDigits * lastDigits * (sums[squaresAt] + terms*terms)
-	factor, err := newFactor(f.engine, hessian, order, nil)
+	factor, err := newFactor(f.engine, hessian, order, f.sizes(p.curvature))
 	if err == nil && !slices.Contains(factor.pivots, 0) {
 		p.step = factor.solve(gradient)
 		p.decrement = simd.Dot(p.step, gradient)
 	}
 	return p, factor, err
+}
+
+// sizes scales the basis's to that sum of curvatures. Rows that lose theirs may leave only rounding in a column.
+func (f *fit) sizes(curvature float64) (sizes []float64) {
+	if f.isNull {
+		return nil
+	}
+	for _, size := range f.basis.sizes() {
+		sizes = append(sizes, slices.Repeat([]float64{size * math.Sqrt(curvature/f.basisWeight)}, f.each)...)
+	}
+	return sizes
 }
 
 // addRidge returns the ridge's value. With many classes that is its least over equal shifts of them all.

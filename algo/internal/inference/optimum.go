@@ -49,7 +49,7 @@ func (a *Analysis) Summarise(x []float64) (*Optimum, error) {
 }
 
 func (a *Analysis) newFit(b *basis, start []float64) *fit {
-	return &fit{Analysis: a, basis: b, trial: start, curvatures: make([]float64, len(a.model.Targets))}
+	return &fit{Analysis: a, basis: b, basisWeight: float64(a.model.Whole.Rows), trial: start, curvatures: make([]float64, len(a.model.Targets))}
 }
 
 // newNullFit has the intercepts alone, or no coefficient. Without offsets it starts at its optimum.
