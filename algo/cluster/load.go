@@ -23,6 +23,9 @@ type LoadOptions struct {
 	// Regression keeps numeric labels from the other ranks, and leaves the part
 	// without Classes. Otherwise the ranks tell each other their distinct labels.
 	Regression bool
+	// CheckSite, if set, may refuse a site's own rows before anything of them is sent.
+	// It is called among sites alone.
+	CheckSite func(own *dataset.Data) error
 }
 
 // Load reads this rank's part of the data. All parts get the same width, index
@@ -32,10 +35,19 @@ type LoadOptions struct {
 // there, and deals it out to its own block of agents, which hold no rows if the
 // file has none. Otherwise all ranks see the
 // same file, and an agent gets the same rows as in one process.
+//
+// Among sites, path is the site's own file, and each site is one agent unless
+// Deal.Agents says more. A fault in the file shows before any other site is needed.
 func (c *Cluster) Load(path string, opts LoadOptions) (part *dataset.Part, err error) {
 	group := ranks.Unwrap(c)
 	opts.Deal.Rank, opts.Deal.Ranks = c.Rank(), c.Ranks()
 	opts.Read.Threads = cmp.Or(opts.Read.Threads, group.Threads(runtime.GOMAXPROCS(0)))
+	if group.AreSites() {
+		if part, err = c.loadSite(path, opts); err != nil {
+			return nil, group.Agree(err)
+		}
+		return part, nil
+	}
 	isOwn := strings.Contains(path, rankMark)
 	if err := ranks.CheckSame(group, "load options", opts.settings(isOwn)...); err != nil {
 		return nil, err
@@ -48,10 +60,17 @@ func (c *Cluster) Load(path string, opts LoadOptions) (part *dataset.Part, err e
 	if err != nil {
 		return nil, c.Agree(err)
 	}
-	if group != nil {
-		if err := c.conform(part, path, opts); err != nil {
-			return nil, err
-		}
+	if group == nil {
+		return part, nil
+	}
+	own := outlineOf(part, fmt.Sprintf("%s on %s", pathFor(path, c.Rank()), group.Name(c.Rank())), opts)
+	own.LeftOut = part.LeftOut
+	all, err := c.conform(part, own, opts.Read)
+	if err != nil {
+		return nil, err
+	}
+	if part.LeftOut = firstFilled(all).LeftOut; isOwn {
+		part.RowsDropped = rowsDropped(all)
 	}
 	return part, nil
 }

@@ -150,7 +150,7 @@ func TestOneRanksFaultEndsAll(t *testing.T) {
 		{[]string{writeParts(t, good, good, good, good)}, 1, "part-3 would be left out"},
 		{[]string{writeParts(t, good, "M 1:1\nB 1:2\n", good)}, 1, "all numbers or all words"},
 		{[]string{writeParts(t, good, "7 1:1\n", good)}, 1, "two classes"},
-		{[]string{writeParts(t, "a,b,y\n1,2,0\n", "a,b,y\n1,2,1\n", "b,a,y\n1,2,1\n")}, 1, `"a" in one and "b"`},
+		{[]string{writeParts(t, "a,b,y\n1,2,0\n", "a,b,y\n1,2,1\n", "c,a,y\n1,2,1\n")}, 1, `on rank 2 has "c"`},
 		{[]string{writeParts(t, good, good+"1 1:1e300\n", good)}, 1, "too large"},
 		{[]string{parts, "--model", strings.ReplaceAll(parts, "{rank}", "2")}, 2, "overwrite an input"},
 		{[]string{"--agents", "2"}, 1, "more ranks (3) than agents (2)"},
