@@ -3,6 +3,7 @@ package algo_test
 import (
 	"context"
 	"errors"
+	"math"
 	"os"
 	"path/filepath"
 	"testing"
@@ -142,6 +143,39 @@ func TestOnRanksPathResumesFromOneProcess(t *testing.T) {
 			t.Errorf("it went on with %+v", first)
 		}
 	})
+}
+
+// The link is cut ever later, until the path ends before that.
+func TestPathOutlivesACutLinkInItsCheckpoint(t *testing.T) {
+	c, s := newPathCase(objective.Logistic, 60, 3, false), algo.PathSettings{Points: 4, Folds: 2}
+	want, name, failures := walked(t, c.on(nil), s), filepath.Join(t.TempDir(), "path.ckpt"), 0
+	s.Solver.Checkpoint = name
+	walked(t, c.on(nil), s)
+	for messages, wasCut := 0, true; wasCut && !t.Failed(); messages += 1 + messages/12 {
+		transports := ranks.InMemory(2)
+		link := &testenv.Link{Transport: transports[1], Lasts: math.MaxInt}
+		transports[1] = link
+		testenv.Over(t, transports, func(t *testing.T, g *ranks.Group) {
+			p := c.on(clusterOf(g))
+			if g.Rank() == 1 {
+				link.Lasts = messages
+			}
+			r, err := algo.SolvePath(t.Context(), p, s)
+			if err == nil {
+				checkClosePath(t, r, want, 1e-5)
+			} else if !errors.Is(err, testenv.ErrCut) || (r != nil && (r.Status != algo.Failed || !errors.Is(err, algo.ErrNotConverged))) {
+				t.Errorf("after %d messages: %v with %+v", messages, err, r)
+			} else if r != nil && g.Rank() == 0 {
+				failures++
+			}
+		})
+		wasCut = link.Lasts < 0
+		r, _ := resumed(t, c.on(nil), algo.PathSettings{Points: 4, Folds: 2}, name)
+		checkClosePath(t, r, want, 1e-5)
+	}
+	if failures < 10 {
+		t.Errorf("only %d paths were cut on the way", failures)
+	}
 }
 
 func TestStoredPathResumes(t *testing.T) {

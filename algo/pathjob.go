@@ -90,10 +90,13 @@ func (job *pathJob) run() (*PathResult, error) {
 		err = job.scoreFold(len(job.scores))
 	}
 	cut, isCut := errors.AsType[falseStart](err)
-	if err != nil && !isCut {
+	if err != nil && !isCut && job.whole.Group.Err() == nil {
 		return nil, err
 	}
 	saveErr := job.whole.Group.Agree(job.save())
+	if lost := job.whole.Group.Err(); lost != nil {
+		cut, isCut, saveErr = falseStart{fmt.Errorf("%w: %w", ErrNotConverged, lost), &Result{Status: Failed, Reason: lost.Error()}}, true, nil
+	}
 	r := &PathResult{
 		Status: Converged, Points: points, Cost: Cost(job.cost), Events: job.events,
 		Method: Method(job.kind.Name), Tolerance: job.given.Tolerance, Threads: plan.Threads(job.whole.Spec, job.given.Threads),
