@@ -95,8 +95,12 @@ func (d *Descent) at(x []float64, effort newton.Effort) {
 }
 
 func (d *Descent) goal() newton.Goal {
-	const loosest, tightest = 0.03, 1e-3
+	const loosest, tightest, stricter = 0.03, 1e-3, 30
 	goal := newton.Goal{Reduction: loosest, Tolerance: 0.8 * d.tolerance}
+	if d.L1 > 0 && simd.IsFinite(d.Gap.Bound) {
+		// A test has failed, so columns off the face add to the gap. Steps that stop as early again would crawl.
+		goal.Tolerance /= stricter
+	}
 	if d.trusts {
 		goal.Reduction = max(tightest, min(loosest, d.ratio))
 	}
