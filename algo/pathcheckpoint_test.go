@@ -160,12 +160,12 @@ func TestPathOutlivesACutLinkInItsCheckpoint(t *testing.T) {
 			if g.Rank() == 1 {
 				link.Lasts = messages
 			}
-			r, err := algo.SolvePath(t.Context(), p, s)
-			if err == nil {
+			switch r, err := algo.SolvePath(t.Context(), p, s); {
+			case err == nil:
 				checkClosePath(t, r, want, 1e-5)
-			} else if !errors.Is(err, testenv.ErrCut) || (r != nil && (r.Status != algo.Failed || !errors.Is(err, algo.ErrNotConverged))) {
+			case !errors.Is(err, testenv.ErrCut) || (r != nil && (r.Status != algo.Failed || !errors.Is(err, algo.ErrNotConverged))):
 				t.Errorf("after %d messages: %v with %+v", messages, err, r)
-			} else if r != nil && g.Rank() == 0 {
+			case r != nil && g.Rank() == 0:
 				failures++
 			}
 		})

@@ -13,7 +13,7 @@ import (
 
 func TestPathOnRanksMatchesOneProcess(t *testing.T) {
 	args := []string{visitsTable(t), "--loss", "multinomial", "--label", "kind", "--weight-column", "weight", "--intercept", "--points", "15", "--folds", "3", "--tol", "1e-12"}
-	want, dir := pathJSON(t, 0, args...), t.TempDir()
+	want, dir := pathJSON(t, args...), t.TempDir()
 	args = append(args, "--json", "--plot", filepath.Join(dir, "path.svg"), "--model", filepath.Join(dir, "fit.json"), "--checkpoint", filepath.Join(dir, "path.ckpt"))
 	got := decode[report.Path](t, finish(t, launcher(t, testenv.SharedMemory, 3, append([]string{"path"}, args...)...)).wantCode(t, 0).stdout)
 	if got.Ranks != 3 || got.Chosen.Index != want.Chosen.Index || len(got.Points) != 15 {

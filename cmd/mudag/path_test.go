@@ -19,9 +19,9 @@ import (
 	"github.com/mudag-go/mudag/model"
 )
 
-func pathJSON(t *testing.T, code int, args ...string) report.Path {
+func pathJSON(t *testing.T, args ...string) report.Path {
 	t.Helper()
-	return decode[report.Path](t, mudag(t, append([]string{"path", "--json"}, args...)...).wantCode(t, code).stdout)
+	return decode[report.Path](t, mudag(t, append([]string{"path", "--json"}, args...)...).wantCode(t, 0).stdout)
 }
 
 // visitsTable has three kinds, counts, weights and offsets, and a name that is markup.
@@ -63,7 +63,7 @@ func TestPathSavesTheChosenFit(t *testing.T) {
 		{"--label", "kind", "--positive", "low", "--ignore", "visits", "--method", "proxmudag"},
 	} {
 		args := append([]string{data, "--weight-column", "weight", "--intercept", "--tol", "1e-12"}, loss...)
-		r := pathJSON(t, 0, append(args, "--points", "12", "--folds", "4", "--model", saved)...)
+		r := pathJSON(t, append(args, "--points", "12", "--folds", "4", "--model", saved)...)
 		got, want := r.Points[r.Chosen.Index], solveJSON(t, 0, append(args, "--l1", fmt.Sprint(r.Chosen.L1))...)
 		if math.Abs(float64(got.Objective-want.Objective)) > 1e-11 || !floats.EqualApprox(got.X, want.X, 1e-4) || len(got.ClassX) != len(want.ClassX) {
 			t.Errorf("%v: got %+v\nwant %+v", loss, got, want)
@@ -125,8 +125,8 @@ func TestPathRefusals(t *testing.T) {
 
 func TestPathResumesItsOwnCheckpointsOnly(t *testing.T) {
 	data, name := dataFile(t, 100), filepath.Join(t.TempDir(), "path.ckpt")
-	want := pathJSON(t, 0, data, "--folds", "2", "--checkpoint", name)
-	if got := pathJSON(t, 0, data, "--folds", "2", "--resume", name); !reflect.DeepEqual(got.Points, want.Points) || got.Gradients > want.Gradients/10 {
+	want := pathJSON(t, data, "--folds", "2", "--checkpoint", name)
+	if got := pathJSON(t, data, "--folds", "2", "--resume", name); !reflect.DeepEqual(got.Points, want.Points) || got.Gradients > want.Gradients/10 {
 		t.Errorf("got %+v\nwant %+v", got, want)
 	}
 	mudag(t, "path", data, "--resume", name).wantError(t, 1, "the number of folds")
