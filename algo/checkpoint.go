@@ -4,11 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mudag-go/mudag/algo/internal/checkpoint"
-	"github.com/mudag-go/mudag/internal/ranks"
 )
 
 // A verdict is how a run stood, and what a resumed one is checked against.
@@ -38,7 +38,8 @@ func (s *Solver) stateFloats(states []*mat.Dense) int64 {
 }
 
 // Save writes a checkpoint for [Settings.Resume]. The file is replaced whole or
-// not at all. In a cluster rank 0 writes it, and only its path counts.
+// not at all. In a cluster rank 0 writes it, and only its path counts. A site
+// writes its own, without the agents' states, and needs the others only for its first.
 func (s *Solver) Save(path string) error {
 	facts, err := s.problem.Identity()
 	if err != nil {
@@ -51,6 +52,9 @@ func (s *Solver) Save(path string) error {
 	}
 	s.bindAll(&values, &v)
 	states := s.run.carried()
+	if group.AreSites() {
+		states = nil
+	}
 	h := checkpoint.Header{
 		Version: s.run.version(), Facts: append(facts, s.facts...), Values: values.Values, Events: s.events,
 		Rows: int64(len(values.Vectors)), Columns: int64(s.problem.Dim), StateFloats: s.stateFloats(states),
@@ -59,8 +63,11 @@ func (s *Solver) Save(path string) error {
 		h.Rows, h.StateFloats = h.Floats()/h.Columns, 0
 	}
 	var file *checkpoint.Writer
-	if err = s.engine.Err(); group.Rank() == 0 && err == nil {
+	if err = s.engine.Err(); writesCheckpoints(group) && err == nil {
 		file, err = checkpoint.Create(path, h)
+	}
+	if group.AreSites() {
+		group = nil // a full disk is this site's own affair
 	}
 	if err := group.Agree(err); err != nil {
 		return err
@@ -77,36 +84,23 @@ func (s *Solver) Save(path string) error {
 	return group.Agree(err)
 }
 
-// readCheckpoint hands every rank the header. Only rank 0 has the file.
-func readCheckpoint(group *ranks.Group, path string, restore func(checkpoint.Header, *checkpoint.Reader) error) error {
-	var file *checkpoint.Reader
-	var own checkpoint.Header
-	if group.Rank() == 0 {
-		var err error
-		if file, err = checkpoint.Open(path); err != nil {
-			return group.Agree(err)
-		}
-		defer file.Close() //nolint:errcheck // restore has seen the error.
-		own = file.Header
+// resume puts a checkpoint's run in place, if there is one to go on from.
+func (s *Solver) resume(build func(checkpoint.Header) error) (isResumed bool, err error) {
+	if !s.resumes && !(s.saves && s.problem.Group.AreSites()) {
+		return false, nil
 	}
-	headers, err := ranks.Gather(group, "checkpoint", own)
-	if err != nil {
-		return err
+	facts, err := s.problem.Identity() // which a site can then save without the others
+	if err != nil || !s.resumes {
+		return false, err
 	}
-	if err := restore(headers[0], file); err != nil {
-		return fmt.Errorf("%s: %w", path, err)
-	}
-	return nil
-}
-
-// resumeFrom puts a checkpoint's run in place.
-func (s *Solver) resumeFrom(path string, build func(checkpoint.Header) error) error {
-	return readCheckpoint(s.problem.Group, path, func(h checkpoint.Header, file *checkpoint.Reader) error {
+	return findCheckpoint(s.problem.Group, &s.given, func(h checkpoint.Header) (progress int64, err error) {
 		if h.Version == checkpoint.PathVersion {
-			return errors.New("the checkpoint is of a path, and not of a single solve")
+			return 0, errors.New("the checkpoint is of a path, and not of a single solve")
 		}
-		return s.restore(h, file, build)
-	})
+		var j journal
+		j.bind(&checkpoint.Binder{Values: h.Values, Loads: true})
+		return int64(j.steps), checkSameFacts(h.Facts, slices.Concat(facts, s.facts))
+	}, func(from *store) error { return s.restore(from, build) })
 }
 
 func checkSameFacts(saved, own []checkpoint.Fact) error {
@@ -126,14 +120,8 @@ func checkSameGraphWeights(saved, own float64) error {
 // restoreSlack allows for another CPU or number of ranks, whose sums round differently.
 const restoreSlack = 1e-8
 
-func (s *Solver) restore(h checkpoint.Header, file *checkpoint.Reader, build func(checkpoint.Header) error) error {
-	facts, err := s.problem.Identity()
-	if err != nil {
-		return err
-	}
-	if err := checkSameFacts(h.Facts, append(facts, s.facts...)); err != nil {
-		return err
-	}
+func (s *Solver) restore(from *store, build func(checkpoint.Header) error) error {
+	h := from.Header
 	if err := build(h); err != nil {
 		return err
 	}
@@ -146,41 +134,40 @@ func (s *Solver) restore(h checkpoint.Header, file *checkpoint.Reader, build fun
 		return err
 	}
 	s.engine.Account = &s.unbilled
-	if err := s.readRows(h, file, values.Vectors); err != nil {
+	isWhole, err := s.readRows(from, values.Vectors)
+	if err != nil {
 		return err
 	}
 	// A run that had ended stays so, unless there is another tolerance to meet.
-	if s.events = h.Events; saved.status != Running && saved.tolerance == s.given.Tolerance {
+	if s.events = h.Events; isWhole && saved.status != Running && saved.tolerance == s.given.Tolerance {
 		s.stop(saved.status, saved.reason)
 	}
 	return nil
 }
 
 // readRows takes the vectors first, from the end, as the states' shape may follow from them.
-func (s *Solver) readRows(h checkpoint.Header, file *checkpoint.Reader, vectors [][]float64) error {
-	stateFloats := h.Floats() - int64(len(vectors))*int64(s.problem.Dim)
-	if stateFloats < 0 || h.Columns != int64(s.problem.Dim) {
-		return errors.New("the checkpoint holds too few rows")
+// Without the states, as from a site, the agents start afresh from the best point.
+func (s *Solver) readRows(from *store, vectors [][]float64) (isWhole bool, err error) {
+	stateFloats := from.Floats() - int64(len(vectors))*int64(s.problem.Dim)
+	if stateFloats < 0 || from.Columns != int64(s.problem.Dim) {
+		return false, errors.New("the checkpoint holds too few rows")
 	}
-	file.SeekFloat(stateFloats)
-	for _, vector := range vectors {
-		if file != nil {
-			file.ReadRow(vector)
-		}
-		s.problem.Group.Broadcast(vector)
-	}
+	from.file.SeekFloat(stateFloats)
+	from.read(vectors...)
 	if err := s.run.restore(); err != nil {
-		return err
+		return false, err
 	}
 	states := s.run.carried()
-	if stateFloats != s.stateFloats(states) {
-		return fmt.Errorf("the checkpoint's states hold %d numbers, but the method carries %d", stateFloats, s.stateFloats(states))
+	if isWhole = len(states) == 0 || (stateFloats > 0 && !s.problem.Group.AreSites()); !isWhole {
+		s.run.regroup()
+	} else if stateFloats != s.stateFloats(states) {
+		return false, fmt.Errorf("the checkpoint's states hold %d numbers, but the method carries %d", stateFloats, s.stateFloats(states))
 	}
-	file.SeekFloat(0)
-	for _, state := range states {
-		s.engine.Distribute(state, func(row []float64) { file.ReadRow(row) })
+	from.file.SeekFloat(0)
+	for i := 0; isWhole && i < len(states); i++ {
+		s.engine.Distribute(states[i], func(row []float64) { from.file.ReadRow(row) })
 	}
-	return s.problem.Group.Agree(file.Close())
+	return isWhole, s.problem.Group.Agree(from.file.Close())
 }
 
 // checkSameValue is all that tells one loss or regulariser of the caller's own from another.

@@ -218,6 +218,8 @@ func (r *gossipRun) bind(b *checkpoint.Binder) {
 	r.rule.Bind(b)
 }
 
+func (r *gossipRun) regroup() { r.startFromBest(true) }
+
 func (r *gossipRun) version() int { return checkpoint.GossipVersion }
 
 func (r *gossipRun) carried() []*mat.Dense { return r.rule.Carried() }

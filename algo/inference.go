@@ -75,6 +75,7 @@ func (s *Solver) summarise(r *Result, answer guard.Point) guard.Point {
 		return answer
 	}
 	t := Summary(u.optimum.Table)
+	s.problem.Group.SettleEach(&t.Deviance, &t.NullDeviance, &t.AIC)
 	t.Estimates, t.StdErrors, t.Notes = slices.Clone(t.Estimates), slices.Clone(t.StdErrors), slices.Clone(t.Notes)
 	if r.Summary = &t; !(r.Bound <= s.given.Tolerance) {
 		r.Bound, r.Certified = u.optimum.Gap, false

@@ -206,6 +206,8 @@ func (r *newtonRun) answer(result *Result) guard.Point {
 	return r.outward(answer)
 }
 
+func (r *newtonRun) regroup() { r.stretch.Abandon() }
+
 func (r *newtonRun) version() int { return checkpoint.Version }
 
 func (r *newtonRun) bind(b *checkpoint.Binder) {

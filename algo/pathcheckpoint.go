@@ -10,7 +10,7 @@ import (
 	"github.com/mudag-go/mudag/algo/internal/checkpoint"
 )
 
-// A pathSaver writes a path's checkpoints. Rank 0 has all that they hold, so no other takes part.
+// A pathSaver writes a path's checkpoints. Every rank has all that they hold, so no other takes part.
 type pathSaver struct {
 	facts   []checkpoint.Fact
 	due     time.Time
@@ -19,7 +19,7 @@ type pathSaver struct {
 
 // openCheckpoints resumes, and writes at once, so that a bad name fails before the run.
 func (job *pathJob) openCheckpoints() error {
-	if job.given.Checkpoint == "" && job.given.Resume == "" {
+	if !job.saves && !job.resumes {
 		return nil
 	}
 	job.whole.SetL1(0)
@@ -29,8 +29,8 @@ func (job *pathJob) openCheckpoints() error {
 	}
 	job.saver.facts = slices.Concat(identity, job.given.facts(job.kind), job.settings.facts(),
 		[]checkpoint.Fact{checkpoint.NewFact("the tolerance (0 is auto)", job.settings.Solver.Tolerance)})
-	if job.given.Resume != "" {
-		if err := readCheckpoint(job.whole.Group, job.given.Resume, job.restore); err != nil {
+	if job.resumes {
+		if _, err := findCheckpoint(job.whole.Group, &job.given, job.judge, job.restore); err != nil {
 			return err
 		}
 	}
@@ -92,7 +92,7 @@ func (p *PathPoint) bind(b *checkpoint.Binder, name string) {
 }
 
 func (job *pathJob) save() error {
-	if job.given.Checkpoint == "" || job.whole.Group.Rank() != 0 {
+	if job.given.Checkpoint == "" || !writesCheckpoints(job.whole.Group) {
 		return nil
 	}
 	began, b := time.Now(), &checkpoint.Binder{Values: map[string]string{}}
@@ -113,14 +113,21 @@ func (job *pathJob) save() error {
 	return file.Commit(nil)
 }
 
-func (job *pathJob) restore(h checkpoint.Header, file *checkpoint.Reader) error {
+func (job *pathJob) judge(h checkpoint.Header) (progress int64, err error) {
 	if h.Version != checkpoint.PathVersion {
-		return errors.New("the checkpoint is of a single solve, and not of a path")
+		return 0, errors.New("the checkpoint is of a single solve, and not of a path")
 	}
+	var o pathOutline
+	o.bind(&checkpoint.Binder{Values: h.Values, Loads: true})
+	return int64(o.points) + int64(o.scores)*int64(job.settings.length()+1) + int64(o.foldPoints), checkSameFacts(h.Facts, job.saver.facts)
+}
+
+func (job *pathJob) restore(from *store) error {
+	h := from.Header
 	var outline pathOutline
 	b, spec := &checkpoint.Binder{Values: h.Values, Loads: true}, job.whole.Spec
 	outline.bind(b)
-	if err := cmp.Or(checkSameFacts(h.Facts, job.saver.facts), b.Err, checkSameGraphWeights(outline.graphWeights, spec.WeightsDigest())); err != nil {
+	if err := cmp.Or(b.Err, checkSameGraphWeights(outline.graphWeights, spec.WeightsDigest())); err != nil {
 		return err
 	}
 	losses := int(h.StateFloats) / max(1, outline.scores)
@@ -129,13 +136,10 @@ func (job *pathJob) restore(h checkpoint.Header, file *checkpoint.Reader) error 
 		return errMiscounted
 	}
 	numbers := make([]float64, h.Floats())
-	if file != nil {
-		file.ReadRow(numbers)
-	}
-	if err := spec.Group.Agree(file.Close()); err != nil {
+	from.read(numbers)
+	if err := spec.Group.Agree(from.file.Close()); err != nil {
 		return err
 	}
-	spec.Group.Broadcast(numbers)
 	take := func(n int) (part []float64) {
 		part, numbers = numbers[:n:n], numbers[n:]
 		return part

@@ -74,7 +74,8 @@ func (job *pathJob) validate(r *PathResult) {
 		mean := stat.Mean(losses, job.folds.Shares)
 		floats.Sub(losses, job.folds.Floors)
 		p.CVLoss, p.CVStdError = mean, math.Sqrt(max(0, stat.PopVariance(losses, job.folds.Shares))/float64(len(losses)-1))
-		if p.Status == Converged && simd.IsFinite(mean) && (r.Best < 0 || mean < r.Points[r.Best].CVLoss) {
+		job.whole.Group.SettleEach(&p.CVLoss, &p.CVStdError)
+		if p.Status == Converged && simd.IsFinite(mean) && (r.Best < 0 || p.CVLoss < r.Points[r.Best].CVLoss) {
 			r.Best = i
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/mudag-go/mudag/algo/internal/engine"
 	"github.com/mudag-go/mudag/algo/internal/linear"
@@ -21,6 +22,7 @@ type pathJob struct {
 	settings PathSettings
 	// The ranks agree on the solver's settings once, for all points and folds.
 	given Settings
+	keeping
 	kind  method.Kind
 	whole *plan.Survey
 
@@ -75,7 +77,7 @@ func newPathJob(ctx context.Context, p Problem, settings PathSettings) (*pathJob
 	if err := spec.Group.Agree(memory.Check(fmt.Sprintf("a path of %d points with %d weights each", settings.length(), spec.Dim), stored)); err != nil {
 		return nil, err
 	}
-	job := &pathJob{ctx: ctx, problem: p, settings: settings, given: model.given, kind: kind, whole: v.measured}
+	job := &pathJob{ctx: ctx, problem: p, settings: settings, given: model.given, keeping: model.keeping, kind: kind, whole: v.measured}
 	if settings.Folds > 0 {
 		if job.folds, err = spec.Model.Deal(settings.Folds, settings.Seed); err != nil {
 			return nil, err
@@ -120,6 +122,8 @@ func (job *pathJob) walk(v *plan.Survey, fold int, kept *[]PathPoint) ([]PathPoi
 	if job.grid == nil {
 		job.grid = job.settings.grid(w.greatest)
 	}
+	job.grid = slices.Clone(job.grid)
+	v.Group.Settle(job.grid)
 	for len(w.points) < len(job.grid) {
 		if err := w.next(); err != nil {
 			return w.points, err

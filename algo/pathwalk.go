@@ -86,6 +86,7 @@ func (w *walk) fitNull() error {
 	d.Inward(x)
 	dual := d.DualAt(x, false)
 	w.null.Objective, w.greatest = dual.Value, floats.Norm(dual.Pull[:v.Penalised], math.Inf(1))
+	v.Group.SettleEach(&w.greatest)
 	if err := v.Group.Err(); err != nil || simd.IsFinite(dual.Value+w.greatest) {
 		return err
 	}
@@ -186,6 +187,7 @@ func (p *PathPoint) setPoint(x []float64, spec *problem.Spec) {
 func (w *walk) begin(gamma float64) error {
 	isNull, isNewLeg := gamma >= w.greatest, w.solver == nil
 	guess, last := w.guess(gamma)
+	w.survey.Group.Settle(guess)
 	kind := w.kind
 	if isNull {
 		kind = method.Named(string(Newton))
@@ -203,7 +205,7 @@ func (w *walk) begin(gamma float64) error {
 	s := w.solver
 	r := s.run.(*newtonRun)
 	r.engine.Account = &r.cost
-	lastValue := last.Objective + (gamma-last.L1)*floats.Norm(last.point[:w.survey.Penalised], 1)
+	lastValue := w.survey.Group.Settled(last.Objective + (gamma-last.L1)*floats.Norm(last.point[:w.survey.Penalised], 1))
 	copy(r.point, last.point)
 	r.descent.Inward(r.point)
 	r.descent.Inward(guess)

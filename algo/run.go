@@ -17,6 +17,8 @@ type run interface {
 	// begin sets a new run up, and restore one whose numbers and vectors have been loaded.
 	begin() error
 	restore() error
+	// regroup follows restore if there are no states to load.
+	regroup()
 	// step reports false if it was cancelled, and so not taken.
 	step() bool
 	// conclude is the stopping test after the last step, and ends the run.

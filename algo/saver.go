@@ -19,11 +19,11 @@ func newSaver(s *Solver) (*saver, error) {
 		return nil, nil
 	}
 	w := &saver{solver: s}
-	return w, w.save()
+	return w, s.problem.Group.Agree(w.save())
 }
 
 func (w *saver) isDue() bool {
-	return w != nil && w.solver.problem.Group.Rank() == 0 && !time.Now().Before(w.due)
+	return w != nil && writesCheckpoints(w.solver.problem.Group) && !time.Now().Before(w.due)
 }
 
 // save leaves the last checkpoint in place after a failure, when the state means nothing.

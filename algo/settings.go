@@ -125,7 +125,7 @@ type Settings struct {
 
 	// Checkpoint names a file that Solve writes at the start, at intervals and at
 	// the end, whatever the status. Only rank 0's Checkpoint, CheckpointEvery and
-	// Resume count.
+	// Resume count, except among sites. Each of those has its own, and the newest is resumed.
 	Checkpoint string
 	// CheckpointEvery is that interval. At 0 it is a second, or as much longer as
 	// keeps the writing within a twentieth of the time.

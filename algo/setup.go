@@ -33,10 +33,11 @@ func (s *Solver) setUp(v *plan.Survey, kind method.Kind) (err error) {
 		}
 		return err
 	}
-	if s.given.Resume != "" {
-		err = s.resumeFrom(s.given.Resume, build)
-	} else if err = build(checkpoint.Header{}); err == nil {
-		err = s.run.begin()
+	isResumed, err := s.resume(build)
+	if !isResumed && err == nil {
+		if err = build(checkpoint.Header{}); err == nil {
+			err = s.run.begin()
+		}
 	}
 	switch {
 	case s.engine.Err() != nil:
@@ -47,7 +48,7 @@ func (s *Solver) setUp(v *plan.Survey, kind method.Kind) (err error) {
 	case errors.Is(err, certify.ErrGradient):
 		s.stop(Diverged, err.Error())
 	case err == nil:
-		if s.given.Resume == "" {
+		if !isResumed {
 			s.engine.Account = &s.setupCost
 		}
 		if s.status == Running && s.given.Tolerance != NoTolerance {

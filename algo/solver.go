@@ -65,6 +65,7 @@ type Solver struct {
 	problem *problem.Spec
 	given   Settings
 	facts   []checkpoint.Fact
+	keeping
 	engine  *engine.Engine
 	run     run
 	summary summariser
@@ -98,8 +99,11 @@ func (s *Solver) Step() Status {
 }
 
 // heed writes a checkpoint if one is due, and reports whether to cancel. Ranks
-// must act together, so they settle both only beside the stopping test.
+// must act together, so they settle both only beside the stopping test. A site writes alone.
 func (s *Solver) heed(saver *saver) (cancel bool) {
+	if s.problem.Group.AreSites() && saver.isDue() {
+		saver.saveOrNote()
+	}
 	if s.problem.Group != nil && s.steps%monitor.Every != 0 {
 		return false
 	}
@@ -107,7 +111,7 @@ func (s *Solver) heed(saver *saver) (cancel bool) {
 	wish := float64(goOn)
 	if s.engine.Context().Err() != nil {
 		wish = stop
-	} else if saver.isDue() {
+	} else if saver.isDue() && !s.problem.Group.AreSites() {
 		wish = save
 	}
 	if wish = s.problem.Group.Max(wish); wish == save {
@@ -168,6 +172,9 @@ func (s *Solver) Result() *Result {
 	}
 	s.engine.Account = &s.unbilled
 	answer := s.summarise(r, s.run.answer(r))
+	answer.X = slices.Clone(answer.X)
+	s.problem.Group.Settle(answer.X)
+	s.problem.Group.SettleEach(&answer.Value, &answer.Spread, &r.Bound)
 	// The answer takes sums of its own, so a link lost this late spoils it too.
 	if s.engine.Err() != nil {
 		s.interrupt()

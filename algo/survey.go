@@ -68,10 +68,11 @@ func (v *Survey) NewSolver(ctx context.Context, settings Settings) (*Solver, err
 	return s, nil
 }
 
-// An introduction holds the settings in which ranks may differ.
+// An introduction holds the settings in which ranks may differ. A site keeps its paths to itself.
 type introduction struct {
 	ProgressEvery      int
 	Checkpoint, Resume string
+	Saves, Resumes     bool
 }
 
 // admit checks the settings, and makes them the same on all ranks.
@@ -80,7 +81,8 @@ func (v *Survey) admit(s *Solver, settings Settings) (kind method.Kind, err erro
 	if *given, err = settings.withDefaults(); err != nil {
 		return kind, p.Group.Agree(err)
 	}
-	given.Tolerance = cmp.Or(given.Tolerance, p.Tolerance(DefaultTolerance))
+	tolerance := given.Tolerance
+	given.Tolerance = cmp.Or(tolerance, p.Tolerance(DefaultTolerance))
 	kind, err = given.kind(p)
 	if err = errors.Join(p.CheckStart(given.Start), err, given.checkSummary(p), v.measured.Allows(plan.Preconditioner(given.Precondition))); err != nil {
 		return kind, p.Group.Agree(fmt.Errorf("%w: %w", ErrSettings, err))
@@ -88,17 +90,26 @@ func (v *Survey) admit(s *Solver, settings Settings) (kind method.Kind, err erro
 	if given.Progress == nil {
 		given.ProgressEvery = 0
 	}
-	all, err := ranks.Gather(p.Group, "solver", introduction{given.ProgressEvery, given.Checkpoint, given.Resume})
+	own := introduction{ProgressEvery: given.ProgressEvery, Saves: given.Checkpoint != "", Resumes: given.Resume != ""}
+	if !p.Group.AreSites() {
+		own.Checkpoint, own.Resume = given.Checkpoint, given.Resume
+	}
+	all, err := ranks.Gather(p.Group, "solver", own)
 	if err != nil {
 		return kind, err
 	}
-	given.Checkpoint, given.Resume, s.facts = all[0].Checkpoint, all[0].Resume, given.facts(kind)
-	for _, other := range all {
-		given.ProgressEvery = max(given.ProgressEvery, other.ProgressEvery)
+	if s.facts = given.facts(kind); !p.Group.AreSites() {
+		given.Checkpoint, given.Resume = all[0].Checkpoint, all[0].Resume
 	}
+	for rank, other := range all {
+		if given.ProgressEvery = max(given.ProgressEvery, other.ProgressEvery); rank == 0 || p.Group.AreSites() {
+			s.saves, s.resumes = s.saves || other.Saves, s.resumes || other.Resumes || (other.Saves && p.Group.Sites().IsRerun)
+		}
+	}
+	p.Group.SettleEach(&given.Tolerance)
 	return kind, p.Agree("settings", func() []checkpoint.Fact {
 		return append(given.facts(kind),
-			checkpoint.NewFact("the tolerance", given.Tolerance),
+			checkpoint.NewFact("the tolerance (0 is auto)", tolerance),
 			checkpoint.NewFact("the summary", given.Summary),
 			checkpoint.NewFact("the step limit", given.MaxSteps),
 			checkpoint.NewFact("the start", checkpoint.NewDigest().Floats(given.Start).String()))

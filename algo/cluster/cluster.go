@@ -57,6 +57,9 @@ func (c *Cluster) Agree(err error) error { return ranks.Unwrap(c).Meet(err) }
 // NewLinear is objective.NewLinear for this rank's rows, and opts counts only its
 // agents. A rank may lack a class, or with AgentRows have no rows at all.
 func (c *Cluster) NewLinear(a *sparse.CSR, labels []float64, opts objective.LinearOptions) (*objective.Linear, error) {
+	if err := ranks.Unwrap(c).CheckRows(countedRows(labels, opts.RowWeights)); err != nil {
+		return nil, c.Agree(err)
+	}
 	m, err := linear.New(a, labels, linear.Options(opts), ranks.Unwrap(c))
 	if err != nil {
 		return nil, err
@@ -64,4 +67,14 @@ func (c *Cluster) NewLinear(a *sparse.CSR, labels []float64, opts objective.Line
 	l := new(objective.Linear)
 	linear.Wrap(l, m)
 	return l, nil
+}
+
+func countedRows(labels, weights []float64) int {
+	rows := len(labels)
+	for _, weight := range weights {
+		if weight == 0 {
+			rows--
+		}
+	}
+	return rows
 }

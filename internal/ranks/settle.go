@@ -8,26 +8,29 @@ package ranks
 // do nothing. All ranks must call it or none, but it does not communicate.
 func (g *Group) SettleRounding() { g.settles = true }
 
-// Follows reports whether this rank takes its results from another. It is not collective.
-func (g *Group) Follows() bool { return g != nil && g.settles && g.rank != 0 }
+// Settles reports whether they act. It is not collective.
+func (g *Group) Settles() bool { return g != nil && g.settles }
 
-// Settle gives every rank rank 0's v.
+// Follows reports whether this rank takes its results from another. It is not collective.
+func (g *Group) Follows() bool { return g.Settles() && g.rank != 0 }
+
+// Settle gives every rank rank 0's v. After a failure each keeps its own.
 func (g *Group) Settle(v []float64) {
-	if g != nil && g.settles {
-		g.Broadcast(v)
+	if g.Settles() {
+		g.inMessages(v, g.collectives.broadcast)
 	}
 }
 
 // SettleEach is Settle for a few single numbers.
 func (g *Group) SettleEach(values ...*float64) {
-	if g == nil || !g.settles {
+	if !g.Settles() {
 		return
 	}
 	packed := g.scalars[:len(values)]
 	for i, v := range values {
 		packed[i] = *v
 	}
-	g.Broadcast(packed)
+	g.Settle(packed)
 	for i, v := range values {
 		*v = packed[i]
 	}
@@ -41,8 +44,12 @@ func (g *Group) Settled(value float64) float64 {
 
 // Decide returns rank 0's condition. After a failure it is true, so ask whether to stop.
 func (g *Group) Decide(condition bool) bool {
-	if condition {
-		return g.Settled(1) != 0
+	if !g.Settles() {
+		return condition
 	}
-	return g.Settled(0) != 0
+	if g.scalars[0] = 0; condition {
+		g.scalars[0] = 1
+	}
+	g.Settle(g.scalars[:1])
+	return g.scalars[0] != 0 || g.err != nil
 }

@@ -101,13 +101,14 @@ func (c *Certifier) subgradient(x, curvatures []float64) (slack float64) {
 	}
 	c.engine.MapGradient(metric, step, c.slope, c.move, c.landing, x, c.gradient)
 	slack = c.engine.Penalty(x) - c.engine.Penalty(c.landing) - simd.Dot(c.slope, c.move) + simd.Dot(c.gradient, c.move)
-	if !simd.IsFinite(slack) {
+	if c.Group.SettleEach(&slack); !simd.IsFinite(slack) {
 		return math.Inf(1)
 	}
 	// A short step is lost in the rounding of x, and the slope with it.
 	for j, weight := range metric.Weights() {
 		c.slope[j] += math.Copysign(0x1p-53*x[j]*weight/step, cmp.Or(c.slope[j], c.gradient[j]))
 	}
+	c.Group.Settle(c.slope)
 	return max(slack, 0)
 }
 
@@ -128,7 +129,8 @@ func (c *Certifier) newtonStep(curvatures []float64) (factor *cholesky.Factor, d
 	}
 	copy(c.move, c.slope)
 	factor.Solve(c.move)
-	return factor, simd.Dot(c.slope, c.move)
+	c.Group.Settle(c.move)
+	return factor, c.Group.Settled(simd.Dot(c.slope, c.move))
 }
 
 // leavesDualDomain returns a test of whether the Newton step moves a margin's slope too far.

@@ -62,6 +62,7 @@ func (c *Certifier) Try(step int, m *monitor.Monitor, least float64) bool {
 	if c.Mu > 0 {
 		expected = simd.Dot(m.Slope, m.Slope) / (2 * c.Mu)
 	}
+	c.Group.SettleEach(&expected)
 	// A Hessian pays where the features' scales put the first bound far out of reach.
 	const farOff = 1e4
 	withHessian := c.hessianRatio*m.Descent <= c.tolerance && step >= c.hessianDue && simd.IsFinite(c.hessianWork) &&
@@ -104,7 +105,7 @@ func (c *Certifier) isNearFloor(value float64) bool {
 func (c *Certifier) Test(x []float64, least float64, withHessian bool) bool {
 	c.Bound, c.Certified = math.Inf(1), c.Mu > 0
 	consider := func(bound float64) {
-		if bound < c.Bound && simd.IsFinite(bound) { // −Inf is an overflow, not a proof
+		if c.Group.SettleEach(&bound); bound < c.Bound && simd.IsFinite(bound) { // −Inf is an overflow, not a proof
 			c.Bound = max(bound, 0)
 		}
 	}
@@ -133,7 +134,7 @@ func (c *Certifier) Test(x []float64, least float64, withHessian bool) bool {
 		}
 	}
 	if c.Bound <= c.tolerance && !c.Certified {
-		c.Bound += c.gainWithoutCurvature(x)
+		c.Bound += c.Group.Settled(c.gainWithoutCurvature(x))
 		if c.Model != nil && c.hasFaintColumn() {
 			c.Bound = math.Inf(1)
 		}

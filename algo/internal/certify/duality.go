@@ -60,11 +60,12 @@ func duality(l *newton.Local, y []float64, withStep bool, tolerance float64) (ga
 	}
 	if dual.IsFeasible {
 		consider(columnsGap(l, y, dual, nil))
-		if gap.Bound > tolerance && dual.IsFactored && columnsGap(l, y, dual, l.MostNoise()) <= tolerance {
+		if !l.Group.Decide(gap.Bound <= tolerance || !dual.IsFactored || !(columnsGap(l, y, dual, l.MostNoise()) <= tolerance)) {
 			// Within rounding is no excuse between columns that differ by little more.
 			consider(columnsGap(l, y, dual, l.Noise()) + l.Flat().Gain)
 		}
 	}
+	l.Group.SettleEach(&gap.Bound, &gap.Rounding)
 	return gap, dual.Runaways > 0
 }
 

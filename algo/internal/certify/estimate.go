@@ -22,7 +22,7 @@ func (c *Certifier) scaleFreeEstimate(x []float64) float64 {
 		smoothness = c.tuning.Constants.L
 	}
 	metric.Solve(c.move, c.slope)
-	estimate := newton.AssumedCondition*simd.Dot(c.slope, c.move)/(2*smoothness) + slack
+	estimate := c.Group.Settled(newton.AssumedCondition*simd.Dot(c.slope, c.move)/(2*smoothness) + slack)
 	if estimate <= c.tolerance && metric.IsIdentity() && c.descendsAlongAnAxis(x) {
 		return math.Inf(1)
 	}
@@ -144,10 +144,11 @@ func (c *Certifier) gainBelowFloor(x []float64, factor *cholesky.Factor, curvatu
 	const keptFloor, noise = 1e-8, 1e-9
 	flat, floored := c.move, c.other
 	factor.Residual(flat)
-	if !slices.ContainsFunc(flat, func(v float64) bool { return v != 0 }) {
+	if c.Group.Decide(!slices.ContainsFunc(flat, func(v float64) bool { return v != 0 })) {
 		return 0
 	}
 	factor.Solve(flat)
+	c.Group.Settle(flat)
 	copy(floored, flat)
 	factor.Residual(floored)
 	c.engine.CountPass(1)

@@ -66,7 +66,7 @@ func (d *differencer) compare(from, to int) (byValue, byGradient float64, differ
 		copy(d.there, d.at)
 		floats.AddScaled(d.there[from:to], step, way)
 		d.engine.Gradient(d.gradient, d.there)
-		return d.engine.Loss(d.there), floats.Dot(d.gradient[from:to], way)
+		return d.engine.Loss(d.there), d.engine.Group.Settled(floats.Dot(d.gradient[from:to], way))
 	}
 	value, slope := probe(0)
 	missBefore, closest := 0.0, math.Inf(1)

@@ -22,6 +22,20 @@ var emptySpan = span{math.MaxFloat64, -math.MaxFloat64}
 
 func (s span) with(t span) span { return span{min(s.Low, t.Low), max(s.High, t.High)} }
 
+// blurred widens a span to ends that tell no cell's value but those of indicators.
+func (s span) blurred() span {
+	if s == emptySpan {
+		return s
+	}
+	below := func(v float64) float64 {
+		if v < -1 {
+			return -math.MaxFloat64
+		}
+		return min(1, math.Floor(v))
+	}
+	return span{below(s.Low), -below(-s.High)}
+}
+
 // FindSeparator names a feature whose weight has no finite optimum: it can grow for
 // ever, against the intercept if there is one, while some rows' losses fall and none rises.
 func FindSeparator(p *problem.Spec, e *engine.Engine) error {
@@ -96,6 +110,9 @@ func spansOf(m *linear.Model, counts func(target float64) bool) []span {
 		if stored[j] < rows {
 			spans[j] = spans[j].with(span{})
 		}
+	}
+	for j := 0; m.Group.AreSites() && j < len(spans); j++ {
+		spans[j] = spans[j].blurred()
 	}
 	return spans
 }

@@ -125,6 +125,9 @@ func (s *Stretch) Step() {
 	}
 }
 
+// Abandon leaves the Descent where it was before the stretch.
+func (s *Stretch) Abandon() { s.left = 0 }
+
 // Mean returns the agents' mean on all columns, and their distance from it.
 func (s *Stretch) Mean() (point []float64, consensusError float64) {
 	s.engine.Spread(s.mean, s.variance, s.rule.State())

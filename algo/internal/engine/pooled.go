@@ -12,7 +12,7 @@ import (
 // The operations here evaluate the pooled problem: all agents at one point.
 
 // Objective returns h(x).
-func (e *Engine) Objective(x []float64) float64 { return e.Loss(x) + e.Penalty(x) }
+func (e *Engine) Objective(x []float64) float64 { return e.Group.Settled(e.Loss(x) + e.Penalty(x)) }
 
 // Loss returns f(x).
 func (e *Engine) Loss(x []float64) float64 {

@@ -70,6 +70,7 @@ func (a *Analysis) newBasis(weights []float64, ridge float64, mustMix bool, ride
 			return b, vanishing, nil
 		}
 		b.refine(f.triangle, means)
+		a.engine.Group.Settle(b.mix)
 	}
 }
 

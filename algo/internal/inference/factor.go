@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/mudag-go/mudag/algo/internal/engine"
+	"github.com/mudag-go/mudag/internal/ranks"
 	"github.com/mudag-go/mudag/internal/simd"
 )
 
@@ -59,7 +60,30 @@ func newFactor(e *engine.Engine, g triangle, order int, sizes []float64) (*facto
 	if order >= longOrder && e.IsCancelled() {
 		return nil, context.Canceled
 	}
+	f.settle(e.Group)
 	return f, nil
+}
+
+// settle gives every rank rank 0's factor.
+func (f *factor) settle(g *ranks.Group) {
+	if !g.Settles() {
+		return
+	}
+	lists, marks := []*[]int{&f.unsound, &f.dependent}, make([]float64, len(f.pivots))
+	for k, list := range lists {
+		for _, i := range *list {
+			marks[i] = float64(k + 1)
+		}
+		*list = nil
+	}
+	for _, v := range [][]float64{f.triangle, f.pivots, marks} {
+		g.Settle(v)
+	}
+	for i, mark := range marks {
+		if mark == 1 || mark == 2 {
+			*lists[int(mark)-1] = append(*lists[int(mark)-1], i)
+		}
+	}
 }
 
 // judge settles a column's pivot, given G's diagonal.

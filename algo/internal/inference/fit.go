@@ -50,6 +50,7 @@ func (f *fit) sum() []float64 {
 	if f.isDone {
 		return nil
 	}
+	f.engine.Group.Settle(f.trial)
 	width, coordinates := f.model.Width, f.basis.coordinates(f.model.Width)[:len(f.trial)]
 	x := make([]float64, f.basis.count*width)
 	for i, at := range coordinates {
@@ -174,6 +175,7 @@ func (f *fit) evaluate(sums []float64) (*point, *factor, error) {
 		p.step = factor.solve(gradient)
 		p.decrement = simd.Dot(p.step, gradient)
 	}
+	f.engine.Group.SettleEach(&p.value, &p.decrement, &p.noise)
 	return p, factor, err
 }
 
@@ -223,6 +225,7 @@ func (f *fit) variances(of *factor) []float64 {
 			variances[j] += (v * unit) * (v * unit)
 		}
 	}
+	f.engine.Group.Settle(variances)
 	return variances
 }
 

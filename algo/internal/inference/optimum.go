@@ -37,13 +37,14 @@ func (a *Analysis) Summarise(x []float64) (*Optimum, error) {
 	}
 	last, rows := full.last, float64(a.model.Whole.Rows)
 	estimates := full.basis.outward(last.theta, a.each)
+	a.engine.Group.Settle(estimates)
 	// In the caller's coordinates a margin may be the difference of huge terms.
 	var rounding float64
 	for i, estimate := range estimates {
 		rounding += 0x1p-53 * math.Abs(estimate) * a.basis.norms[i/a.each]
 	}
 	return &Optimum{
-		X: a.point(estimates), Objective: last.value / rows, Gap: (last.decrement + last.curvature/rows*rounding*rounding) / 2 / rows,
+		X: a.point(estimates), Objective: last.value / rows, Gap: a.engine.Group.Settled((last.decrement + last.curvature/rows*rounding*rounding) / 2 / rows),
 		Table: a.tabulate(estimates, last, null.last),
 	}, nil
 }

@@ -156,7 +156,7 @@ func (m *Model) join(parts []part, opts Options) (err error) {
 	var ridges, classes []float64
 	for rank, p := range parts {
 		if p.Shape != parts[0].Shape {
-			return fmt.Errorf("the ranks' settings differ: rank 0 has %+v, but rank %d has %+v", parts[0].Shape, rank, p.Shape)
+			return fmt.Errorf("the %s' settings differ: %s has %+v, but %s has %+v", m.Group.Members(), m.Group.Name(0), parts[0].Shape, m.Group.Name(rank), p.Shape)
 		}
 		if rank == m.Group.Rank() {
 			m.FirstRow = m.Whole.Rows

@@ -72,7 +72,8 @@ func (m *Model) scaleTargets() error {
 	for _, offset := range m.Offsets {
 		top = max(top, offset)
 	}
-	top = m.Group.Max(top)
+	const coarse = 64 // so that no row's offset is told
+	top = m.Group.Max(coarse * math.Round(top/coarse))
 	means := m.means(func(row int, b float64) [4]float64 {
 		if offset := m.offset(row); offset != top {
 			return [4]float64{b, math.Exp(offset - top), b * (offset - top)}

@@ -68,18 +68,19 @@ func (m *Monitor) Follow(step int, state *mat.Dense) (hasLooked, overshoots bool
 	m.TakeMean(state)
 	m.engine.CountAverage(vectorsSummed * m.engine.Dim)
 	m.Descent = m.engine.MapGradient(m.engine.Metric, 1/m.tuning.Constants.L, m.Slope, m.move, m.landing, m.sample.Point, m.sample.Gradient)
-	if !m.tuning.Restarts {
+	if m.engine.Group.SettleEach(&m.Descent); !m.tuning.Restarts {
 		return true, false
 	}
 	// For every method, the sample lies along the momentum from the earlier mean.
 	simd.SubtractFrom(m.sample.Point, m.before)
-	return true, simd.Dot(m.Slope, m.before) > 0
+	return true, m.engine.Group.Decide(simd.Dot(m.Slope, m.before) > 0)
 }
 
 // TakeMean sets Mean and Disagreement.
 func (m *Monitor) TakeMean(state *mat.Dense) {
 	m.engine.Spread(m.Mean, m.variance, state)
 	m.Disagreement = m.tuning.Constants.L * simd.Dot(m.variance, m.engine.Metric.Weights()) / 2
+	m.engine.Group.SettleEach(&m.Disagreement)
 }
 
 // ConsensusError is the agents' root mean square distance from Mean.

@@ -24,8 +24,9 @@ func (l *Local) solveByProducts(goal Goal) bool {
 					l.direction[j], isClipped = -l.x[j], true
 				}
 			}
+			isClipped = l.Group.Decide(isClipped)
 			l.multiply(l.image, l.direction)
-			if simd.AddScaled(l.image, 1, l.g); l.modelChange(l.direction, l.image) < before {
+			if simd.AddScaled(l.image, 1, l.g); l.Group.Decide(l.modelChange(l.direction, l.image) < before) {
 				break
 			}
 			if try == mostTries || !isClipped || l.isCut {
@@ -41,6 +42,7 @@ func (l *Local) solveByProducts(goal Goal) bool {
 }
 
 func (l *Local) multiply(dst, v []float64) {
+	l.Group.Settle(v)
 	l.rows.v = v
 	l.pool.multiply(&l.rows, dst, l.unit(), l.Mu, l.penalisedColumns())
 }
@@ -86,6 +88,7 @@ func (l *Local) conjugate(goal Goal) (isExact bool) {
 			enough = goal.Reduction * size
 		}
 		left := l.leftOver()
+		l.Group.SettleEach(&size, &enough, &left)
 		// A few more iterations are cheaper than another step, unless the face is wrong.
 		if isExact = left <= goal.Tolerance; (isExact && iteration > 0) || !(size > 0) ||
 			(size <= enough && (left*goal.Reduction > goal.Tolerance || l.leavesFace())) {
@@ -99,7 +102,7 @@ func (l *Local) conjugate(goal Goal) (isExact bool) {
 		simd.Combine(s.direction, 0, 1, len(s.direction), simd.Term{Scale: 1, Data: s.scaled}, simd.Term{Scale: size / before, Data: s.direction})
 		l.multiply(s.image, s.direction)
 		l.spending += l.Work.Pass
-		length := size / simd.Dot(s.direction, s.image)
+		length := l.Group.Settled(size / simd.Dot(s.direction, s.image))
 		if !(length > 0 && simd.IsFinite(length)) {
 			break
 		}
@@ -110,12 +113,11 @@ func (l *Local) conjugate(goal Goal) (isExact bool) {
 }
 
 func (l *Local) leavesFace() bool {
-	for j, sign := range l.signs {
-		if (l.x[j]+l.step[j]+l.trial[j])*sign < 0 {
-			return true
-		}
+	j := 0
+	for j < len(l.signs) && !((l.x[j]+l.step[j]+l.trial[j])*l.signs[j] < 0) {
+		j++
 	}
-	return false
+	return l.Group.Decide(j < len(l.signs))
 }
 
 // leftOver is about what the residual would add to a bound on h − h*.

@@ -12,7 +12,6 @@ import (
 	"github.com/mudag-go/mudag/algo/internal/problem"
 	"github.com/mudag-go/mudag/internal/design"
 	"github.com/mudag-go/mudag/internal/family"
-	"github.com/mudag-go/mudag/internal/ranks"
 	"github.com/mudag-go/mudag/internal/simd"
 	"github.com/mudag-go/mudag/sparse"
 )
@@ -36,7 +35,7 @@ type Offset struct {
 	// Column is its feature.
 	Column int
 	Mean   float64
-	// Spread is the width of its range, and shift what was taken from it.
+	// Spread is four standard deviations, and shift what was taken from it.
 	Spread, shift float64
 }
 
@@ -80,31 +79,30 @@ func (d *Data) within(v []float64, from, to int) []float64 {
 	return v[from*d.Model.Width : to*d.Model.Width]
 }
 
-// An extent is what a rank finds of a column.
-type extent struct{ Low, High, Squares float64 }
-
+// centre finds the columns' spreads by sums alone, so that no rank tells a cell's value. The
+// first pass mends the rounding of the means, after which a constant column is exactly 0.
 func (d *Data) centre(e *engine.Engine) error {
-	m, own := d.Model, slices.Repeat([]extent{{Low: math.MaxFloat64, High: -math.MaxFloat64}}, len(d.Offsets))
-	for row := range m.Targets {
-		for k, o := range d.Offsets {
-			v := m.Rows.At(row, o.Column)
-			own[k] = extent{min(own[k].Low, v), max(own[k].High, v), own[k].Squares + m.Losses.Weight(row*m.Width)*(v-o.Mean)*(v-o.Mean)/float64(m.Whole.Rows)}
+	m, sums := d.Model, make([]float64, len(d.Offsets))
+	meansOf := func(power func(apart float64) float64) []float64 {
+		clear(sums)
+		for row := range m.Targets {
+			for k, o := range d.Offsets {
+				sums[k] += m.Losses.Weight(row*m.Width) * power(m.Rows.At(row, o.Column)-o.Mean)
+			}
 		}
+		e.CountPass(len(sums))
+		d.Group.Add(sums)
+		simd.Scale(sums, 1/float64(m.Whole.Rows), sums)
+		return sums
 	}
-	e.CountPass(3 * len(own))
-	all, err := ranks.Gather(d.Group, "extents", own)
-	if err != nil {
-		return err
+	for k, apart := range meansOf(func(apart float64) float64 { return apart }) {
+		d.Offsets[k].Mean += apart
 	}
-	for k := range d.Offsets {
-		o, whole := &d.Offsets[k], all[0][k]
-		for _, other := range all[1:] {
-			whole = extent{min(whole.Low, other[k].Low), max(whole.High, other[k].High), whole.Squares + other[k].Squares}
-		}
-		if o.Spread = whole.High - whole.Low; m.Intercept {
-			// The mean is rounded, and may lie outside a narrow range.
-			o.shift = max(whole.Low, min(o.Mean, whole.High))
-			fill(d.OfFeature(d.Squares, o.Column), min(whole.Squares, o.Spread*o.Spread))
+	for k, variance := range meansOf(func(apart float64) float64 { return apart * apart }) {
+		o := &d.Offsets[k]
+		if o.Spread = 4 * math.Sqrt(variance); m.Intercept {
+			o.shift = o.Mean
+			fill(d.OfFeature(d.Squares, o.Column), variance)
 		}
 	}
 	if !m.Intercept {

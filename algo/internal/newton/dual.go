@@ -43,7 +43,7 @@ func (l *Local) look(kind probeKind, sums []float64) {
 func (l *Local) ValueAt(y []float64) float64 {
 	l.probe.point = y
 	l.look(probeValue, l.search.values[:1])
-	return l.search.values[sumLoss] + l.penalty(y)
+	return l.Group.Settled(l.search.values[sumLoss] + l.penalty(y))
 }
 
 // DualAt takes θ from the slopes at y. With the step, y must be Target, and θ is what the
@@ -61,7 +61,7 @@ func (l *Local) dual() Dual {
 	p := &l.probe
 	l.look(probeDual, p.sums)
 	return Dual{
-		Value: p.sums[sumLoss] + l.penalty(p.point), RowGap: p.sums[sumRowGap], Runaways: p.sums[sumRunaways],
+		Value: l.Group.Settled(p.sums[sumLoss] + l.penalty(p.point)), RowGap: p.sums[sumRowGap], Runaways: p.sums[sumRunaways],
 		IsFactored: p.withStep && l.usesFactor(), IsFeasible: p.sums[sumMisses] == 0, Pull: p.sums[sumPull:][:l.Dim],
 	}
 }

@@ -77,7 +77,7 @@ func (f *Face) Enter() bool {
 		return true
 	}
 	f.Metric = f.full
-	return l.isFactored || l.factorise(f.places)
+	return !l.Group.Decide(!l.isFactored && !l.factorise(f.places))
 }
 
 // Smoothness returns the largest curvature in the face's metric. That is 1 for the
@@ -103,7 +103,7 @@ func (f *Face) Smoothness() float64 {
 		size = simd.Dot(v, image) / curvature
 		simd.Scale(v, 1/size, v)
 	}
-	return margin * size
+	return l.Group.Settled(margin * size)
 }
 
 // Gradient sets dst to an agent's gradient on the face, with one thread's scratch space.

@@ -24,7 +24,7 @@ const (
 
 // Flat follows Aim. It takes a pass only if the factor needed its floor.
 func (l *Local) Flat() (flat Flat) {
-	if flat.Column = -1; !l.usesFactor() || !l.factor.IsFloored() {
+	if flat.Column = -1; !l.usesFactor() || l.Group.Decide(!l.factor.IsFloored()) {
 		return flat
 	}
 	index, way := l.factor.Index, l.trial
@@ -37,6 +37,7 @@ func (l *Local) Flat() (flat Flat) {
 	clear(way)
 	simd.Active.Scatter(way, v, index, 1)
 	l.Centre(way)
+	l.Group.Settle(way)
 	sums := l.search.values[:flatSums]
 	l.probe.point, l.probe.withStep = l.Target, true
 	l.look(probeFlat, sums)
@@ -58,6 +59,7 @@ func (l *Local) Flat() (flat Flat) {
 	if beyond := math.Abs(slope) - noise; beyond > 0 {
 		flat.Gain, flat.length = min(beyond/curvature*beyond/2, l.Value-l.Loss.Floor), -slope/curvature
 	}
+	l.Group.SettleEach(&flat.Gain, &flat.length)
 	return flat
 }
 
@@ -74,8 +76,9 @@ func (l *Local) FollowFlat() (gain float64) {
 		}
 	}
 	simd.AddScaled(l.step, share*flat.length, l.trial)
+	l.Group.Settle(l.step)
 	l.Lengthen(1)
-	return flat.Gain * share * (2 - share)
+	return l.Group.Settled(flat.Gain * share * (2 - share))
 }
 
 func (l *Local) sumFlat(w *worker, sums, duals, curvatures []float64, from int) {

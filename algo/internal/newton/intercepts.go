@@ -98,11 +98,12 @@ func (l *Local) cancelIntercepts(dual Dual) Dual {
 		pinSteepest(h, 0, width)
 	}
 	const leastPivot = 1e-12
-	if dual.IsFeasible = p.factor.Compute(context.Background(), h, nil, leastPivot); !dual.IsFeasible {
+	if dual.IsFeasible = !l.Group.Decide(!p.factor.Compute(context.Background(), h, nil, leastPivot)); !dual.IsFeasible {
 		return dual
 	}
 	simd.Scale(p.shift, -1, pull)
 	p.factor.Solve(p.shift)
+	l.Group.Settle(p.shift)
 	p.isShifted = true
 	dual = l.dual()
 	dual.IsFeasible = dual.IsFeasible && isCancelled()

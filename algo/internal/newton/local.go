@@ -152,6 +152,7 @@ func (l *Local) renew(x []float64, effort Effort) {
 
 func (l *Local) evaluate(x []float64, renews bool) {
 	copy(l.X, x)
+	l.Group.Settle(l.X)
 	l.renews, l.withGram, l.isAtZero = renews, renews && l.isWhole && l.HasHessian(), floats.Norm(x, 1) == 0
 	sums, work := l.sums[:l.headSize()], l.a.PassWork()
 	var h *mat.Dense
@@ -167,7 +168,8 @@ func (l *Local) evaluate(x []float64, renews bool) {
 	l.Value, l.Separates = sums[sumLoss]*l.unit()+l.penalty(l.X), l.MayLackOptimum() && sums[sumWrongSide] == 0
 	simd.Scale(l.Gradient, l.unit(), sums[sumGradient:])
 	simd.AddScaled(l.Gradient[:l.Penalised], l.Mu, l.X)
-	if !l.renews {
+	l.Group.Settle(l.Gradient)
+	if l.Group.SettleEach(&l.Value); !l.renews {
 		return
 	}
 	copy(l.BuiltAt, l.X)

@@ -78,7 +78,11 @@ func (s *lineSearch) lowest() (best int) {
 	best = -1
 	for k, length := range lengths {
 		l.Lengthen(s.unit * length)
-		if s.values[k] = s.values[k]*l.unit() + l.penalty(l.Target); simd.IsFinite(s.values[k]) && (best < 0 || s.values[k] < s.values[best]) {
+		s.values[k] = s.values[k]*l.unit() + l.penalty(l.Target)
+	}
+	l.Group.Settle(s.values[:])
+	for k, value := range s.values {
+		if simd.IsFinite(value) && (best < 0 || value < s.values[best]) {
 			best = k
 		}
 	}

@@ -50,7 +50,8 @@ func (l *Local) solveBySecants(goal Goal) (aim Aim) {
 	}
 	for range iterations {
 		l.turn(gradient)
-		slope := simd.Dot(gradient, l.direction)
+		l.Group.Settle(l.direction)
+		slope := l.Group.Settled(simd.Dot(gradient, l.direction))
 		length := l.searchAlong(point, slope)
 		if !(length > 0) {
 			s.count = 0
@@ -67,13 +68,13 @@ func (l *Local) solveBySecants(goal Goal) (aim Aim) {
 		simd.Scale(gradient, l.unit(), s.sums)
 		simd.AddScaled(gradient[:l.Penalised], l.Mu, point)
 		simd.SubtractFrom(gradient, change)
-		if s.curvatures[s.count%memorySize] = simd.Dot(move, change); s.curvatures[s.count%memorySize] > 0 {
+		if s.curvatures[s.count%memorySize] = l.Group.Settled(simd.Dot(move, change)); s.curvatures[s.count%memorySize] > 0 {
 			s.count++
 		} else {
 			s.count = 0
 		}
 		aim.Gain, aim.Work = aim.Gain-length*slope/2, aim.Work+l.Work.Pass
-		if aim.IsExact = l.leftOver() <= goal.Tolerance; aim.IsExact {
+		if aim.IsExact = l.Group.Settled(l.leftOver()) <= goal.Tolerance; aim.IsExact {
 			break
 		}
 	}
@@ -117,12 +118,12 @@ func (l *Local) searchAlong(point []float64, slope float64) float64 {
 		l.pool.share(sums, nil)
 		l.engine.Account.Gradients-- // with the advance that follows, it makes one pass
 		there := sums[0]*l.unit() + ridgeSlope + s.length*ridgeCurvature
-		if there < 0 {
+		next := s.length - there/(sums[1]*l.unit()+ridgeCurvature)
+		if l.Group.SettleEach(&there, &next); there < 0 {
 			low = s.length
 		} else {
 			high = s.length
 		}
-		next := s.length - there/(sums[1]*l.unit()+ridgeCurvature)
 		if math.Abs(next-s.length) <= near*s.length || (l.Model.Family.Bend() == nil && next > 0 && simd.IsFinite(next)) {
 			return next
 		}

@@ -66,18 +66,31 @@ func (l *Local) Aim(goal Goal) Aim {
 		aim.IsExact = l.solveByProducts(goal) && l.IsComplete
 	case l.L1 > 0:
 		l.solveByFaces()
-	case l.isFactored || l.factorise(nil):
-		simd.Scale(s.step, -1, s.g)
-		l.factor.Solve(s.step)
-		clear(s.slope)
+		l.noteCut()
+	default:
+		l.solveWhole()
 	}
 	l.Centre(s.step)
+	l.Group.Settle(s.step)
 	l.Lengthen(1)
 	if aim.IsCut = l.isCut; !aim.IsSearched {
 		aim.Gain, aim.Work = -l.modelChange(s.step, s.slope), l.spending
 	}
+	l.Group.SettleEach(&aim.Gain)
 	l.isSearched = aim.IsSearched
 	return aim
+}
+
+func (l *Local) solveWhole() {
+	if l.Group.Decide(!l.isFactored) {
+		l.factorise(nil)
+		l.noteCut()
+	}
+	if l.isFactored = l.isFactored && !l.isCut; l.isFactored {
+		simd.Scale(l.step, -1, l.g)
+		l.factor.Solve(l.step)
+		clear(l.slope)
+	}
 }
 
 // modelChange is the subproblem's objective, less that at δ = 0.
@@ -93,12 +106,10 @@ func (l *Local) modelChange(step, slope []float64) float64 {
 	return change
 }
 
-// factorise factors the Hessian on some of the working set, or on all for nil.
+// factorise factors the Hessian on some of the working set, or on all for nil. It is not collective.
 func (l *Local) factorise(index []int32) bool {
 	const leastPivot = 1e-12
 	ok := l.factor.Compute(l.context(), &l.hessian, index, leastPivot)
-	l.noteCut()
-	ok = ok && !l.isCut
 	l.isFactored = ok && index == nil
 	return ok
 }

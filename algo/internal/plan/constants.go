@@ -12,6 +12,7 @@ import (
 	"github.com/mudag-go/mudag/algo/internal/problem"
 	"github.com/mudag-go/mudag/algo/objective"
 	"github.com/mudag-go/mudag/internal/lanczos"
+	"github.com/mudag-go/mudag/internal/ranks"
 	"github.com/mudag-go/mudag/internal/simd"
 )
 
@@ -45,11 +46,38 @@ func untilCancelled(isCancelled func() bool, op lanczos.Operator) lanczos.Operat
 // isCancelledHere serves an agent's own work, which the ranks do not do in step.
 func (m meter) isCancelledHere() bool { return m.engine.Context().Err() != nil }
 
-// largestInMetric returns the largest eigenvalue of B⁻¹H, where curvature
-// multiplies by H into a vector from NewVector.
-func (m meter) largestInMetric(accuracy float64, curvature lanczos.Operator) float64 {
+// largest is lanczos.Largest for an operator that the ranks of g apply together. Its recurrence
+// would magnify any difference in their rounding, so then rank 0 alone runs it.
+func largest(g *ranks.Group, n int, op lanczos.Operator, accuracy float64) (value float64) {
+	if !g.Settles() {
+		return lanczos.Largest(n, op, accuracy)
+	}
+	together := func(dst, v []float64) (isDone bool) {
+		if isDone = g.Decide(dst == nil); !isDone {
+			g.Settle(v)
+			op(dst, v)
+		}
+		return isDone
+	}
+	if g.Follows() {
+		for dst, v := make([]float64, n), make([]float64, n); !together(dst, v); {
+		}
+		return g.Settled(math.NaN())
+	}
+	value = lanczos.Largest(n, func(dst, v []float64) {
+		if together(dst, v) {
+			dst[0] = math.NaN()
+		}
+	}, accuracy)
+	together(nil, nil)
+	return g.Settled(value)
+}
+
+// largestInMetric returns the largest eigenvalue of B⁻¹H, where curvature multiplies by H
+// into a vector from NewVector. g is nil for an H that is this rank's own.
+func (m meter) largestInMetric(g *ranks.Group, accuracy float64, curvature lanczos.Operator) float64 {
 	metric, lifted, product := m.engine.Metric, m.engine.NewVector(), m.engine.NewVector()
-	value := lanczos.Largest(m.engine.Dim, func(dst, v []float64) {
+	value := largest(g, m.engine.Dim, func(dst, v []float64) {
 		metric.Lift(lifted, v)
 		curvature(product, lifted)
 		metric.Pull(dst, product)
@@ -75,14 +103,14 @@ func (m meter) linearConstants(kind Preconditioner) objective.Constants {
 		accuracy, localAccuracy = exactAccuracy, exactAccuracy
 	}
 	if kind != Full {
-		c.L = m.largestInMetric(accuracy, untilCancelled(m.engine.IsCancelled, m.engine.Curvature))
+		c.L = m.largestInMetric(m.Group, accuracy, untilCancelled(m.engine.IsCancelled, m.engine.Curvature))
 	}
 	if c.L == 0 {
 		c.L = 1 // f is constant, so any step will do
 	}
 	agents := m.steepestAgents(c.L)
 	c.M = max(c.L, m.greatestOverAgents(len(agents), func(smooth objective.Smooth, i int, count *int) float64 {
-		return m.largestInMetric(localAccuracy, untilCancelled(m.isCancelledHere, func(dst, v []float64) {
+		return m.largestInMetric(nil, localAccuracy, untilCancelled(m.isCancelledHere, func(dst, v []float64) {
 			*count++
 			smooth.(*linear.Model).Curvature(dst, agents[i], v)
 		}))
@@ -152,7 +180,7 @@ func (m meter) estimateConstants(x []float64) (objective.Constants, error) {
 
 func (m meter) smoothnessAt(x []float64) float64 {
 	const margin = 1.1
-	smoothness := margin * lanczos.Largest(len(x), untilCancelled(m.engine.IsCancelled, m.differences(x, m.engine.Gradient)), stepAccuracy)
+	smoothness := margin * largest(m.Group, len(x), untilCancelled(m.engine.IsCancelled, m.differences(x, m.engine.Gradient)), stepAccuracy)
 	if smoothness <= 0 {
 		smoothness = 1 // flat here, so there is nothing to go by
 	}

@@ -129,7 +129,7 @@ func (p *Planner) envelopes(x []float64, caution float64) []float64 {
 func (p *Planner) rebuild(best, curvatures []float64) bool {
 	e, previous, smoothness := p.engine, p.engine.Metric, 1.0
 	if e.Metric = p.survey.metric(context.Background(), e, p.Precondition, curvatures); p.Precondition != Full {
-		smoothness = meter{engine: e}.largestInMetric(stepAccuracy, newton.NewCurvature(p.survey.Spec, e, curvatures).Product)
+		smoothness = meter{engine: e}.largestInMetric(e.Group, stepAccuracy, newton.NewCurvature(p.survey.Spec, e, curvatures).Product)
 	}
 	if e.Metric == nil || !simd.IsFinite(1/slices.Min(e.Metric.Weights())+smoothness+1/smoothness) {
 		e.Metric = previous

@@ -16,18 +16,22 @@ import (
 
 // Agree refuses ranks whose facts differ. Every rank runs the whole driver on sums
 // that cover all, and so takes the same decisions without being told. That needs the
-// same settings and the same rounding everywhere.
+// same settings everywhere.
 func (p *Spec) Agree(stage string, facts func() []checkpoint.Fact) error {
 	if p.Group == nil {
 		return nil
 	}
-	all, err := ranks.Gather(p.Group, stage, facts())
-	for rank := 1; rank < len(all) && err == nil; rank++ {
-		if first, second, differ := checkpoint.Differ(all[0], all[rank]); differ {
-			err = fmt.Errorf("the ranks differ in %s: rank 0 has %s, but rank %d has %s", first.Name, first.Value, rank, second.Value)
+	return ranks.Compare(p.Group, stage, facts(), func(first, other []checkpoint.Fact, rank int) error {
+		if a, b, differ := checkpoint.Differ(first, other); differ {
+			return p.Group.Differ(a.Name, a.Value, rank, b.Value)
 		}
-	}
-	return err
+		return nil
+	})
+}
+
+// arithmetic names all that decides how this process rounds.
+func arithmetic() string {
+	return fmt.Sprint(runtime.GOARCH, " ", kernels.Tier(), " ", blas.Backend(), " ", runtime.Version())
 }
 
 // facts are those that every rank knows alone.
@@ -50,12 +54,10 @@ func (p *Spec) facts() []checkpoint.Fact {
 // sharedFacts are what ranks must share, though a resumed run need not share all.
 func (p *Spec) sharedFacts() []checkpoint.Fact {
 	facts := append(p.facts(),
-		checkpoint.NewFact("the instruction set, which MUDAG_TIER can lower", runtime.GOARCH+" "+kernels.Tier()),
-		checkpoint.NewFact("the BLAS back end", blas.Backend()),
-		checkpoint.NewFact("the graph's weights", p.WeightsDigest()),
-		checkpoint.NewFact("the graph's gap", p.Network.Gap()))
+		checkpoint.NewFact("the graph's weights", fmt.Sprintf("%.8g", p.WeightsDigest())),
+		checkpoint.NewFact("the graph's gap", fmt.Sprintf("%.6g", p.Network.Gap())))
 	// A regulariser of the caller's own can be known only by what it does.
-	if p.Regularizer != nil {
+	if !p.Penalty.Vouched {
 		probe := slices.Repeat([]float64{1}, p.Penalised)
 		p.Regularizer.Prox(probe, 1)
 		facts = append(facts, checkpoint.NewFact("the regulariser's prox", checkpoint.NewDigest().Floats(probe).String()))

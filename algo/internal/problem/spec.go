@@ -52,12 +52,18 @@ func New(smooth objective.Smooth, r objective.Regularizer, network *gossip.Netwo
 	if err != nil {
 		return nil, group.Agree(err)
 	}
-	agents, err := ranks.Gather(group, "agents", own)
+	type member struct {
+		Agents     int
+		Arithmetic string
+	}
+	members, err := ranks.Gather(group, "agents", member{own, arithmetic()})
 	if err != nil {
 		return nil, err
 	}
-	for _, count := range agents {
-		p.Starts = append(p.Starts, p.AllAgents()+count)
+	for _, m := range members {
+		if p.Starts = append(p.Starts, p.AllAgents()+m.Agents); m.Arithmetic != members[0].Arithmetic {
+			group.SettleRounding()
+		}
 	}
 	if err := p.Agree("problem", p.sharedFacts); err != nil {
 		return nil, err
