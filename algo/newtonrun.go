@@ -160,6 +160,7 @@ func (r *newtonRun) state() *mat.Dense {
 		row := r.states.RawRowView(agent)
 		if copy(row, r.descent.X); r.stretch.IsUnderWay() {
 			r.stretch.Widen(row, r.stretch.State().RawRowView(agent))
+			r.descent.Centre(row)
 		}
 		r.descent.Outward(row)
 	}

@@ -59,7 +59,7 @@ func (c *Cluster) readSite(path string, opts LoadOptions) (*dataset.Part, error)
 	} else if err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(group.CheckRows(countedRows(data)), checkLabelsMayLeave(data, opts.Regression)); err != nil {
+	if err := cmp.Or(group.CheckRows(countedRows(data.Y, data.RowWeights)), checkLabelsMayLeave(data, opts.Regression)); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	first, end := ranks.Block(agents, c.Rank(), c.Ranks())
@@ -71,17 +71,6 @@ func (c *Cluster) readSite(path string, opts LoadOptions) (*dataset.Part, error)
 		err = opts.CheckSite(data)
 	}
 	return part, err
-}
-
-// countedRows leaves out those of weight 0, which are in no sum.
-func countedRows(data *dataset.Data) int {
-	rows, _ := data.X.Dims()
-	for _, weight := range data.RowWeights {
-		if weight == 0 {
-			rows--
-		}
-	}
-	return rows
 }
 
 // checkLabelsMayLeave keeps a column of measurements or names from being sent as classes.
