@@ -4,7 +4,7 @@
 // its ranks/ row two MPI ranks beside two threads. Its scaling/ rows show how time
 // and memory grow. Its fit/ rows time whole fits in memory beside glum, glmnet,
 // LIBLINEAR and scikit-learn, and its path/, poisson/ and multinomial/ rows do the
-// same for those models.
+// same for those models. The row multinomial/sector alone takes minutes.
 // It fails if an answer differs, but not if a target is missed. It runs in the
 // repository's top folder:
 //

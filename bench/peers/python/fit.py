@@ -17,6 +17,8 @@ LOSS, INTERCEPT = ARGS["loss"], ARGS["intercept"] == "true"
 TOLERANCES = [10 ** (-k / 2) for k in range(25)]
 # Past these sizes, one factorisation or one pass takes longer than a rival's whole fit.
 MAX_HESSIAN_COLS, MAX_DENSE_CELLS = 2000, 2e7
+# Past this many weights a try takes seconds, and the two loosest decades are too far off to be worth it.
+MANY_WEIGHTS, LOOSEST = 1e6, 4
 
 
 def array(name, dtype=np.float64):
@@ -66,8 +68,7 @@ def sklearn_solvers(l1, narrow):
 
 def solvers(l1):
     """Yields each side, solver, function and input, with the first tolerance worth trying."""
-    width = len(np.unique(Y)) if LOSS == "multinomial" else 1
-    narrow = ROWS.shape[1] * width <= MAX_HESSIAN_COLS
+    narrow = WEIGHTS <= MAX_HESSIAN_COLS
     if LOSS != "multinomial":
         yield from glum_solvers(l1, narrow)
     if LOSS != "poisson":
@@ -95,7 +96,7 @@ def serve():
     for cell, (l1, l2) in enumerate(zip(array("l1"), array("l2"))):
         for side, name, fit, form, first in solvers(l1):
             fit(FORMS[form][::50, :20], Y[::50], l1, l2, 1e-2)  # The first call loads code.
-            for tol in TOLERANCES[first:]:
+            for tol in TOLERANCES[first + LOOSEST * (WEIGHTS > MANY_WEIGHTS) :]:
                 lines.append(f"{side}\t{cell};{name}, {form};{tol:.0e}")
                 calls.append((fit, FORMS[form], Y, l1, l2, tol))
     out = sys.stdout.buffer
@@ -113,6 +114,7 @@ def serve():
 
 Y = (array("labels") > 0).astype(np.float64) if LOSS == "logistic" else array("labels")
 ROWS = sp.csr_matrix((array("a.values"), array("a.indices", np.int32), array("a.starts", np.int32)), (len(Y), int(ARGS["cols"])))
+WEIGHTS = ROWS.shape[1] * (len(np.unique(Y)) if LOSS == "multinomial" else 1)
 FORMS = {"CSR": ROWS, "CSC": ROWS.tocsc()}
 if np.prod(ROWS.shape) <= MAX_DENSE_CELLS:
     FORMS["dense"] = ROWS.toarray()
