@@ -140,3 +140,17 @@ func TestNoOptimumIsFoundInRounding(t *testing.T) {
 		}
 	}
 }
+
+// Huge residuals make that rounding count long before the separated row's curvature is lost in it.
+func TestNoOptimumIsFoundInRoundingTimesResiduals(t *testing.T) {
+	for rows := 60; rows < 80; rows++ {
+		s := newStudy(objective.Poisson, rows, func(i int, u, _, w float64) []float64 {
+			return []float64{math.Exp(u) / 1000, math.Exp(u) + indicator(i == 3), w}
+		})
+		for i := range s.labels {
+			s.labels[i] *= 1e6 * indicator(i != 3)
+		}
+		_, err := s.solve(t, nil, algo.Settings{})
+		wantError(t, err, "no finite estimate for feature a and feature b:")
+	}
+}

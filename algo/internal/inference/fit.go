@@ -2,7 +2,6 @@ package inference
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -29,7 +28,8 @@ type fit struct {
 	curvatures []float64
 	isRebased  bool
 	tries      int
-	isDone     bool
+	// isProbing says that the last point has settled, and the trial is a test of it.
+	isProbing, isDone bool
 }
 
 // A point is coefficients in the basis, and what the sums there say.
@@ -91,6 +91,9 @@ func (f *fit) newVisitor(x []float64) visitor {
 	}
 }
 
+// These are changes in the logarithm of a variance.
+const settled, unsettled = 1e-3, 0.25
+
 // advance takes the sums of all ranks, and chooses the next trial unless the fit is done. It is collective.
 func (f *fit) advance(sums []float64) error {
 	const mostTries = 100
@@ -101,6 +104,8 @@ func (f *fit) advance(sums []float64) error {
 	switch f.tries++; {
 	case err != nil:
 		return err
+	case f.isProbing:
+		return f.endProbe(here, factor)
 	case f.last == nil && here == nil:
 		return errors.New("the loss or its curvature overflows at the answer, so there is no summary; rescale the data")
 	case f.last != nil && f.tries > mostTries:
@@ -120,10 +125,10 @@ func (f *fit) advance(sums []float64) error {
 		here.variances = f.variances(factor)
 	}
 	// Where an estimate runs off, steps gain next to nothing and still multiply its variance.
-	const settled, unsettled, nothing = 1e-3, 0.25, 1e-10
+	const nothing = 1e-10
 	switch change := here.change(before); {
 	case here.decrement <= f.tolerance(here) && (f.isNull || before != nil && f.length == 1 && change <= settled):
-		f.isDone = true
+		f.isDone = !f.beginProbe(factor)
 	case before != nil && before.decrement < nothing && change > unsettled:
 		return f.runaway(f.basis.outward(before.step, f.each), f.each)
 	default:
@@ -227,12 +232,6 @@ func (f *fit) variances(of *factor) []float64 {
 	}
 	f.engine.Group.Settle(variances)
 	return variances
-}
-
-// runaway is the error for a combination of the columns along which no least loss can be found.
-func (f *fit) runaway(combination []float64, each int) error {
-	return fmt.Errorf("there is no finite estimate for %s: the loss is flat or falls for ever that way, as when columns separate some rows' "+
-		"classes, or a level has only counts of 0; merge or leave out such columns, or give a positive l2 weight", f.list(f.Analysis.basis.involved(combination, each)))
 }
 
 // rebase begins again in a basis for the rows' curvatures, which can be far more uneven than their weights.
