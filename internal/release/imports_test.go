@@ -53,23 +53,28 @@ func TestOrderFaultsAreFound(t *testing.T) {
 	}
 }
 
-func TestOnlyTheCommandLinksPlotsAndFlags(t *testing.T) {
+func TestHeavyLibrariesAreLinkedOnlyWhereNeeded(t *testing.T) {
 	root := watchedRoot(t)
+	command, sites := []string{"cmd/"}, []string{"cmd/", "algo/sites", "internal/ranks/mesh"}
+	users := map[string][]string{
+		"gonum.org/v1/plot": command, "github.com/spf13/cobra": command,
+		"google.golang.org/grpc": sites, "github.com/pelletier/go-toml/v2": sites,
+	}
 	for _, tags := range []string{"", "mpi,netlib,purego"} {
 		listed := output(t, root, "go", "list", "-e", "-tags", tags, "-f", `{{.ImportPath}} {{join .Deps " "}}`, "./...")
-		for _, heavy := range []string{"gonum.org/v1/plot", "github.com/spf13/cobra"} {
-			commandLinksIt := false
+		for heavy, prefixes := range users {
+			isLinked := false
 			for line := range strings.Lines(listed) {
 				switch paths := strings.Fields(line); {
 				case !slices.Contains(paths[1:], heavy):
-				case strings.HasPrefix(paths[0], module+"cmd/"):
-					commandLinksIt = true
+				case slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(paths[0], module+prefix) }):
+					isLinked = true
 				default:
 					t.Errorf("with tags %q, %s links %s", tags, paths[0], heavy)
 				}
 			}
-			if !commandLinksIt {
-				t.Errorf("with tags %q, not even the command links %s", tags, heavy)
+			if !isLinked {
+				t.Errorf("with tags %q, not even %q link %s", tags, prefixes, heavy)
 			}
 		}
 	}

@@ -1,0 +1,173 @@
+package mesh
+
+import (
+	"bytes"
+	"errors"
+	"math/rand/v2"
+	"strconv"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+)
+
+func TestRingOfTwelve(t *testing.T) {
+	w := newWorld(t, 0, ring(12)...)
+	for rank := 1; rank < 12; rank += 4 {
+		w.dropAddress(rank)
+	}
+	wantSuccess(w.startAll(chat(20, 1000))...)
+}
+
+// cutAtRandom cuts relays until the test ends.
+func (w *world) cutAtRandom(seed uint64, mostPause time.Duration) {
+	var cutter sync.WaitGroup
+	cutter.Go(func() {
+		// The pauses grow, so that a slow machine still gets through.
+		for random := rand.New(rand.NewPCG(seed, 0)); w.t.Context().Err() == nil; mostPause += mostPause / 50 {
+			time.Sleep(time.Duration(random.Int64N(int64(mostPause))))
+			w.relays[random.IntN(len(w.relays))].Cut()
+		}
+	})
+	w.t.Cleanup(cutter.Wait)
+}
+
+func TestCutsLoseAndDoubleNothing(t *testing.T) {
+	for seed := range uint64(4) {
+		t.Run(strconv.FormatUint(seed, 10), func(t *testing.T) {
+			w := newWorld(t, time.Millisecond, ring(4)...)
+			w.cutAtRandom(seed, 15*time.Millisecond)
+			wantSuccess(w.startAll(chat(30, 3*maxChunk))...)
+		})
+	}
+}
+
+func TestBothSendMuchBeforeReceiving(t *testing.T) {
+	w := newWorld(t, 0, line(2)...)
+	size := 100 << 20
+	if testing.Short() {
+		size = 3 * window
+	}
+	message := bytes.Repeat([]byte("0123456"), size/7)
+	wantSuccess(w.startAll(func(s *Session) error {
+		other, got := 1-s.Rank(), make([]byte, len(message))
+		if err := errors.Join(s.Send(other, "much", message), s.Receive(other, "much", got)); err != nil {
+			return err
+		}
+		if !bytes.Equal(got, message) {
+			return errors.New("the message is wrong")
+		}
+		return nil
+	})...)
+}
+
+func TestSenderKeepsToTheWindow(t *testing.T) {
+	w := newWorld(t, 0, line(2)...)
+	const count = 2 * window / 256
+	work, open := gated(func(s *Session) (err error) {
+		for i := 0; i < count && err == nil; i++ {
+			err = s.Receive(0, "empty", nil)
+		}
+		return err
+	})
+	a := w.start(0, func(s *Session) (err error) {
+		for i := 0; i < count && err == nil; i++ {
+			err = s.Send(1, "empty", nil)
+		}
+		return err
+	})
+	b := w.start(1, work)
+	b.await("fill its window", func() bool { return b.node.links[0].received == window })
+	w.relays[0].Cut()
+	w.relays[1].Cut()
+	open()
+	wantSuccess(a, b)
+}
+
+func TestSilentlyDeadLinkIsRedialled(t *testing.T) {
+	w := newWorld(t, 0, line(2)...)
+	w.dropAddress(1)
+	w.timing.silence = 600 * time.Millisecond
+	work, open := gated(chat(5, 100))
+	all := w.startAll(work)
+	all[1].awaitPhase(0, working)
+	w.relays[0].SetBlackHole(true)
+	w.relays[0].SetBlackHole(false)
+	open()
+	wantSuccess(all...)
+	if told := all[1].notices(); !strings.Contains(told, `lost the link to site "a"`) || !strings.Contains(told, `linked to site "a"`) {
+		t.Errorf("told %q", told)
+	}
+}
+
+func TestOneDirectionIsEnough(t *testing.T) {
+	for blocked := range 2 {
+		t.Run(strconv.Itoa(blocked), func(t *testing.T) {
+			w := newWorld(t, 0, line(2)...)
+			w.relays[blocked].SetBlackHole(true)
+			wantSuccess(w.startAll(chat(5, 100))...)
+		})
+	}
+}
+
+func TestTwoDirectionsDoNotFlap(t *testing.T) {
+	w := newWorld(t, 5*time.Millisecond, line(2)...)
+	w.wait = time.Second
+	work, open := gated(chat(5, 100))
+	all := w.startAll(work)
+	all[0].awaitPhase(1, working)
+	all[1].awaitPhase(0, working)
+	calls := w.relays[0].Calls() + w.relays[1].Calls()
+	time.Sleep(w.wait + 200*time.Millisecond) // sites that only compute are not missing
+	if now := w.relays[0].Calls() + w.relays[1].Calls(); now > calls+1 {
+		t.Errorf("%d calls became %d", calls, now)
+	}
+	open()
+	wantSuccess(all...)
+}
+
+func TestUnexpectedMessageIsAnError(t *testing.T) {
+	for name, sent := range map[string]chunk{"kind": {kind: "other", size: 4}, "length": {kind: "sum", size: 5}} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t, 0, line(2)...)
+			w.start(0, func(s *Session) error { return s.Send(1, sent.kind, make([]byte, sent.size)) })
+			wantFailure(`where site "b" expected "sum" of 4`, w.start(1, func(s *Session) error { return s.Receive(0, "sum", make([]byte, 4)) }))
+		})
+	}
+}
+
+func TestSendLogHasEveryFrame(t *testing.T) {
+	w := newWorld(t, 0, line(2)...)
+	w.dropAddress(0)
+	var log strings.Builder
+	config := w.config(0)
+	config.SendLog = &log
+	wantSuccess(w.start(1, func(s *Session) error { return s.Receive(0, "sum", make([]byte, maxChunk+100)) }),
+		w.launch(config, func(s *Session) error { return s.Send(1, "sum", make([]byte, maxChunk+100)) }))
+	sizes := map[string]int{}
+	for line := range strings.Lines(log.String()) {
+		cells := strings.Split(strings.TrimSpace(line), "\t")
+		_, timeErr := time.Parse(time.RFC3339, cells[0])
+		size, sizeErr := strconv.Atoi(cells[3])
+		if timeErr != nil || sizeErr != nil || cells[1] != "b" {
+			t.Errorf("bad line %q", line)
+		}
+		sizes[cells[2]] += size
+	}
+	if sizes["sum"] < maxChunk+100 || sizes["(hello)"] == 0 || sizes["(news)"] == 0 || sizes["(bye)"]+sizes["(noted)"] == 0 {
+		t.Errorf("logged %v", sizes)
+	}
+}
+
+type fullDisk struct{}
+
+func (fullDisk) Write([]byte) (int, error) { return 0, errors.New("disk full") }
+
+func TestFailedSendLogEndsTheRun(t *testing.T) {
+	w := newWorld(t, 0, line(2)...)
+	config := w.config(0)
+	config.SendLog = fullDisk{}
+	b, a := w.start(1, chat(1, 10)), w.launch(config, chat(1, 10))
+	wantFailure("cannot write the send log: disk full", a)
+	wantFailure(`site "a" cannot write its send log`, b)
+}
