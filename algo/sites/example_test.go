@@ -10,6 +10,8 @@ import (
 	"strings"
 	"sync"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/algo/cluster"
 	"github.com/mudag-go/mudag/algo/gossip"
@@ -79,7 +81,7 @@ func ownRows(site int) (*sparse.CSR, []float64) {
 		x[i] = float64(site + 1)
 		y[i] = 2*x[i] + 1 + float64(i%2) - 0.5
 	}
-	matrix, err := sparse.FromDense(rows, 1, x)
+	matrix, err := sparse.FromMatrix(mat.NewDense(rows, 1, x))
 	check(err)
 	return matrix, y
 }
