@@ -63,14 +63,14 @@ func Example() {
 				result, err = algo.Solve(ctx, algo.Problem{Smooth: loss, Network: network, Cluster: c}, algo.Settings{})
 				return err
 			}))
-			fmt.Printf("%s: %.2f\n", result.Status, result.X)
+			fmt.Printf("%s: y = %.2f x + %.2f\n", result.Status, result.X[0], result.Intercept)
 		})
 	}
 	all.Wait()
 	// Output:
-	// converged: [2.00 1.00]
-	// converged: [2.00 1.00]
-	// converged: [2.00 1.00]
+	// converged: y = 2.00 x + 1.00
+	// converged: y = 2.00 x + 1.00
+	// converged: y = 2.00 x + 1.00
 }
 
 // ownRows gives each site one value of x, so none could find the line y = 2x + 1 alone.
