@@ -2,6 +2,7 @@ package sites
 
 import (
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
@@ -23,9 +24,10 @@ type siteEntry struct {
 
 // document is a sites file as written. It is read from the syntax tree, since only that has the lines of values.
 type document struct {
-	parser unstable.Parser
-	sites  []siteEntry
-	links  [][2]value
+	parser   unstable.Parser
+	newlines []int
+	sites    []siteEntry
+	links    [][2]value
 }
 
 func parseDocument(text []byte) (*document, error) {
@@ -38,6 +40,11 @@ func parseDocument(text []byte) (*document, error) {
 		return nil, faultAt(line, "%s", mesh.Plain(strings.TrimPrefix(err.Error(), "toml: ")))
 	}
 	d := new(document)
+	for offset, b := range text {
+		if b == '\n' {
+			d.newlines = append(d.newlines, offset)
+		}
+	}
 	d.parser.Reset(text)
 	for isInSite := false; d.parser.NextExpression(); {
 		e := d.parser.Expression()
@@ -64,7 +71,8 @@ func parseDocument(text []byte) (*document, error) {
 }
 
 func (d *document) value(n *unstable.Node) value {
-	return value{string(n.Data), d.parser.Shape(n.Raw).Start.Line}
+	before, _ := slices.BinarySearch(d.newlines, int(n.Raw.Offset))
+	return value{string(n.Data), before + 1}
 }
 
 func (d *document) key(n *unstable.Node) (key value) {

@@ -14,11 +14,12 @@ import (
 	"google.golang.org/grpc/credentials/insecure"
 )
 
-// The pause between attempts doubles from the first of these to the second. After a refusal it is the third.
+// The pause between attempts doubles from the first of these to the second. It is the
+// third after a refusal, and nears it over minutes without an answer.
 const (
 	firstPause   = 5 * time.Millisecond
-	longestPause = 100 * time.Millisecond
-	refusedPause = time.Second
+	usualPause   = 100 * time.Millisecond
+	longestPause = time.Second
 )
 
 // keepDialling dials a neighbour whenever the link has no connection.
@@ -33,10 +34,13 @@ func (n *node) keepDialling(l *link) {
 		}
 		began := time.Now()
 		err := n.dial(l)
-		if n.noteObstacle(l, err) {
-			pause = refusedPause
-		} else if pause = min(2*pause, longestPause); time.Since(began) > longestPause {
+		switch isLasting, downFor := n.noteObstacle(l, err); {
+		case isLasting:
+			pause = longestPause
+		case downFor < usualPause && time.Since(began) > usualPause:
 			pause = firstPause
+		default:
+			pause = min(2*pause, max(usualPause, downFor/200), longestPause)
 		}
 		select {
 		case <-time.After(pause):
@@ -52,7 +56,7 @@ func (n *node) lacks(l *link) bool {
 }
 
 // noteObstacle keeps what ended an attempt, and reports whether the next will probably end the same way.
-func (n *node) noteObstacle(l *link, err error) (isLasting bool) {
+func (n *node) noteObstacle(l *link, err error) (isLasting bool, downFor time.Duration) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	if _, isJunk := errors.AsType[tls.RecordHeaderError](err); isJunk {
@@ -63,17 +67,17 @@ func (n *node) noteObstacle(l *link, err error) (isLasting bool) {
 	if r, isRefusal := errors.AsType[refusal](err); isRefusal {
 		l.obstacle = r.Error()
 		n.notices.tell(l.name+" refusal", "no link to "+l.name+n.whereabouts(l))
-		return true
+		return true, 0
 	}
 	if _, isBreach := errors.AsType[breach](err); isBreach || errors.Is(err, errDiffers) {
-		return true
+		return true, 0
 	}
 	if op, ok := errors.AsType[*net.OpError](err); ok && op.Op == "dial" && !op.Timeout() {
 		l.obstacle = Plain(op.Err.Error())
 	} else if errors.Is(err, errEarlierRun) {
 		l.obstacle = err.Error()
 	}
-	return false
+	return false, l.downFor()
 }
 
 // dial connects, and uses the connection until it ends. gRPC gets it ready made, so its proxies and back-off play no part.
@@ -87,7 +91,7 @@ func (n *node) dial(l *link) error {
 	cut := func() { _ = socket.Close() }
 	defer cut()
 	defer context.AfterFunc(n.life, cut)()
-	secured := tls.Client(socket, n.identity.config(func(key ed25519.PublicKey) error {
+	secured := tls.Client(socket, pinned(n.identity.calling, func(key ed25519.PublicKey, _ string) error {
 		switch rank := n.Plan.RankOf(key); {
 		case rank == l.rank:
 			return nil

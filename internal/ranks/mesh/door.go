@@ -110,9 +110,9 @@ func (d *door) ServerHandshake(socket net.Conn) (net.Conn, credentials.AuthInfo,
 	d.hold(stranger, socket, maxStrangers)
 	defer d.release(socket)
 	n, rank := d.node, stranger
-	secured := tls.Server(socket, n.identity.config(func(key ed25519.PublicKey) error {
+	secured := tls.Server(socket, pinned(n.identity.answering, func(key ed25519.PublicKey, name string) error {
 		if rank = n.Plan.RankOf(key); rank < 0 {
-			return refusal(fmt.Sprintf("its key, %s, is not in the sites file", FormatKey(key)))
+			return d.unlisted(key, name)
 		}
 		return nil
 	}))
@@ -122,6 +122,22 @@ func (d *door) ServerHandshake(socket net.Conn) (net.Conn, credentials.AuthInfo,
 	}
 	d.hold(rank, socket, 2*maxConns)
 	return secured, caller{rank, socket}, nil
+}
+
+// unlisted words the refusal of a key. If the caller claims to be a neighbour, that may be why the neighbour is missing.
+func (d *door) unlisted(key ed25519.PublicKey, name string) error {
+	n, text := d.node, fmt.Sprintf("its key, %s, is not in the sites file", FormatKey(key))
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	for _, l := range n.links {
+		if n.Plan.Sites[l.rank].Name == name {
+			if !l.isUp {
+				l.obstacle = fmt.Sprintf("a caller in its name had the key %s, which is not in the sites file", FormatKey(key))
+			}
+			return refusal(fmt.Sprintf("it claims to be %s, but %s", l.name, text))
+		}
+	}
+	return refusal(text)
 }
 
 func (d *door) tellRefusal(socket net.Conn, err error) {

@@ -37,8 +37,8 @@ func (n *node) conclude(s *Session, err error) (isOver bool, _ error) {
 
 // advance moves this site through the last phases, as far as the roster allows.
 func (n *node) advance() {
-	if n.roster.allReached(done) {
-		n.roster[n.rank].phase = assured
+	if n.roster.allReached(done) && !n.isAssured() {
+		n.roster[n.rank].phase, n.assuredAt = assured, time.Now()
 	}
 	if n.roster.allReached(assured) {
 		n.isFinished = true

@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/ed25519"
 	"encoding/binary"
+	"flag"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -19,6 +20,7 @@ import (
 
 // TestMain also checks that no goroutine of the package, or of gRPC, is left.
 func TestMain(m *testing.M) {
+	_ = flag.Set("test.parallel", "12") // most tests only wait
 	before, code := runtime.NumGoroutine(), m.Run()
 	for i := 0; code == 0 && runtime.NumGoroutine() > before+1; i++ { // fuzzing leaves one
 		if time.Sleep(10 * time.Millisecond); i == 100 {
@@ -50,7 +52,7 @@ func siteOf(name string) Site { return Site{Name: name, Key: keyOf(name).Public(
 
 // world is sites named a, b, c and so on, each behind a relay. What is set in it holds for the sites started later.
 type world struct {
-	t      *testing.T
+	t      testing.TB
 	plan   Plan
 	listen []string
 	relays []*testenv.Relay
@@ -58,8 +60,10 @@ type world struct {
 	wait   time.Duration
 }
 
-func newWorld(t *testing.T, delay time.Duration, links ...[2]int) *world {
-	t.Parallel()
+func newWorld(t testing.TB, delay time.Duration, links ...[2]int) *world {
+	if t, isTest := t.(*testing.T); isTest {
+		t.Parallel()
+	}
 	w := &world{t: t, plan: Plan{Links: links}, timing: quick, wait: hang}
 	for _, link := range links {
 		for len(w.listen) <= max(link[0], link[1]) {
@@ -90,7 +94,7 @@ func (w *world) config(rank int) Config {
 
 // process is a running site.
 type process struct {
-	t         *testing.T
+	t         testing.TB
 	node      *node
 	interrupt context.CancelFunc
 	ended     chan struct{}

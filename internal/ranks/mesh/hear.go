@@ -57,6 +57,9 @@ func (n *node) isCurrent(c *conn) bool { return c.hasNews && c.epoch == n.epoch 
 
 func (n *node) hearHello(c *conn, h hello) error {
 	l := c.link
+	if (l.hasLeft || l.knowsWeLeave) && h.incarnation != l.incarnation {
+		return errEarlierRun
+	}
 	if h.version != Version {
 		n.fail(fmt.Errorf("%s speaks version %d of the protocol and %s version %d; they need the same release of mudag",
 			l.name, h.version, n.name(), Version))
@@ -65,9 +68,6 @@ func (n *node) hearHello(c *conn, h hello) error {
 	if how := difference(n.Plan, h.plan, n.name(), l.name); how != "" {
 		n.fail(fmt.Errorf("the sites files of %s and %s differ: %s", n.name(), l.name, how))
 		return errDiffers
-	}
-	if (l.hasLeft || l.knowsWeLeave) && h.incarnation != l.incarnation {
-		return errEarlierRun
 	}
 	c.incarnation, l.incarnation, l.isUp, l.obstacle = h.incarnation, h.incarnation, true, ""
 	if l.wasMissed {

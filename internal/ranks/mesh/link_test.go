@@ -2,6 +2,7 @@ package mesh
 
 import (
 	"bytes"
+	"crypto/tls"
 	"errors"
 	"math/rand/v2"
 	"strconv"
@@ -124,6 +125,65 @@ func TestTwoDirectionsDoNotFlap(t *testing.T) {
 	}
 	open()
 	wantSuccess(all...)
+}
+
+func TestCallerSendsWithoutWaitingForAnAnswer(t *testing.T) {
+	w := newWorld(t, 0, line(2)...)
+	certificate, err := certify(keyOf("b"), "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	mute, err := tls.Listen("tcp", w.listen[1], pinned(certificate, admitAny))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = mute.Close() }()
+	message := []byte("right behind the hello")
+	w.start(0, func(s *Session) error { return s.Send(1, "first", message) })
+	socket, err := mute.Accept()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = socket.Close() }()
+	for got, buffer := []byte(nil), make([]byte, 1000); !bytes.Contains(got, message); {
+		n, err := socket.Read(buffer)
+		if got = append(got, buffer[:n]...); err != nil {
+			t.Fatalf("%v after %q", err, got)
+		}
+	}
+}
+
+// BenchmarkWideArea counts round trips: to connect and swap a message, for each further one, and to end.
+func BenchmarkWideArea(b *testing.B) {
+	const delay, rounds = 50 * time.Millisecond, 5
+	for _, size := range []int{100, 1 << 20} {
+		b.Run(strconv.Itoa(size), func(b *testing.B) {
+			var marks [4]time.Time
+			for b.Loop() {
+				w := newWorld(b, delay, line(2)...)
+				w.dropAddress(1)
+				w.timing, marks[0] = usualTiming, time.Now()
+				message, echo := make([]byte, size), make([]byte, size)
+				wantSuccess(w.start(0, func(s *Session) (err error) {
+					for range 1 + rounds {
+						err = errors.Join(err, s.Receive(1, "ping", echo), s.Send(1, "pong", echo))
+					}
+					return err
+				}), w.start(1, func(s *Session) (err error) {
+					for i := range 1 + rounds {
+						err = errors.Join(err, s.Send(0, "ping", message), s.Receive(0, "pong", message))
+						marks[min(i+1, 2)] = time.Now()
+					}
+					return err
+				}))
+				marks[3] = time.Now()
+			}
+			trips := func(i int) float64 { return marks[i+1].Sub(marks[i]).Seconds() / (2 * delay).Seconds() }
+			b.ReportMetric(trips(0), "trips/first")
+			b.ReportMetric(trips(1)/rounds, "trips/next")
+			b.ReportMetric(trips(2), "trips/end")
+		})
+	}
 }
 
 func TestUnexpectedMessageIsAnError(t *testing.T) {

@@ -42,7 +42,7 @@ type timing struct {
 	patience time.Duration
 	// linger is how long a site that leaves tries to say so.
 	linger time.Duration
-	// standBy is the longest wait for a link once all work is known to be done.
+	// standBy is the longest wait for the others once all work is known to be done.
 	standBy time.Duration
 	// grace is the time to stop by agreement after an interrupt.
 	grace time.Duration
@@ -89,8 +89,10 @@ type node struct {
 	failure               error
 	isFinished, isLeaving bool
 	// interrupt is the context's error.
-	interrupt     error
-	interruptedAt time.Time
+	interrupt                error
+	interruptedAt, assuredAt time.Time
+	// awaited is the sites, near or far, that the user has been told of.
+	awaited []int
 }
 
 // Run calls work, and again whenever a site is restarted. It returns nil once the work of all sites has.
@@ -117,7 +119,7 @@ func start(config Config, t timing) (*node, error) {
 		}
 	}
 	var err error
-	if n.identity, err = newIdentity(config.Key); err != nil {
+	if n.identity, err = newIdentity(config.Key, n.Plan.Sites[n.rank].Name); err != nil {
 		return nil, err
 	}
 	if n.Listen != "" {

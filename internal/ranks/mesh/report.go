@@ -58,6 +58,13 @@ func (n *notices) tell(topic, text string) (isTold bool) {
 	return true
 }
 
+// forget lets the topic be told of at once, the next time.
+func (n *notices) forget(topic string) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	delete(n.toldAt, topic)
+}
+
 func (n *notices) say(text string) {
 	select {
 	case n.queue <- Plain(text):

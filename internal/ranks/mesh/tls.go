@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"crypto/tls"
 	"crypto/x509"
+	"crypto/x509/pkix"
 	"encoding/base64"
 	"errors"
 	"fmt"
@@ -27,31 +28,42 @@ func ParseKey(text string) (key ed25519.PublicKey, ok bool) {
 	return key, err == nil && len(key) == ed25519.PublicKeySize && FormatKey(key) == text
 }
 
-// identity is a certificate that only carries a key. Nobody reads its names or dates.
-type identity struct{ certificate tls.Certificate }
+// identity is a site's certificates, which only carry its key. Nobody reads their dates. Anyone
+// can see the one that answers a call, so only the other has the site's name.
+type identity struct{ calling, answering tls.Certificate }
 
-func newIdentity(key ed25519.PrivateKey) (identity, error) {
-	template := &x509.Certificate{SerialNumber: big.NewInt(1), NotBefore: time.Unix(0, 0), NotAfter: time.Date(9999, 12, 31, 23, 59, 59, 0, time.UTC)}
-	der, err := x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)
-	if err != nil {
-		return identity{}, fmt.Errorf("cannot make a certificate: %w", err)
+func newIdentity(key ed25519.PrivateKey, name string) (id identity, err error) {
+	if id.calling, err = certify(key, name); err == nil {
+		id.answering, err = certify(key, "")
 	}
-	return identity{tls.Certificate{Certificate: [][]byte{der}, PrivateKey: key}}, nil
+	return id, err
 }
 
-// config serves either end. The handshake proves that the peer holds the key that admit accepts.
-func (id identity) config(admit func(ed25519.PublicKey) error) *tls.Config {
+func certify(key ed25519.PrivateKey, name string) (tls.Certificate, error) {
+	template := &x509.Certificate{
+		SerialNumber: big.NewInt(1), Subject: pkix.Name{CommonName: name},
+		NotBefore: time.Unix(0, 0), NotAfter: time.Date(9999, 12, 31, 23, 59, 59, 0, time.UTC),
+	}
+	der, err := x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)
+	if err != nil {
+		return tls.Certificate{}, fmt.Errorf("cannot make a certificate: %w", err)
+	}
+	return tls.Certificate{Certificate: [][]byte{der}, PrivateKey: key}, nil
+}
+
+// pinned serves either end. The handshake proves that the peer holds the key that admit accepts, but not its name.
+func pinned(own tls.Certificate, admit func(key ed25519.PublicKey, name string) error) *tls.Config {
 	return &tls.Config{
 		MinVersion:             tls.VersionTLS13,
-		Certificates:           []tls.Certificate{id.certificate},
+		Certificates:           []tls.Certificate{own},
 		NextProtos:             []string{"h2"},
 		ClientAuth:             tls.RequireAnyClientCert,
 		SessionTicketsDisabled: true,
 		InsecureSkipVerify:     true, // there is no authority to ask: the key is pinned below
 		VerifyConnection: func(state tls.ConnectionState) error {
-			if len(state.PeerCertificates) > 0 {
-				if key, ok := state.PeerCertificates[0].PublicKey.(ed25519.PublicKey); ok {
-					return admit(key)
+			if certificates := state.PeerCertificates; len(certificates) > 0 {
+				if key, ok := certificates[0].PublicKey.(ed25519.PublicKey); ok {
+					return admit(key, certificates[0].Subject.CommonName)
 				}
 			}
 			return refusal("its key is not an Ed25519 key")

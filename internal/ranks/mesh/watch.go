@@ -77,10 +77,16 @@ func (n *node) tellAwaited() (awaited []int) {
 			if rank != n.rank && n.linkTo[rank] == nil && !slices.Contains(awaited, rank) && !slices.Contains(own.awaited, witness) {
 				awaited = append(awaited, rank)
 				name := n.Plan.name(rank)
-				n.notices.tell(name+" awaited", fmt.Sprintf("waiting for %s, to which %s has no link yet", name, n.Plan.name(witness)))
+				n.notices.tell(name+" awaited", fmt.Sprintf("waiting for %s, to which %s has no link", name, n.Plan.name(witness)))
 			}
 		}
 	}
+	for _, rank := range n.awaited {
+		if !slices.Contains(awaited, rank) {
+			n.notices.forget(n.Plan.name(rank) + " awaited")
+		}
+	}
+	n.awaited = awaited
 	return awaited
 }
 
@@ -98,11 +104,10 @@ func (n *node) whereabouts(l *link) string {
 }
 
 func (n *node) checkDeadlines(awaited []int) {
-	wait := n.Wait
-	if n.isAssured() {
-		wait = min(wait, n.standBy)
-	}
-	switch missing := n.downFor(wait); {
+	switch missing := n.downFor(n.Wait); {
+	case n.isAssured() && len(awaited) > 0 && time.Since(n.assuredAt) > n.standBy:
+		n.isFinished = true
+		n.announce()
 	case n.cause != "" && len(n.roster[n.rank].awaited) > 0:
 		n.fail(errors.New(n.cause))
 	case !n.interruptedAt.IsZero() && (len(awaited) > 0 || time.Since(n.interruptedAt) > n.grace):
@@ -111,7 +116,7 @@ func (n *node) checkDeadlines(awaited []int) {
 		var parts []string
 		for _, rank := range missing {
 			l := n.linkTo[rank]
-			parts = append(parts, fmt.Sprintf("%s is missing: %s had no link to it for %v%s", l.name, n.name(), wait, n.whereabouts(l)))
+			parts = append(parts, fmt.Sprintf("%s is missing: %s had no link to it for %v%s", l.name, n.name(), n.Wait, n.whereabouts(l)))
 		}
 		n.fail(errors.New(strings.Join(parts, "; ")))
 	}
