@@ -148,6 +148,8 @@ func (r *gossipRun) supervise() {
 		r.record(action.Cause + "; restarted from the agents' mean")
 	case guard.Abandon:
 		r.stop(Diverged, action.Cause+"; "+r.planner.Advice())
+	case guard.FallShort:
+		r.stop(StepLimit, r.kind.Name+" "+action.Cause)
 	case guard.Rest:
 		r.stop(StepLimit, atRest+cmp.Or(r.survey.Blame(r.engine), r.planner.RestAdvice()))
 	}
@@ -167,6 +169,9 @@ func (r *gossipRun) conclude(reason string) {
 	if r.monitor.TakeMean(r.rule.State()); !simd.IsFinite(r.monitor.Disagreement) {
 		r.stop(Diverged, "the iterates overflowed")
 	} else if !r.converges(r.certifier.Insist(r.monitor, r.guard.Best.Value)) {
+		if r.kind.IsBiased && r.given.Tolerance != NoTolerance {
+			reason += ", and " + r.kind.Name + " stops short of the optimum however long it runs"
+		}
 		r.stopShort(reason)
 	}
 }

@@ -56,7 +56,8 @@ func (s Settings) kind(p *problem.Spec) (method.Kind, error) {
 
 func (c *Custom) kind(hasMixer bool) method.Kind {
 	model := method.Default(c.UsesProx)
-	kind := method.Kind{Name: string(c.Name), Step: c.DefaultStepSize, Mode: model.Mode, Needs: model.Needs, InDoubt: true}
+	kind := method.Kind{Name: string(c.Name), Mode: model.Mode, Needs: model.Needs, InDoubt: true}
+	kind.Step = func(constants objective.Constants, _ *gossip.Network) float64 { return c.DefaultStepSize(constants) }
 	if !hasMixer {
 		kind.Mode, kind.Mixing = nil, method.OneRound
 	}

@@ -28,6 +28,8 @@ type rowTask struct {
 	point       []float64
 	// curvature puts a linear model's Curvature in place of the gradient.
 	curvature bool
+	terms     [maxAgentTerms]AgentTerm
+	termCount int
 }
 
 // A Sample is the agents' mean point and mean gradient at one evaluation,

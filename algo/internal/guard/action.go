@@ -11,6 +11,8 @@ type Setting struct {
 	// Converges says that the rule is known to reach the optimum, and KeepsAgreement
 	// that its agents stay close on the way. Some rivals' do not, by design.
 	Converges, KeepsAgreement bool
+	// IsBiased says that the rule comes to rest short of the optimum, with its agents apart.
+	IsBiased bool
 	// Stops is false for a run without a tolerance.
 	Stops bool
 	// Smoothness and the metric's Weights give a point its size in the units of h.
@@ -31,6 +33,8 @@ const (
 	// Abandon ends a run that diverges, and Rest one that rounding holds back.
 	Abandon
 	Rest
+	// FallShort ends a run that has gone as far as its rule can.
+	FallShort
 )
 
 // Action is what the guard asks for. The zero one is to go on.

@@ -154,6 +154,13 @@ func (g *Guard) findGrowth(value float64, s Setting) Action {
 
 func (g *Guard) findStall(step int, p Point, s Setting) (a Action) {
 	level, best := g.window.Total(), g.Best.Value
+	if s.IsBiased && g.window.Disagreement > g.noise(s) {
+		// The disagreement will stay, so only the descent shows progress.
+		const spent = 1e-7
+		if level = g.window.Descent; level < spent*g.window.Disagreement {
+			return g.fallShort(s)
+		}
+	}
 	if level < g.markLevel/2 {
 		g.markStep, g.markLevel, g.markValue = step, level, best
 		return a
@@ -182,6 +189,13 @@ func (g *Guard) findStall(step int, p Point, s Setting) (a Action) {
 		a.Suspicion = "progress was slow"
 	}
 	return a
+}
+
+func (g *Guard) fallShort(s Setting) Action {
+	if !s.Stops {
+		return Action{}
+	}
+	return Action{Remedy: FallShort, IsAtRest: true, Cause: "stops short of the optimum, and has come to rest; a shorter step ends nearer, and any other method reaches it"}
 }
 
 // rest handles a run that stands still short of its tolerance. Rounding in the

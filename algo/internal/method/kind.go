@@ -26,7 +26,7 @@ type Kind struct {
 	Name string
 	New  func(*Agents) Rule
 	// Step gives the default step size.
-	Step func(objective.Constants) float64
+	Step func(objective.Constants, *gossip.Network) float64
 	// A method that gossips has either a Mode, to which a mixer is fitted, or a
 	// Mixing of its own.
 	Mode   Mode
@@ -36,7 +36,9 @@ type Kind struct {
 	Adapts bool
 	// InDoubt says that the rule is not known to reach the optimum.
 	InDoubt bool
-	Needs   Needs
+	// IsBiased says that it is known not to: its agents come to rest apart.
+	IsBiased bool
+	Needs    Needs
 }
 
 // Needs is what a method asks of a problem beyond a convex mean.
@@ -109,10 +111,10 @@ func (k Kind) Gossips() bool { return k.Mode != nil || k.Mixing != nil }
 // OneRound is the Mixing of a method that multiplies by W itself.
 func OneRound(float64) gossip.Polynomial { return gossip.Polynomial{Mixer: gossip.Plain, Rounds: 1} }
 
-func overL(c objective.Constants) float64 { return 1 / c.L }
+func overL(c objective.Constants, _ *gossip.Network) float64 { return 1 / c.L }
 
-func overM(share float64) func(objective.Constants) float64 {
-	return func(c objective.Constants) float64 { return share / c.M }
+func overM(share float64) func(objective.Constants, *gossip.Network) float64 {
+	return func(c objective.Constants, _ *gossip.Network) float64 { return share / c.M }
 }
 
 // A Mode returns the characteristic polynomial of one pattern of disagreement,

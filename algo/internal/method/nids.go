@@ -3,6 +3,7 @@ package method
 import (
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/mudag-go/mudag/algo/gossip"
 	"github.com/mudag-go/mudag/algo/objective"
 )
 
@@ -22,7 +23,7 @@ func newNIDS(a *Agents) Rule {
 }
 
 // nidsStep keeps below the 2/M that is proven.
-func nidsStep(c objective.Constants) float64 { return min(1.9/c.L, 1.98/c.M) }
+func nidsStep(c objective.Constants, _ *gossip.Network) float64 { return min(1.9/c.L, 1.98/c.M) }
 
 func (m *nids) Start(x0 []float64) { m.fillAll(x0, m.x, m.z, m.uBefore) }
 

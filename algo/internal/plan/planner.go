@@ -98,7 +98,7 @@ func (p *Planner) useMetric() error {
 func (p *Planner) tune() error {
 	step, network := p.given.StepSize, p.survey.Network
 	if step == 0 {
-		step = p.kind.Step(p.Constants)
+		step = p.kind.Step(p.Constants, network)
 	}
 	if !simd.IsFinite(step) || step <= 0 {
 		return fmt.Errorf("the default step of %s is %v", p.kind.Name, step)

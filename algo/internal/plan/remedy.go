@@ -13,7 +13,7 @@ func (p *Planner) Setting() guard.Setting {
 	s := guard.Setting{
 		StepIsProven:        p.survey.HasTrueBounds() && p.kind.Adapts && p.curvatures == nil && !p.isLengthened && p.StepSize*p.Constants.L <= 1+1e-9,
 		HasShortenedInDoubt: p.shortenings > 0 && !p.survey.IsBuiltIn(),
-		Converges:           !p.kind.InDoubt, KeepsAgreement: p.kind.Mixing == nil, Stops: p.given.Stops,
+		Converges:           !p.kind.InDoubt, KeepsAgreement: p.kind.Mixing == nil, IsBiased: p.kind.IsBiased, Stops: p.given.Stops,
 		Smoothness: p.Constants.L, Weights: p.engine.Metric.Weights(),
 	}
 	s.CanShortenStep = p.given.StepSize == 0 && p.shortenings < limit && (p.shortenings < limitIfProven || !s.StepIsProven)
