@@ -3,6 +3,7 @@ package algo
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -36,6 +37,9 @@ func newGossipRun(s setting) (run, error) {
 		return nil, err
 	}
 	e.Use(v.Smooth, v.Regularizer, v.Penalised)
+	if err := e.UseLinks(v.Links); err != nil {
+		return nil, err
+	}
 	start, err := plan.Start(v.Spec, e, given.Start)
 	if err != nil {
 		return nil, err
@@ -46,7 +50,7 @@ func newGossipRun(s setting) (run, error) {
 	})
 	return &gossipRun{
 		setting: s, planner: planner, guard: guard.Guard{Best: start},
-		rule:      method.NewRun(s.kind, e, v.Network, &planner.Tuning),
+		rule:      method.NewRun(s.kind, e, v.MeanNetwork(), &planner.Tuning),
 		monitor:   monitor.New(e, &planner.Tuning),
 		certifier: certify.New(v.Spec, e, &planner.Tuning, v.Scales, v.HessianWork, given.Tolerance, v.Data),
 	}, nil
@@ -64,7 +68,7 @@ func (r *gossipRun) begin() error {
 	}
 	// The paper's methods start without an exact average, and count their first gradient.
 	exact := r.given.Start != nil || r.planner.Precondition != plan.None
-	if !exact {
+	if exact = exact && !r.planner.TakesNoSums(); !exact {
 		r.engine.Account = &r.cost
 	}
 	r.startFromBest(exact)
@@ -85,7 +89,7 @@ func (r *gossipRun) step() bool {
 	r.steps++
 	r.engine.Account = &r.stoppingCost
 	hasLooked, overshoots := r.monitor.Follow(r.steps, r.rule.State())
-	if overshoots {
+	if overshoots && !r.planner.TakesNoSums() {
 		r.rule.RestartMomentum()
 	}
 	if !hasLooked || r.converges(r.certifier.Try(r.steps, r.monitor, r.guard.Best.Value)) {
@@ -221,13 +225,16 @@ func (r *gossipRun) bind(b *checkpoint.Binder) {
 	r.planner.Bind(b)
 	r.certifier.Bind(b)
 	r.rule.Bind(b)
+	r.engine.Bind(b)
 }
 
 func (r *gossipRun) regroup() { r.startFromBest(true) }
 
 func (r *gossipRun) version() int { return checkpoint.GossipVersion }
 
-func (r *gossipRun) carried() []*mat.Dense { return r.rule.Carried() }
+func (r *gossipRun) carried() []*mat.Dense {
+	return slices.Concat(r.rule.Carried(), r.engine.Carried())
+}
 
 func (r *gossipRun) restore() error {
 	if err := checkSameValue(r.engine.Objective(r.guard.Best.X), r.guard.Best.Value); err != nil {

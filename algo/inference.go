@@ -71,7 +71,7 @@ func (s *Solver) summarise(r *Result, answer guard.Point) guard.Point {
 		s.findOptimum(answer.X)
 		r.Events, r.SolveTime = slices.Clone(s.events), s.solveTime
 	}
-	if r.SummaryCost = Cost(u.cost); u.optimum == nil {
+	if r.SummaryCost = costOf(u.cost); u.optimum == nil {
 		return answer
 	}
 	t := Summary(u.optimum.Table)

@@ -2,6 +2,7 @@ package algo
 
 import (
 	"errors"
+	"fmt"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -51,7 +52,16 @@ func (s Settings) kind(p *problem.Spec) (method.Kind, error) {
 	case s.Method == "":
 		kind = method.Default(p.Regularizer != nil)
 	}
-	return kind, kind.Check(method.Offer{HasRegularizer: p.Regularizer != nil, HasMixer: hasMixer, HasStepSize: s.StepSize > 0, HasHessians: p.SuitsNewton()})
+	switch {
+	case p.Network.IsDirected() && s.Mixer != "" && s.Mixer != gossip.Plain:
+		return kind, fmt.Errorf("a directed graph takes only the %s mixer, not %s", gossip.Plain, s.Mixer)
+	case s.Mixer == gossip.Damped && !p.Links.IsRandom():
+		return kind, fmt.Errorf("the %s mixer is for links that fail or are narrow", s.Mixer)
+	}
+	return kind, kind.Check(method.Offer{
+		HasRegularizer: p.Regularizer != nil, HasMixer: hasMixer, HasStepSize: s.StepSize > 0, HasHessians: p.SuitsNewton(),
+		IsDirected: p.Network.IsDirected(), Changes: p.Links.Changes(), IsNarrow: p.Links != nil && p.Links.Bits > 0,
+	})
 }
 
 func (c *Custom) kind(hasMixer bool) method.Kind {

@@ -78,8 +78,9 @@ type PathResult struct {
 	// Events lists checkpoints that failed.
 	Events []string
 	// Cost and Time cover the set-up, the steps and the stopping tests of all fits, since any resuming.
-	Cost Cost
-	Time time.Duration
+	Cost      Cost
+	BytesSent int64
+	Time      time.Duration
 }
 
 // Result returns one of the Points in the form that Solve gives, without the costs.

@@ -100,7 +100,7 @@ func (job *pathJob) run() (*PathResult, error) {
 		cut, isCut, saveErr = falseStart{fmt.Errorf("%w: %w", ErrNotConverged, lost), &Result{Status: Failed, Reason: lost.Error()}}, true, nil
 	}
 	r := &PathResult{
-		Status: Converged, Points: points, Cost: Cost(job.cost), Events: job.events,
+		Status: Converged, Points: points, Cost: costOf(job.cost), BytesSent: job.cost.BytesSent(), Events: job.events,
 		Method: Method(job.kind.Name), Tolerance: job.given.Tolerance, Threads: plan.Threads(job.whole.Spec, job.given.Threads),
 	}
 	job.validate(r)

@@ -124,7 +124,9 @@ func (w *walk) fitIntercepts(intercepts []float64) error {
 func (job *pathJob) surveyOf(m *linear.Model, r objective.Regularizer) (*plan.Survey, error) {
 	smooth := new(objective.Linear)
 	linear.Wrap(smooth, m)
-	v, err := NewSurvey(Problem{Smooth: smooth, Regularizer: r, Network: job.problem.Network, Cluster: job.problem.Cluster})
+	p := job.problem
+	p.Smooth, p.Regularizer = smooth, r
+	v, err := NewSurvey(p)
 	if err != nil {
 		return nil, err
 	}

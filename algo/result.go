@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/mudag-go/mudag/algo/gossip"
+	"github.com/mudag-go/mudag/algo/internal/engine"
 	"github.com/mudag-go/mudag/algo/objective"
 )
 
@@ -40,11 +41,15 @@ type Cost struct {
 	FloatsSent int64
 }
 
+func costOf(c engine.Cost) Cost { return Cost{c.Gradients, c.Rounds, c.Averages, c.FloatsSent} }
+
 // Progress describes the agents after a step.
 type Progress struct {
 	Steps int
 	// Cost is that of the steps alone.
 	Cost Cost
+	// BytesSent is the size of its floats. Only gossip with [Links.Bits] has fewer than 8 for each.
+	BytesSent int64
 	// Objective is h at the agents' mean.
 	Objective float64
 	// ConsensusError is the root mean square distance of the agents from their mean.

@@ -51,7 +51,7 @@ type setting struct {
 // the caller has left its metric, step and K open.
 func (s setting) takesNewtonSteps() bool {
 	isOpen := s.kind.Adapts && s.kind.Gossips() && s.given.Precondition == "" && s.given.StepSize == 0 && s.given.RoundsPerMix == 0
-	return s.kind.Needs&method.Hessians != 0 || (isOpen && s.survey.SuitsNewton())
+	return s.kind.Needs&method.Hessians != 0 || (isOpen && s.survey.SuitsNewton() && s.survey.Links == nil)
 }
 
 // stopShort ends a run that has had all its steps, and names a column that may be why.
@@ -69,7 +69,7 @@ func (s setting) stopShort(reason string) {
 func (s setting) advice(steps float64, columns, newtonPasses int) string {
 	const muchFaster, noticeable = 1.5, 3e6
 	v := s.survey
-	if !v.SuitsNewton() || s.given.Tolerance == NoTolerance {
+	if !v.SuitsNewton() || v.Links != nil || s.given.Tolerance == NoTolerance {
 		return ""
 	}
 	if work := steps * v.StepWork(columns); work < max(noticeable, muchFaster*float64(newtonPasses)*v.StepWork(0)) {

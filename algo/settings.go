@@ -22,6 +22,8 @@ type Problem struct {
 	// Regularizer may be nil.
 	Regularizer objective.Regularizer
 	Network     *gossip.Network
+	// Links, unless nil, makes the Network's links fail, change or be narrow.
+	Links *Links
 	// Constants describes a Smooth of the caller's own. An L or M left at zero
 	// is estimated; without Mu there is no certificate. The objectives of
 	// package objective have theirs computed, and take none from here.
@@ -30,6 +32,22 @@ type Problem struct {
 	// only this rank's agents, which follow those of the rank before. All else
 	// describes the whole problem, and must be the same on every rank.
 	Cluster *cluster.Cluster
+}
+
+// Links describes faults that all gossip meets. The answer is exact all the same. Exact sums
+// are left to the set-up and the stopping test, so the default method takes no Newton steps
+// here, nor on a directed Network.
+type Links struct {
+	// Failure is the probability that a link is down in a round, both ways.
+	Failure float64
+	// Bits is how many each number of a message has. At 0 it has all 64.
+	Bits int
+	// Seed decides which links fail.
+	Seed uint64
+	// Edges, unless nil, gives the graph of each round, counted from 0: some of the Network's edges,
+	// which need not connect the agents. It must follow from the round alone, as it is also asked
+	// ahead. The first 1,024 rounds should be typical, and together must connect them.
+	Edges func(round int64) [][2]int
 }
 
 // Method names an optimisation method.
@@ -160,7 +178,7 @@ func (s Settings) Check() error {
 func (s Settings) withDefaults() (Settings, error) {
 	err := errors.Join(
 		checkName(s.Method, "method", Methods()...),
-		checkName(s.Mixer, "mixer", gossip.Fitted, gossip.FastMix, gossip.Chebyshev, gossip.Plain),
+		checkName(s.Mixer, "mixer", gossip.Fitted, gossip.FastMix, gossip.Chebyshev, gossip.Plain, gossip.Damped),
 		checkName(s.Precondition, "preconditioner", NoPreconditioner, Diagonal, Full),
 		s.checkNumbers(),
 	)

@@ -66,7 +66,7 @@ func (s *Solver) setUp(v *plan.Survey, kind method.Kind) (err error) {
 	}
 	start := s.run.best()
 	r := &Result{
-		Status: s.status, Reason: s.reason, Progress: s.progressAt(start), Bound: math.Inf(1), SetupCost: Cost(s.setupCost),
+		Status: s.status, Reason: s.reason, Progress: s.progressAt(start), Bound: math.Inf(1), SetupCost: costOf(s.setupCost),
 		Plan: Plan{Method: Method(kind.Name), GradientsPerStep: 1, Threads: s.engine.Team().Size(), Tolerance: s.given.Tolerance},
 	}
 	r.setPoint(start.X, s.problem.Penalised)

@@ -159,7 +159,7 @@ func (s *Solver) Progress() Progress {
 }
 
 func (s *Solver) progressAt(p guard.Point) Progress {
-	return Progress{Steps: s.steps, Cost: Cost(s.cost), Objective: p.Value, ConsensusError: p.Spread}
+	return Progress{Steps: s.steps, Cost: costOf(s.cost), BytesSent: s.cost.BytesSent(), Objective: p.Value, ConsensusError: p.Spread}
 }
 
 // Result returns the answer so far. It has no effect on the run. For a run that
@@ -167,7 +167,7 @@ func (s *Solver) progressAt(p guard.Point) Progress {
 // call after convergence makes any Summary, and can fail to and change the status.
 func (s *Solver) Result() *Result {
 	r := &Result{
-		Events: slices.Clone(s.events), SetupCost: Cost(s.setupCost), StoppingCost: Cost(s.stoppingCost.Plus(s.lastTestCost)),
+		Events: slices.Clone(s.events), SetupCost: costOf(s.setupCost), StoppingCost: costOf(s.stoppingCost.Plus(s.lastTestCost)),
 		SetupTime: s.setupTime, SolveTime: s.solveTime,
 	}
 	s.engine.Account = &s.unbilled

@@ -9,6 +9,7 @@ import (
 
 	"github.com/mudag-go/mudag/algo/internal/checkpoint"
 	"github.com/mudag-go/mudag/algo/internal/engine"
+	"github.com/mudag-go/mudag/algo/internal/links"
 	"github.com/mudag-go/mudag/algo/internal/method"
 	"github.com/mudag-go/mudag/algo/internal/plan"
 	"github.com/mudag-go/mudag/algo/internal/problem"
@@ -22,7 +23,7 @@ type Survey struct{ measured *plan.Survey }
 
 // NewSurvey checks a problem. It measures nothing yet.
 func NewSurvey(p Problem) (*Survey, error) {
-	spec, err := problem.New(p.Smooth, p.Regularizer, p.Network, p.Constants, p.group())
+	spec, err := problem.New(p.Smooth, p.Regularizer, p.Network, links.Faults(*cmp.Or(p.Links, new(Links))), p.Constants, p.group())
 	if err != nil {
 		return nil, err
 	}

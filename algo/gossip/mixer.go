@@ -23,6 +23,9 @@ const (
 	// Fitted is c·I + (1−c)·Chebyshev. A method tolerates more disagreement of
 	// one sign than of the other, and c moves the polynomial to that side.
 	Fitted Mixer = "fitted"
+	// Damped has momentum like Nesterov's, which stays stable where links fail or are narrow.
+	// It serves only there, and has no Range or Recurrence.
+	Damped Mixer = "damped"
 )
 
 // maxRounds is far above what a path of a million agents needs.
@@ -46,7 +49,10 @@ func (n *Network) Range(p Polynomial) (low, high float64) {
 	}
 	switch p.Mixer {
 	case Plain:
-		return 0, math.Exp(k * math.Log1p(-gap))
+		if high = math.Exp(k * math.Log1p(-gap)); n.IsDirected() {
+			return -high, high
+		}
+		return 0, high
 	case FastMix:
 		root := math.Sqrt(fastMixMomentum(gap))
 		high = (1 + k*(1-root)) * math.Pow(root, k)
@@ -69,6 +75,9 @@ func (n *Network) Recurrence(p Polynomial) (*sparse.Recurrence, error) {
 	if c := p.keep(); !(c > -1 && c < 1) {
 		return nil, fmt.Errorf("the fitted mixer's centre is %v; it must lie between -1 and 1", c)
 	}
+	if n.IsDirected() && p.Mixer != Plain {
+		return nil, fmt.Errorf("a directed graph takes only the %s mixer", Plain)
+	}
 	rounds := make([]sparse.Round, p.Rounds)
 	switch p.Mixer {
 	case Plain:
@@ -77,6 +86,8 @@ func (n *Network) Recurrence(p Polynomial) (*sparse.Recurrence, error) {
 		fillHeavyBall(rounds, fastMixMomentum(n.Gap()))
 	case Chebyshev, Fitted:
 		fillChebyshev(rounds, 1-n.Gap())
+	case Damped:
+		return nil, fmt.Errorf("the %s mixer is for links that fail or are narrow", Damped)
 	default:
 		return nil, fmt.Errorf("unknown mixer %q; want %s, %s, %s or %s", p.Mixer, Fitted, FastMix, Chebyshev, Plain)
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mudag-go/mudag/internal/csrview"
 	"github.com/mudag-go/mudag/sparse"
 )
 
@@ -30,10 +31,13 @@ const minGap = 1e-14
 
 // Network is a gossip matrix W and its gap. W is symmetric, its rows sum to 1,
 // and its eigenvalues lie in [0, 1] up to rounding, only one of them being 1.
+// That of [NewDirectedNetwork] is not symmetric, and its gap is an estimate of 1 − |λ₂|.
 // A Network is immutable and safe for concurrent use.
 type Network struct {
 	matrix *sparse.CSR
 	gap    float64
+	// shares is nil unless it is directed.
+	shares []float64
 }
 
 // NewNetwork weights the edges of g by the rule w.
@@ -78,6 +82,24 @@ func (n *Network) Matrix() *sparse.CSR { return n.matrix }
 //
 // Its error is at most about 1e-10 of itself or 1e-14, whichever is larger.
 func (n *Network) Gap() float64 { return n.gap }
+
+// Thinned returns the mean network of one whose links are each down with that probability, from 0 to below 1.
+func (n *Network) Thinned(failure float64) *Network {
+	starts, indices, values := csrview.Arrays(n.matrix)
+	weights := make([]float64, len(values))
+	for i := range n.Agents() {
+		for k := starts[i]; k < starts[i+1]; k++ {
+			if weights[k] = (1 - failure) * values[k]; int(indices[k]) == i {
+				weights[k] += failure
+			}
+		}
+	}
+	matrix, err := sparse.NewCSR(n.Agents(), n.Agents(), starts, indices, weights)
+	if err != nil {
+		panic(err) // the failure is not finite
+	}
+	return &Network{matrix: matrix, gap: (1 - failure) * n.gap, shares: n.shares}
+}
 
 // Links returns the number of entries off W's diagonal, which is how many
 // vectors are sent in a round.

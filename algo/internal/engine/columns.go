@@ -57,7 +57,10 @@ func (e *Engine) Set(dst *mat.Dense, terms ...kernels.Term) {
 
 // Mix is Set followed by the mixer's rounds of gossip.
 func (e *Engine) Mix(dst *mat.Dense, terms ...kernels.Term) {
-	e.Account.Rounds += int64(e.rounds)
+	if e.Account.Rounds += int64(e.rounds); e.bad.mixer != nil {
+		e.mixOverBadLinks(dst, terms)
+		return
+	}
 	e.Account.FloatsSent += int64(e.rounds) * int64(e.links) * int64(e.Dim)
 	if e.Group == nil {
 		e.enqueue(columnOp{kind: mix, state: dst}, terms)

@@ -24,17 +24,23 @@ import (
 	"github.com/mudag-go/mudag/sparse"
 )
 
-// Cost is algo.Cost.
+const floatBytes = 8
+
+// Cost is algo.Cost, and what narrow messages have spared.
 type Cost struct {
 	Gradients  int
 	Rounds     int64
 	Averages   int
 	FloatsSent int64
+	BytesSaved int64
 }
+
+// BytesSent is the size of the FloatsSent.
+func (c Cost) BytesSent() int64 { return floatBytes*c.FloatsSent - c.BytesSaved }
 
 // Plus returns the two costs together.
 func (c Cost) Plus(d Cost) Cost {
-	return Cost{c.Gradients + d.Gradients, c.Rounds + d.Rounds, c.Averages + d.Averages, c.FloatsSent + d.FloatsSent}
+	return Cost{c.Gradients + d.Gradients, c.Rounds + d.Rounds, c.Averages + d.Averages, c.FloatsSent + d.FloatsSent, c.BytesSaved + d.BytesSaved}
 }
 
 // Bind names the counts in a checkpoint.
@@ -43,6 +49,9 @@ func (c *Cost) Bind(b *checkpoint.Binder, name string) {
 	b.Int64(name+".rounds", &c.Rounds)
 	b.Int(name+".averages", &c.Averages)
 	b.Int64(name+".floats", &c.FloatsSent)
+	if name += ".bytes_saved"; !b.Lacks(name) && (b.Loads || c.BytesSaved != 0) {
+		b.Int64(name, &c.BytesSaved)
+	}
 }
 
 // Layout places the agents. Rank r holds those from Starts[r] to Starts[r+1]-1.
@@ -90,6 +99,7 @@ type Engine struct {
 	spare           *mat.Dense
 	values, weights []float64
 	watch           *Sample
+	bad             badLinks
 
 	// The rest serves only among several ranks.
 	halo *halo
@@ -160,6 +170,7 @@ func (e *Engine) Close() {
 		return
 	}
 	e.team.Close()
+	e.bad.mixer.Close()
 	if e.halo != nil {
 		e.halo.exchange.Close()
 	}
@@ -182,6 +193,9 @@ func (e *Engine) Team() *team.Team { return e.team }
 
 // SetMixer makes Mix apply p. The network must be the same in every call.
 func (e *Engine) SetMixer(network *gossip.Network, p gossip.Polynomial) error {
+	if e.bad.mixer != nil {
+		return e.setBadMixer(p)
+	}
 	mixer, err := network.Recurrence(p)
 	if err != nil {
 		return err

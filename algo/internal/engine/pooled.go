@@ -42,6 +42,7 @@ type pooledGradientJob Engine
 
 func (e *pooledGradientJob) Do(thread, agent int) {
 	e.workers[thread].pooled.Gradient(e.raw.RawRowView(agent), agent, e.rows.point)
+	e.bad.divideByShare(e.raw.RawRowView(agent), agent)
 }
 
 // Curvature sets dst, which came from NewVector, to H·v, where H bounds the
@@ -52,6 +53,7 @@ type curvatureJob Engine
 
 func (e *curvatureJob) Do(thread, agent int) {
 	e.workers[thread].model.Curvature(e.raw.RawRowView(agent), agent, e.rows.point)
+	e.bad.divideByShare(e.raw.RawRowView(agent), agent)
 }
 
 func (e *Engine) pool(job team.Job, dst, x []float64) {

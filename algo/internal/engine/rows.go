@@ -104,7 +104,7 @@ func (e *gradientJob) Do(thread, agent int) {
 	if isFull || e.watch != nil || t.curvature {
 		gradient = e.raw.RawRowView(agent)
 	} else if w.model != nil && e.Metric.IsIdentity() {
-		w.model.AddGradient(dst, agent, x, t.keep, t.scale)
+		w.model.AddGradient(dst, agent, x, t.keep, t.scale*e.bad.overShare(agent))
 		return
 	}
 	switch {
@@ -114,6 +114,7 @@ func (e *gradientJob) Do(thread, agent int) {
 		e.face.Gradient(gradient, thread, agent, x)
 	default:
 		w.smooth.Gradient(gradient, agent, x)
+		e.bad.divideByShare(gradient, agent)
 	}
 	if isFull {
 		return

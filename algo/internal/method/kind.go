@@ -52,6 +52,9 @@ const (
 	StrongAgents
 	// Hessians asks for a linear model with no regulariser but l1, and no step size.
 	Hessians
+	// TwoWayLinks rules a directed graph out, and SteadyLinks one that fails or changes.
+	TwoWayLinks
+	SteadyLinks
 )
 
 // All lists the built-in methods.
@@ -82,6 +85,8 @@ func Default(hasRegularizer bool) Kind {
 // Offer is what a run would give a method.
 type Offer struct {
 	HasRegularizer, HasMixer, HasStepSize, HasHessians bool
+	// These describe the links.
+	IsDirected, Changes, IsNarrow bool
 	// Constants is nil until the problem has been measured.
 	Constants *objective.Constants
 }
@@ -91,6 +96,12 @@ func (k Kind) Check(o Offer) error {
 	switch c := o.Constants; {
 	case k.Needs&Smoothness != 0 && o.HasRegularizer:
 		return fmt.Errorf("%s cannot take a non-smooth term such as l1; use %s", k.Name, proxMudagKind.Name)
+	case !k.Gossips() && (o.IsDirected || o.Changes || o.IsNarrow):
+		return fmt.Errorf("%s takes an exact sum in every step, which links that fail, are narrow or run one way cannot carry; use a method that gossips", k.Name)
+	case k.Needs&TwoWayLinks != 0 && o.IsDirected:
+		return fmt.Errorf("%s needs links that run both ways, and cannot take a directed graph", k.Name)
+	case k.Needs&SteadyLinks != 0 && o.Changes:
+		return fmt.Errorf("%s needs the same graph in every round, and cannot take links that fail or change", k.Name)
 	case k.Needs&Hessians != 0 && !o.HasHessians:
 		return fmt.Errorf("%s needs an *objective.Linear, with no regulariser but l1", k.Name)
 	case k.Needs&Hessians != 0 && (o.HasMixer || o.HasStepSize):

@@ -34,6 +34,8 @@ func (r *Run) Build() error {
 func (r *Run) StartAt(x []float64, exact bool) {
 	a := &r.agents
 	a.exactStart, a.age = exact, 0
+	a.engine.Forget()
+	a.engine.BeginStep()
 	r.Start(x)
 	a.engine.Flush()
 	a.k = 0
@@ -42,6 +44,7 @@ func (r *Run) StartAt(x []float64, exact bool) {
 // Revive readies a rule for a checkpoint's states. A caller's rule may make them in Start.
 func (r *Run) Revive(x []float64) {
 	age, k := r.agents.age, r.agents.k
+	defer r.agents.engine.Undoing()()
 	r.StartAt(x, false)
 	r.agents.age, r.agents.k = age, k
 }
@@ -51,8 +54,10 @@ func (r *Run) Advance() bool {
 	a := &r.agents
 	before := *a.engine.Account
 	a.abandoned = false
+	a.engine.BeginStep()
 	if r.Step(); a.abandoned {
 		*a.engine.Account = before
+		a.engine.Forget()
 		return false
 	}
 	a.age++

@@ -61,6 +61,7 @@ func (p *Planner) Choose(start []float64) (err error) {
 	if p.Constants, err = p.survey.measure(p.engine, p.Precondition, p.given.Precondition == None, start); err != nil {
 		return err
 	}
+	p.Constants = p.overShares(p.Constants)
 	if err := cmp.Or(p.tune(), p.kind.Check(method.Offer{Constants: &p.Constants})); err != nil {
 		return fmt.Errorf("%w: %w", ErrSettings, err)
 	}
@@ -96,7 +97,7 @@ func (p *Planner) useMetric() error {
 
 // tune derives the step size and the mixer from the constants.
 func (p *Planner) tune() error {
-	step, network := p.given.StepSize, p.survey.Network
+	step, network := p.given.StepSize, p.survey.MeanNetwork()
 	if step == 0 {
 		step = p.kind.Step(p.Constants, network)
 	}
@@ -110,12 +111,24 @@ func (p *Planner) tune() error {
 	case p.kind.Mode == nil:
 		return nil
 	}
-	mixer := cmp.Or(p.given.Mixer, gossip.Fitted)
 	p.tolerated = tolerated(p.kind.Mode, p.Constants, step, p.Alpha).scaled(1 / (1 + p.distrust))
-	if p.given.Rounds > 0 {
+	return p.refit(1)
+}
+
+// refit sets the mixer that keeps to what is tolerated in the fewest rounds, unless those were given.
+func (p *Planner) refit(atLeast int) error {
+	network, mixer := p.survey.Network, cmp.Or(p.given.Mixer, gossip.Fitted)
+	switch {
+	case p.survey.Links != nil:
+		mixing, err := p.fitBadLinks(atLeast)
+		if err != nil {
+			return err
+		}
+		return p.setMixing(mixing)
+	case p.given.Rounds > 0:
 		return p.setMixing(centred(network, mixer, p.given.Rounds, p.tolerated))
 	}
-	return p.setMixing(fitMixer(network, mixer, p.tolerated, 1))
+	return p.setMixing(fitMixer(network, mixer, p.tolerated, atLeast))
 }
 
 // isFree reports whether the run may depart from the paper's method.
@@ -125,6 +138,9 @@ func (p *Planner) isFree() bool {
 
 func (p *Planner) setStep(step float64) {
 	p.StepSize, p.Alpha, p.Restarts = step, alphaFor(p.Constants.Mu, step), p.isFree() || p.Constants.Mu == 0
+	if p.TakesNoSums() {
+		p.Alpha = alphaFor(p.survey.Mu, step) // with no restarts, the ridge must stand in for μ
+	}
 }
 
 func (p *Planner) setMixing(mixing gossip.Polynomial) error {
@@ -132,7 +148,9 @@ func (p *Planner) setMixing(mixing gossip.Polynomial) error {
 		return err
 	}
 	low, high := p.survey.Network.Range(mixing)
-	p.Mixing, p.swing = mixing, high-low
+	if p.Mixing, p.swing = mixing, high-low; p.survey.Links != nil {
+		p.swing = p.tolerated.high - p.tolerated.low // which its trial has shown it to keep to
+	}
 	return nil
 }
 

@@ -91,7 +91,7 @@ func (p *Planner) lengthen(best []float64) (event string) {
 	if c.L *= math.Pow(worthRebuilding, float64(p.shortenings)); !(c.L < 1/(worthRebuilding*before)) {
 		return ""
 	}
-	p.Constants, p.isLengthened = c, true
+	p.Constants, p.isLengthened = p.overShares(c), true
 	p.engine.Fail(p.tune())
 	return fmt.Sprintf("the loss has flattened; lengthened the step from %.3g to %.3g", before, p.StepSize)
 }
@@ -136,7 +136,7 @@ func (p *Planner) rebuild(best, curvatures []float64) bool {
 		return false
 	}
 	// No agent's Hessian exceeds the sum of all, and a few rows now decide it.
-	p.Constants = objective.Constants{L: smoothness, M: smoothness * float64(e.AllAgents())}
+	p.Constants = p.overShares(objective.Constants{L: smoothness, M: smoothness * float64(e.AllAgents())})
 	p.curvatures, p.builtCaution, p.shortenings = curvatures, p.caution, 0
 	copy(p.builtAt, best)
 	e.Fail(p.tune())

@@ -28,7 +28,10 @@ func (p *Planner) RaiseRounds() string {
 	factor := tightening * max(1, (p.tolerated.high-p.tolerated.low)/p.swing)
 	p.distrust = factor*(1+p.distrust) - 1
 	p.tolerated = p.tolerated.scaled(1 / factor)
-	p.engine.Fail(p.setMixing(fitMixer(p.survey.Network, before.Mixer, p.tolerated, before.Rounds+1)))
+	p.engine.Fail(p.refit(before.Rounds + 1))
+	if p.Mixing.Mixer != before.Mixer {
+		return fmt.Sprintf("went from %d %s rounds to %d %s ones", before.Rounds, before.Mixer, p.Mixing.Rounds, p.Mixing.Mixer)
+	}
 	return fmt.Sprintf("raised the rounds from %d to %d", before.Rounds, p.Mixing.Rounds)
 }
 

@@ -41,13 +41,17 @@ func (p *Spec) facts() []checkpoint.Fact {
 		neighbours, _ := w.Row(agent)
 		links.Indices(neighbours)
 	}
+	edges := p.Network.Links()
+	if !p.Network.IsDirected() {
+		edges /= 2
+	}
 	return []checkpoint.Fact{
 		checkpoint.NewFact("the loss", p.Loss.name),
 		checkpoint.NewFact("the number of features", p.Penalised),
 		checkpoint.NewFact("the intercept", p.Dim > p.Penalised),
 		checkpoint.NewFact("the regulariser", p.Penalty.name),
 		checkpoint.NewFact("the number of agents", p.Network.Agents()),
-		checkpoint.NewFact("the graph", fmt.Sprintf("%d edges, %s", p.Network.Links()/2, links)),
+		checkpoint.NewFact("the graph", fmt.Sprintf("%d edges, %s%s", edges, links, p.Links)),
 	}
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/mudag-go/mudag/algo/internal/checkpoint"
 	"github.com/mudag-go/mudag/algo/internal/engine"
 	"github.com/mudag-go/mudag/algo/internal/linear"
+	"github.com/mudag-go/mudag/algo/internal/links"
 	"github.com/mudag-go/mudag/algo/objective"
 	"github.com/mudag-go/mudag/internal/family"
 	"github.com/mudag-go/mudag/internal/ranks"
@@ -30,6 +31,8 @@ type Spec struct {
 	Model       *linear.Model
 	Regularizer objective.Regularizer
 	Network     *gossip.Network
+	// Links is nil where they are clean and run both ways.
+	Links *links.Network
 	// Penalised is how many of the Dim coordinates are not the intercept, and Mu is
 	// the strong convexity in those.
 	Dim, Penalised int
@@ -46,9 +49,15 @@ type Spec struct {
 }
 
 // New checks a problem, and places its agents. It is collective.
-func New(smooth objective.Smooth, r objective.Regularizer, network *gossip.Network, given objective.Constants, group *ranks.Group) (*Spec, error) {
+func New(smooth objective.Smooth, r objective.Regularizer, network *gossip.Network, faults links.Faults, given objective.Constants, group *ranks.Group) (*Spec, error) {
 	p := &Spec{Layout: engine.Layout{Group: group, Starts: []int{0}}, Smooth: smooth, Regularizer: r, Network: network, Known: given}
 	own, err := p.check()
+	if err == nil {
+		p.Links, err = links.New(network, faults)
+	}
+	if p.Links != nil && group.AreSites() {
+		err = errors.New("the links between sites are real, so they cannot be made to fail, be narrow or run one way")
+	}
 	if err != nil {
 		return nil, group.Agree(err)
 	}
@@ -153,6 +162,14 @@ func (p *Spec) IsUnpenalised() bool { return p.Mu == 0 && p.Regularizer == nil }
 // some direction, with nothing to penalise that.
 func (p *Spec) MayLackOptimum() bool {
 	return p.Model != nil && p.IsUnpenalised() && p.Loss.Vouched && p.Model.Family.Bend() != nil
+}
+
+// MeanNetwork is the Network, averaged over the rounds.
+func (p *Spec) MeanNetwork() *gossip.Network {
+	if p.Links != nil {
+		return p.Links.Mean
+	}
+	return p.Network
 }
 
 // SuitsNewton reports whether it is a linear model, with no regulariser but l1.
