@@ -96,7 +96,7 @@ vet:
 
 # The tests left out take a minute under the detector, and run in "make test".
 test-race:
-	$(SHORT_TEST) -race -skip 'TestPublic|AroundBlockEnds' $(SOLVER_PACKAGES) ./dataset/... ./internal/ranks ./internal/team ./internal/pages
+	$(SHORT_TEST) -race -skip 'TestPublic|AroundBlockEnds' $(SOLVER_PACKAGES) ./dataset/... ./internal/ranks/... ./internal/team ./internal/pages
 
 test-netlib:
 	$(SHORT_TEST) -tags netlib $(SOLVER_PACKAGES) ./cmd/mudag
