@@ -29,6 +29,8 @@ type Network struct {
 	// Mean is W averaged over the rounds, and down is the greatest share of them that a link misses.
 	Mean *gossip.Network
 	down float64
+	// boldness is the share of (I − W)x that a round takes.
+	boldness float64
 }
 
 // floatBits is the size of a number that is sent as it is.
@@ -44,20 +46,21 @@ func New(network *gossip.Network, f Faults) (n *Network, err error) {
 	case f.Bits == floatBits:
 		f.Bits = 0
 	}
-	n = &Network{Faults: f, Whole: network, Mean: network, down: f.Failure}
+	n = &Network{Faults: f, Whole: network, Mean: network, down: f.Failure, boldness: 1}
 	switch {
 	case !n.Changes() && f.Bits == 0 && !network.IsDirected():
 		return nil, nil
-	case !n.Changes():
-		return n, nil
-	case network.IsDirected():
+	case n.Changes() && network.IsDirected():
 		return nil, errors.New("the links of a directed graph cannot fail or change, as a sender would not learn that its share was lost")
 	case f.Edges != nil:
 		if n.Mean, err = n.sampleEdges(); err != nil {
 			return nil, err
 		}
 	}
-	n.Mean = n.Mean.Thinned(f.Failure)
+	if f.Bits == 1 {
+		n.boldness = 0.25 // a whole round would add more error than one bit takes away
+	}
+	n.Mean = n.Mean.Thinned(1 - n.boldness*(1-f.Failure))
 	return n, nil
 }
 
@@ -187,7 +190,7 @@ func (n *Network) Recipe(p gossip.Polynomial) (r Recipe, err error) {
 	}
 	rounds, keep := recurrence.Coefficients()
 	for _, round := range rounds {
-		r.Rounds = append(r.Rounds, Round{Current: round.Product + round.Current, Previous: round.Previous, Pull: round.Product})
+		r.Rounds = append(r.Rounds, Round{Current: round.Product + round.Current, Previous: round.Previous, Pull: n.boldness * round.Product})
 	}
 	r.Keep = keep
 	return r, nil
@@ -205,7 +208,7 @@ func (n *Network) damped(count int) (Recipe, error) {
 	root := math.Sqrt(c * n.Mean.Gap())
 	beta := (1 - root) / (1 + root)
 	for k := range len(r.Rounds) - 1 {
-		r.Rounds[k] = Round{Current: 1 + beta, Previous: -beta, Pull: 1 + beta*c, PullBefore: -beta}
+		r.Rounds[k] = Round{Current: 1 + beta, Previous: -beta, Pull: n.boldness * (1 + beta*c), PullBefore: -n.boldness * beta}
 	}
 	return r, err
 }
