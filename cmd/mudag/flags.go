@@ -23,6 +23,7 @@ import (
 type solveOptions struct {
 	spec  job.Spec
 	table tableFlags
+	site  siteFlags
 
 	// settings lacks the spec's threads, and the tolerance, whose zero means
 	// something else to the solver.
@@ -99,6 +100,7 @@ func (o *solveOptions) declare(flags *pflag.FlagSet) {
 	flags.DurationVar(&s.CheckpointEvery, "checkpoint-every", 0, "that interval, as a `TIME` such as 30s or 5m\n(default: a second, or longer to keep within 5% of the run)")
 	flags.StringVar(&s.Resume, "resume", "", "go on from the checkpoint in `FILE`")
 	flags.BoolVar(&o.json, "json", false, "print one JSON object, with the solution x, in place of the report")
+	o.site.declare(flags)
 }
 
 func (o *solveOptions) takeData(args []string) error {
@@ -144,6 +146,7 @@ func (o *solveOptions) check(flags *pflag.FlagSet) error {
 	}
 	return cmp.Or(
 		checkNotEmpty(flags),
+		o.checkSite(flags),
 		o.table.apply(&o.spec.Read),
 		o.checkNumbers(flags),
 		checkChoice("loss", string(o.spec.Loss), family.Names()...),

@@ -3,17 +3,17 @@ package main
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
+	"io"
 	"slices"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/mudag-go/mudag/algo"
-	"github.com/mudag-go/mudag/algo/cluster"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/console"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/exit"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/job"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/output"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/report"
 )
@@ -44,9 +44,9 @@ Exit codes: 0 every point converged, 1 bad input, 2 bad usage, 3 some point did 
 			if err := cmp.Or(options.takeData(args), options.checkPath(command.Flags())); err != nil {
 				return err
 			}
-			return onAllRanks(std, func(c *cluster.Cluster, std console.Streams) error {
-				return options.walk(command.Context(), c, std)
-			})
+			options.solveFlags.AddFlagSet(command.Flags())
+			options.share(&options.solveFlags, command.Name(), "points", "folds")
+			return options.run(command.Context(), std, task{options.walk, options.reportUnstarted})
 		},
 	}
 	options.declarePath(command.Flags())
@@ -95,25 +95,25 @@ func (o *pathOptions) pathSettings() algo.PathSettings {
 	return algo.PathSettings{Points: o.points, Folds: o.folds, Seed: o.spec.Seed, Solver: o.solverSettings()}
 }
 
-func (o *pathOptions) walk(ctx context.Context, c *cluster.Cluster, std console.Streams) error {
-	var files output.Files
-	defer files.Discard()
-	j, err := o.load(ctx, c, &o.solveFlags, std, &files)
-	if errors.Is(err, errAbandoned) && o.json {
-		return cmp.Or(report.WriteJSON(std.Out, report.NewUnstartedPath(&o.spec, errAbandoned.Error(), c.Ranks())), err)
-	} else if err != nil {
-		return err
-	}
+func (o *pathOptions) walk(ctx context.Context, j *job.Job, files *output.Files, std console.Streams) (delivery, error) {
 	result, err := console.SolvePath(ctx, j.Problem, o.pathSettings(), std.Err)
 	if result == nil {
-		return err
+		return nil, err
 	}
+	return func() error { return o.deliver(j, result, err, files, std.Out) }, nil
+}
+
+func (o *pathOptions) reportUnstarted(stdout io.Writer, ranks int) error {
+	return report.WriteJSON(stdout, report.NewUnstartedPath(&o.spec, errAbandoned.Error(), ranks))
+}
+
+func (o *pathOptions) deliver(j *job.Job, result *algo.PathResult, err error, files *output.Files, stdout io.Writer) error {
 	filesErr, r := files.CommitPath(j, result), report.NewPath(j, result, o.folds)
 	var printErr error
 	if o.json {
-		printErr = report.WriteJSON(std.Out, r)
+		printErr = report.WriteJSON(stdout, r)
 	} else {
-		printErr = r.WritePlain(std.Out)
+		printErr = r.WritePlain(stdout)
 	}
 	if err != nil && o.modelPath != "" && result.Best < 0 {
 		err = fmt.Errorf("%w\n%s was not written, as no point was chosen", err, o.modelPath)

@@ -78,7 +78,7 @@ own rows and talks only to its neighbours.`,
 	}
 	root.SetOut(std.Out)
 	root.SetErr(std.Err)
-	root.AddCommand(newSolveCommand(std), newPathCommand(std), newPredictCommand(std), newCompareCommand(std), newPaperCommand(std), newGraphCommand(std), newInfoCommand(std))
+	root.AddCommand(newSolveCommand(std), newPathCommand(std), newPredictCommand(std), newCompareCommand(std), newPaperCommand(std), newGraphCommand(std), newKeygenCommand(std), newInfoCommand(std))
 	root.InitDefaultHelpCmd()
 	if help, _, err := root.Find([]string{"help"}); err == nil {
 		help.Example = "  mudag help solve"

@@ -3,15 +3,12 @@ package main
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"github.com/mudag-go/mudag/algo"
-	"github.com/mudag-go/mudag/algo/cluster"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/console"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/job"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/output"
@@ -38,75 +35,44 @@ Exit codes: 0 converged, 1 bad input, 2 bad usage, 3 stopped without converging.
   mudag solve iris.csv --loss multinomial --intercept
   mudag solve claims.csv --loss poisson --offset-column log_exposure --intercept
   mudag solve a9a --l1 1e-4 --graph ring --agents 20 --trace steps.csv
+  mudag solve ours.csv --sites sites.toml --key ours.key --intercept --summary
   mpirun -np 4 mudag solve 'part-{rank}.svm' --checkpoint run.ckpt   # built with -tags mpi`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			if err := cmp.Or(options.takeData(args), options.check(command.Flags())); err != nil {
 				return err
 			}
-			return onAllRanks(std, func(c *cluster.Cluster, std console.Streams) error {
-				return options.solve(command.Context(), c, command.Flags(), std)
-			})
+			options.share(command.Flags(), command.Name(), "summary")
+			return options.run(command.Context(), std, task{options.solve, options.reportUnstarted})
 		},
 	}
 	options.declare(command.Flags())
 	return command
 }
 
-func (o *solveOptions) solve(ctx context.Context, c *cluster.Cluster, flags *pflag.FlagSet, std console.Streams) error {
-	var files output.Files
-	defer files.Discard()
-	j, err := o.load(ctx, c, flags, std, &files)
-	if errors.Is(err, errAbandoned) && o.json {
-		// There is no answer to show, but a script still gets its object.
-		return cmp.Or(report.WriteJSON(std.Out, report.NewUnstarted(&o.spec, errAbandoned.Error(), c.Ranks())), err)
-	} else if err != nil {
-		return err
-	}
-
+func (o *solveOptions) solve(ctx context.Context, j *job.Job, files *output.Files, std console.Streams) (delivery, error) {
 	settings := o.solverSettings()
 	settings.Progress = files.Recorder()
 	result, err := console.Solve(ctx, j.Problem, settings, std.Err)
 	if result == nil {
-		return err
+		return nil, err
 	}
 	if err == nil && result.Status != algo.Converged {
 		err = fmt.Errorf("%w: --tol 0 ran %s with no stopping test", algo.ErrNotConverged, spell.Count(result.Steps, "step"))
 	}
-	var plotErr error
-	if o.plotPath != "" && result.Status != algo.Cancelled {
-		plotErr = files.Draw(ctx, j, result)
-	}
-	filesErr := files.Commit(j, result)
-	r := report.NewSolve(j, result)
-	if settings.Summary {
-		err = cmp.Or(err, r.AddSummary(j, result))
-	}
-	return cmp.Or(o.print(std.Out, r), filesErr, plotErr, err)
+	plotErr := files.PreparePlot(ctx, j, result)
+	return func() error {
+		plotErr = cmp.Or(plotErr, files.Draw(j, result))
+		filesErr, r := files.Commit(j, result), report.NewSolve(j, result)
+		if settings.Summary {
+			err = cmp.Or(err, r.AddSummary(j, result))
+		}
+		return cmp.Or(o.print(std.Out, r), filesErr, plotErr, err)
+	}, nil
 }
 
-// load opens the files and then reads the problem, on every rank.
-func (o *solveOptions) load(ctx context.Context, c *cluster.Cluster, flags *pflag.FlagSet, std console.Streams, files *output.Files) (j *job.Job, err error) {
-	if c.Rank() == 0 {
-		err = files.Open(output.Paths{
-			Trace: o.tracePath, Plot: o.plotPath, Model: o.modelPath,
-			Checkpoint: o.settings.Checkpoint, Resume: o.settings.Resume, Inputs: o.spec.Inputs(c.Ranks()),
-		}, std, o.json)
-	}
-	if err != nil {
-		return nil, c.Agree(err)
-	}
-	if err := o.meetRanks(c, flags); err != nil {
-		return nil, err
-	}
-	j, err = untilCancelled(ctx, func() (*job.Job, error) {
-		j, err := o.spec.Load(c, std)
-		return j, c.Agree(err)
-	})
-	if isCancelled(ctx, err) {
-		return nil, fmt.Errorf("%w: %w", algo.ErrNotConverged, errAbandoned)
-	}
-	return j, err
+func (o *solveOptions) reportUnstarted(stdout io.Writer, ranks int) error {
+	return report.WriteJSON(stdout, report.NewUnstarted(&o.spec, errAbandoned.Error(), ranks))
 }
 
 func (o *solveOptions) print(stdout io.Writer, r report.Solve) error {

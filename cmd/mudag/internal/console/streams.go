@@ -10,6 +10,16 @@ import (
 type Streams struct {
 	In       io.Reader
 	Out, Err io.Writer
+	// Held, if set, keeps the warnings of work that may yet be done again.
+	Held io.Writer
+}
+
+// Warnings is where they go.
+func (std Streams) Warnings() io.Writer {
+	if std.Held != nil {
+		return std.Held
+	}
+	return std.Err
 }
 
 // At returns the stream that path names or that is redirected to

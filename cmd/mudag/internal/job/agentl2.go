@@ -7,7 +7,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/mudag-go/mudag/algo/cluster"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/spell"
 	"github.com/mudag-go/mudag/internal/memory"
 	"github.com/mudag-go/mudag/internal/ranks"
@@ -52,11 +51,11 @@ func loadAgentL2(path string) ([]float64, error) {
 	return sigmas, nil
 }
 
-// checkSameAgentL2 compares whole lists, though each rank uses only its agents' weights.
-func checkSameAgentL2(c *cluster.Cluster, sigmas []float64) error {
+// agentL2Setting covers the whole list, though each rank uses only its agents' weights.
+func agentL2Setting(sigmas []float64) ranks.Setting {
 	summary := "none"
 	if sigmas != nil {
 		summary = fmt.Sprintf("%s with digest %08x", spell.Count(len(sigmas), "weight"), crc32.ChecksumIEEE(fmt.Append(nil, sigmas)))
 	}
-	return ranks.CheckSame(ranks.Unwrap(c), "agent-l2", ranks.Setting{Name: "--agent-l2", Value: summary})
+	return ranks.Setting{Name: "--agent-l2", Value: summary}
 }

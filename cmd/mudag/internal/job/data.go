@@ -13,8 +13,8 @@ import (
 )
 
 // loadPart reads this rank's rows, and deals them to its agents.
-func (s *Spec) loadPart(c *cluster.Cluster, deal dataset.DealOptions, loss family.Family, std console.Streams) (*dataset.Part, error) {
-	options := cluster.LoadOptions{Read: s.Read, Deal: deal, Regression: loss.Classes() == 0}
+func (s *Spec) loadPart(c *cluster.Cluster, options cluster.LoadOptions, loss family.Family, std console.Streams) (*dataset.Part, error) {
+	options.Read, options.Regression = s.Read, loss.Classes() == 0
 	options.Read.Threads, options.Read.DropFirstLevel, options.Read.CheckLabel = s.Threads, s.Intercept, LabelCheck(loss)
 	var data *dataset.Data
 	var err error
@@ -31,8 +31,8 @@ func (s *Spec) loadPart(c *cluster.Cluster, deal dataset.DealOptions, loss famil
 			return nil, err
 		}
 	}
-	deal.Rank, deal.Ranks = c.Rank(), c.Ranks()
-	part, err := data.Deal(deal)
+	options.Deal.Rank, options.Deal.Ranks = c.Rank(), c.Ranks()
+	part, err := data.Deal(options.Deal)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", s.DataName(), err)
 	}

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/mudag-go/mudag/algo/cluster"
 	"github.com/mudag-go/mudag/algo/gossip"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/exit"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/spell"
@@ -41,6 +42,14 @@ type graphSource struct {
 	fromFile *gossip.Graph
 	// nodes holds a file's ids, in the agents' order.
 	nodes []string
+}
+
+func (s *Spec) openGraph(c *cluster.Cluster, warnings io.Writer) (graphSource, error) {
+	if c.Sites() == nil {
+		return openGraph(s.Graph, warnings)
+	}
+	links, err := c.Graph()
+	return graphSource{name: s.Graph, agents: c.Ranks(), fromFile: links}, err
 }
 
 // openGraph takes name as a spec, or else as a file.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"time"
 
@@ -15,6 +16,7 @@ import (
 	"github.com/mudag-go/mudag/cmd/mudag/internal/spell"
 	"github.com/mudag-go/mudag/dataset"
 	"github.com/mudag-go/mudag/internal/family"
+	"github.com/mudag-go/mudag/internal/ranks"
 )
 
 // Job is a problem that is ready to solve, and what a report says about it.
@@ -24,6 +26,8 @@ type Job struct {
 	Problem                  algo.Problem
 	Data                     *dataset.Data
 	Rows, RowsDropped, Edges int
+	// OwnSchema is that of a site's own file, whose columns may lie elsewhere than Data says. It is nil for others.
+	OwnSchema *dataset.Schema
 	// L2 is the mean of the agents' ridge weights.
 	L2                  float64
 	LoadTime, SetupTime time.Duration
@@ -36,7 +40,7 @@ func (s *Spec) Load(c *cluster.Cluster, std console.Streams) (*Job, error) {
 	if err = cmp.Or(err, s.ModelFormat.CheckLoss(s.Loss)); err != nil {
 		return nil, exit.Usage(err)
 	}
-	source, err := openGraph(s.Graph, std.Err)
+	source, err := s.openGraph(c, std.Warnings())
 	if err != nil {
 		return nil, err
 	}
@@ -49,8 +53,22 @@ func (s *Spec) Load(c *cluster.Cluster, std console.Streams) (*Job, error) {
 		linear.L2 = 0
 		inputs += " with " + s.AgentL2Path
 	}
-	if err := checkSameAgentL2(c, linear.AgentL2); err != nil {
-		return nil, err
+	j, group := &Job{Spec: s, Family: loss}, ranks.Unwrap(c)
+	meet := func() error {
+		return ranks.CheckSame(group, "flags", append(slices.Clip(s.Shared), agentL2Setting(linear.AgentL2))...)
+	}
+	// A site may wait long for the others, so it first finds what is wrong with its own file.
+	checkSite := func(own *dataset.Data) error {
+		j.OwnSchema = new(own.Schema)
+		if err := s.checkSiteLabels(own, loss); err != nil {
+			return fmt.Errorf("%s: %w", s.DataName(), err)
+		}
+		return meet()
+	}
+	if !group.AreSites() {
+		if err := meet(); err != nil {
+			return nil, err
+		}
 	}
 	deal := dataset.DealOptions{Split: s.Split, Seed: s.Seed}
 	if deal.Agents, err = s.statedAgents(source, len(linear.AgentL2)); err != nil {
@@ -61,13 +79,13 @@ func (s *Spec) Load(c *cluster.Cluster, std console.Streams) (*Job, error) {
 	}
 
 	loadStart := time.Now()
-	part, err := s.loadPart(c, deal, loss, std)
+	part, err := s.loadPart(c, cluster.LoadOptions{Deal: deal, CheckSite: checkSite}, loss, std)
 	if err != nil {
 		return nil, err
 	}
-	j := &Job{Spec: s, Family: loss, RowsDropped: part.RowsDropped, LoadTime: time.Since(loadStart)}
-	warnOfLookalikes(std.Err, part.Data)
-	if j.Data, err = s.settleRows(c, part.Data, loss, std.Err); err == nil {
+	j.RowsDropped, j.LoadTime = part.RowsDropped, time.Since(loadStart)
+	warnOfLookalikes(std.Warnings(), part.Data)
+	if j.Data, err = s.settleRows(group, part.Data, loss, std.Warnings()); err == nil {
 		err = s.ModelFormat.Check(j.Data.Schema)
 	}
 	if err != nil {

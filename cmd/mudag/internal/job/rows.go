@@ -1,12 +1,12 @@
 package job
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/mudag-go/mudag/algo/cluster"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/spell"
 	"github.com/mudag-go/mudag/dataset"
 	"github.com/mudag-go/mudag/internal/family"
@@ -15,17 +15,13 @@ import (
 
 // settleRows returns data whose labels, weights and offsets suit the loss. All ranks
 // call it, and come to the same end.
-func (s *Spec) settleRows(c *cluster.Cluster, data *dataset.Data, loss family.Family, warnings io.Writer) (*dataset.Data, error) {
-	group := ranks.Unwrap(c)
-	rows, weight := group.Sum(float64(len(data.Y))), group.Sum(floats.Sum(data.RowWeights))
-	if err := group.Err(); err != nil {
+func (s *Spec) settleRows(group *ranks.Group, data *dataset.Data, loss family.Family, warnings io.Writer) (*dataset.Data, error) {
+	data, err := s.settleLabels(data, loss, func() int { return group.Count(len(data.Y)) })
+	if err = cmp.Or(group.Err(), err); err != nil {
 		return nil, err
 	}
-	data, err := s.settleLabels(data, loss, int(rows))
-	if err != nil {
-		return nil, err
-	}
-	if column := data.Schema.Weight; column.Position > 0 && weight == 0 {
+	// Every site has rows that count.
+	if column := data.Schema.Weight; column.Position > 0 && !group.AreSites() && group.Sum(floats.Sum(data.RowWeights)) == 0 {
 		return nil, fmt.Errorf("the weights in %s are all 0, so no row is left to fit", spell.Column(column))
 	}
 	return settleOffsets(data, loss, warnings)

@@ -8,6 +8,7 @@ import (
 	"github.com/mudag-go/mudag/algo/gossip"
 	"github.com/mudag-go/mudag/algo/objective"
 	"github.com/mudag-go/mudag/dataset"
+	"github.com/mudag-go/mudag/internal/ranks"
 	"github.com/mudag-go/mudag/model"
 )
 
@@ -22,7 +23,8 @@ type Spec struct {
 	Split    dataset.Split
 
 	// Agents is 0 unless it was given.
-	Agents  int
+	Agents int
+	// Graph is the sites' file, if the ranks are sites.
 	Graph   string
 	Weights gossip.Weights
 	Seed    uint64
@@ -35,12 +37,14 @@ type Spec struct {
 	Threads int
 	// ModelFormat must be able to hold a model of the data.
 	ModelFormat model.Format
+	// Shared is what all ranks must have been given alike.
+	Shared []ranks.Setting
 }
 
 // Inputs lists the paths that no output may overwrite.
-func (s *Spec) Inputs(ranks int) []string {
+func (s *Spec) Inputs(size int) []string {
 	paths := []string{s.Graph, s.AgentL2Path}
-	for rank := range ranks {
+	for rank := range size {
 		paths = append(paths, strings.ReplaceAll(s.DataPath, "{rank}", fmt.Sprint(rank)))
 	}
 	return paths

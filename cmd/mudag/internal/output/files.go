@@ -6,6 +6,7 @@ import (
 
 	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/console"
+	"github.com/mudag-go/mudag/cmd/mudag/internal/experiment"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/job"
 	"github.com/mudag-go/mudag/internal/atomicfile"
 	"github.com/mudag-go/mudag/model"
@@ -17,6 +18,7 @@ type Files struct {
 	trace   *trace
 	picture *Panels
 	curve   history
+	course  *experiment.Course
 	model   *atomicfile.File
 }
 

@@ -17,14 +17,14 @@ import (
 
 // Paths names the files of solve. An empty one is not wanted.
 type Paths struct {
-	Trace, Plot, Model, Checkpoint, Resume string
+	Trace, Plot, Model, Checkpoint, Resume, SendLog string
 	// Inputs may not be overwritten.
 	Inputs []string
 }
 
 func (p Paths) check(std console.Streams) error {
 	type output struct{ flag, path string }
-	all := []output{{"trace", p.Trace}, {"plot", p.Plot}, {"model", p.Model}, {"checkpoint", p.Checkpoint}}
+	all := []output{{"trace", p.Trace}, {"plot", p.Plot}, {"model", p.Model}, {"checkpoint", p.Checkpoint}, {"send-log", p.SendLog}}
 	for i, out := range all {
 		inputs := slices.Clip(p.Inputs)
 		if out.flag != "checkpoint" {
@@ -32,7 +32,7 @@ func (p Paths) check(std console.Streams) error {
 		}
 		isStream := std.At(out.path) != nil
 		switch {
-		case out.path == "" || out.path == os.DevNull || (isStream && out.flag == "trace"):
+		case out.path == "" || out.path == os.DevNull || (isStream && (out.flag == "trace" || out.flag == "send-log")):
 			continue
 		case isStream:
 			return exit.Usagef("--%s %s would mix the %[1]s with the report; give a file", out.flag, out.path)

@@ -9,6 +9,7 @@ import (
 	"github.com/mudag-go/mudag/cmd/mudag/internal/experiment"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/figure"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/job"
+	"github.com/mudag-go/mudag/internal/ranks"
 )
 
 // history keeps a run's progress for a plot, more thinly as the run gets long.
@@ -20,17 +21,37 @@ func (h *history) record(at algo.Progress) {
 	}
 }
 
-// Draw writes the plot. It takes h* from a finer solve, since the run's own end
-// would make the curve plunge there. Every rank must call it, with or without a file.
-func (f *Files) Draw(ctx context.Context, j *job.Job, result *algo.Result) error {
-	course := experiment.Course{Problem: j.Problem, Tolerance: cmp.Or(max(0, result.Plan.Tolerance), algo.DefaultTolerance), Threads: j.Spec.Threads}
+// PreparePlot finds the h* of a plot that any rank wants. Every rank must call it, with or without a file.
+//
+// A run's own end would make the curve plunge there, so h* comes from a finer solve. Sites that have
+// converged take their bound instead, and so spare all a round trip and a plot a second solve.
+func (f *Files) PreparePlot(ctx context.Context, j *job.Job, result *algo.Result) error {
+	group := ranks.Unwrap(j.Problem.Cluster)
+	course := &experiment.Course{Problem: j.Problem, Tolerance: cmp.Or(max(0, result.Plan.Tolerance), algo.DefaultTolerance), Threads: j.Spec.Threads}
+	if group.AreSites() && result.Status == algo.Converged {
+		f.course, course.Optimum = course, result.Objective-min(result.Bound, course.Tolerance)
+		return nil
+	}
+	if result.Status == algo.Cancelled || !group.Any(f.picture != nil) {
+		return nil
+	}
 	switch err := course.FindOptimum(ctx); {
 	case err == nil:
 		course.Optimum = min(course.Optimum, result.Objective)
 	case result.Status == algo.Converged && ctx.Err() == nil:
 		course.Optimum = result.Objective // float64 allows nothing finer
-	default:
+	case f.picture != nil:
 		return fmt.Errorf("%s was not drawn: %w", f.paths.Plot, err)
+	}
+	f.course = course
+	return nil
+}
+
+// Draw writes the plot, if one is wanted and was prepared.
+func (f *Files) Draw(j *job.Job, result *algo.Result) error {
+	course := f.course
+	if course == nil || f.picture == nil {
+		return nil
 	}
 	run := experiment.Run{Name: string(result.Plan.Method), Outcome: experiment.OutOfSteps, Points: f.curve.points}
 	switch result.Status {

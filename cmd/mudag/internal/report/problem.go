@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/mudag-go/mudag/algo/objective"
@@ -32,6 +33,9 @@ type Problem struct {
 	Agents      int            `json:"agents"`
 	Edges       int            `json:"edges"`
 	Gap         Number         `json:"gap"`
+	// Sites names all by rank, and Site the one that reports.
+	Sites []string `json:"sites,omitzero"`
+	Site  string   `json:"site,omitzero"`
 }
 
 func newProblem(j *job.Job) Problem {
@@ -41,7 +45,7 @@ func newProblem(j *job.Job) Problem {
 		labels = [2]string{j.Data.Classes[0].Name, j.Data.Classes[1].Name}
 	}
 	_, features := j.Data.X.Dims()
-	return Problem{
+	p := Problem{
 		Format: schema.Format, LabelColumn: columnName(schema.Label), Columns: columnNames(schema.Features),
 		WeightColumn: columnName(schema.Weight), OffsetColumns: columnNames(schema.Offsets),
 		Negative: labels[0], Positive: labels[1], Classes: classNames(j), Balance: spec.Balance, data: j.Data,
@@ -55,6 +59,11 @@ func newProblem(j *job.Job) Problem {
 		Edges:       j.Edges,
 		Gap:         Number(j.Problem.Network.Gap()),
 	}
+	if p.Sites = j.Problem.Cluster.Sites(); p.Sites != nil {
+		p.Site, p.data = p.Sites[j.Problem.Cluster.Rank()], new(*j.Data)
+		p.data.Schema.Label, p.data.Schema.Weight, p.data.Schema.Offsets = j.OwnSchema.Label, j.OwnSchema.Weight, j.OwnSchema.Offsets[:len(schema.Offsets)]
+	}
+	return p
 }
 
 func unloadedProblem(spec *job.Spec) Problem {
@@ -77,7 +86,14 @@ func columnNames(columns []dataset.Column) (names []string) {
 }
 
 func (t *table) addProblem(r Problem, spec *job.Spec) {
-	t.add("data", "%s: %s, %s", spec.DataName(), spell.Count(r.Rows, "row"), spell.Count(r.Features, "feature"))
+	rows := spell.Count(r.Rows, "row")
+	if r.Sites != nil {
+		names := quoteAll(r.Sites)
+		names[slices.Index(r.Sites, r.Site)] += " (this one)"
+		t.addList("sites", names)
+		rows = fmt.Sprintf("%d of the sites' %s", len(r.data.Y), rows)
+	}
+	t.add("data", "%s: %s, %s", spec.DataName(), rows, spell.Count(r.Features, "feature"))
 	if r.LabelColumn != "" {
 		t.addReading(r.data, r.RowsDropped)
 	}

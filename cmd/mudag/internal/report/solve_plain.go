@@ -33,7 +33,7 @@ func (r Solve) WritePlain(w io.Writer, spec *job.Spec) error {
 	if r.Summary != nil {
 		t.add("  summary", "%s", r.Summary.Cost)
 	}
-	t.addSeconds(r.Seconds, r.Tier, r.Threads, r.Ranks)
+	t.addSeconds(r.Seconds, r.Tier, r.Threads, r.Ranks-len(r.Sites))
 	if r.Advice != "" {
 		t.add("advice", "%s", r.Advice)
 	}
@@ -41,6 +41,7 @@ func (r Solve) WritePlain(w io.Writer, spec *job.Spec) error {
 	return t.write(w)
 }
 
+// addSeconds takes no ranks for sites, whose threads are their own.
 func (t *table) addSeconds(s Seconds, tier string, threads, ranks int) {
 	workers := spell.Count(threads, "thread")
 	if ranks > 1 {
