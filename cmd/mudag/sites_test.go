@@ -111,7 +111,7 @@ func TestASiteKeepsItsFaultsToItself(t *testing.T) {
 	parts, _ := wards()
 	for cause, table := range map[string]string{
 		`:42: column 2 ("dose"): "canary"`: parts[2] + "50," + marker + ",a,1,0,true,low,1,0\n",
-		`needs two classes`:                strings.NewReplacer("true", marker, "false,mid", "maybe,mid").Replace(parts[2]),
+		`needs two classes`:                strings.NewReplacer("true", marker, "false", "no").Replace(parts[2]) + "50,0,a,1,0,maybe,low,1,0\n",
 	} {
 		t.Run(cause, func(t *testing.T) {
 			t.Parallel()
