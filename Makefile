@@ -24,7 +24,8 @@ CROSS_PLATFORMS := darwin/arm64 windows/amd64 linux/386
 SHORT_TEST := $(GO) test -short -count=1 -vet=off
 
 .PHONY: test build data generate lint bench bench-peers vet cross check-format check-tidy check-generated \
-	test-race test-purego test-netlib test-mpi test-avx2 test-emulated dist api check-release
+	test-race test-purego test-netlib test-mpi test-avx2 test-emulated test-sites test-namespaces example-sites \
+	dist api check-release
 
 # These need only Go.
 
@@ -105,12 +106,25 @@ test-netlib:
 test-mpi:
 	$(GO) test -count=1 -p 1 -parallel 4 -tags mpi -run 'Mpirun|Rank|Parts' ./internal/ranks ./algo ./algo/cluster ./cmd/mudag/...
 
+# This needs Linux, iproute2 and the right to make network namespaces as well, and says so if it lacks them.
+test-namespaces:
+	$(GO) test -count=1 -v -tags mpi -run '^TestAcrossNamespaces' ./cmd/mudag
+
+# This needs sh and awk. It leaves its files in build/sites.
+
+example-sites:
+	$(GO) build -o build/ ./cmd/mudag
+	examples/sites.sh build/mudag build/sites
+
 # This needs Linux, bash and git.
 
 check-release:
 	internal/release/check.sh
 
-# This needs Linux and qemu-user.
+# These need Linux and qemu-user.
+
+test-sites:
+	MUDAG_SLOW_SITES=1 $(GO) test -count=1 -v -run '^TestSlowSites' ./cmd/mudag
 
 test-emulated:
 	CGO_ENABLED=0 GOARCH=amd64 MUDAG_EXPECT_TIER=avx2 $(SHORT_TEST) -exec 'qemu-x86_64 -cpu Haswell' $(KERNEL_PACKAGES)

@@ -29,14 +29,18 @@ func MpirunFlags(transport string, ranks int) []string {
 	return flags
 }
 
-// Mpirun returns a command that starts so many ranks of a program. A job that
-// hangs is ended after a few minutes.
+// Mpirun returns a command that starts so many ranks of a program.
 func Mpirun(tb testing.TB, transport string, ranks int, program ...string) *exec.Cmd {
 	// Other tests need the cores too.
 	sharing := []string{"--bind-to", "none", "--mca", "mpi_yield_when_idle", "1"}
+	return Launch(tb, slices.Concat([]string{"mpirun"}, sharing, MpirunFlags(transport, ranks), program)...)
+}
+
+// Launch returns the command of a launcher's whole line. A job that hangs is ended after a few minutes.
+func Launch(tb testing.TB, line ...string) *exec.Cmd {
 	ctx, cancel := context.WithTimeout(tb.Context(), 3*time.Minute)
 	tb.Cleanup(cancel)
-	command := exec.CommandContext(ctx, "mpirun", slices.Concat(sharing, MpirunFlags(transport, ranks), program)...)
+	command := exec.CommandContext(ctx, line[0], line[1:]...)
 	// A killed mpirun would leave its ranks behind.
 	command.Cancel = func() error { return command.Process.Signal(syscall.SIGTERM) }
 	command.WaitDelay = 10 * time.Second
