@@ -1,6 +1,7 @@
 package gossip
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -16,9 +17,10 @@ var ErrUnknownSpec = errors.New("unknown graph")
 
 // request is a call of Generate. Its parameter is empty unless the spec has one.
 type request struct {
-	agents    int
-	parameter string
-	seed      uint64
+	agents     int
+	parameter  string
+	seed       uint64
+	isDirected bool
 }
 
 type generator struct {
@@ -27,18 +29,20 @@ type generator struct {
 	edges     func(request) ([]edge, error)
 	// spectrum is nil if there is no closed form, or if the degrees tell it.
 	spectrum func(request) spectrum
+	// runsOneWay tells that its edges, each from its first agent to its second, still connect all.
+	runsOneWay bool
 }
 
 var generators = []generator{
-	{"ring", "", ringEdges, nil},
-	{"path", "", pathEdges, nil},
-	{"grid", "RxC", gridEdges, gridSpectrum},
-	{"torus", "RxC", torusEdges, torusSpectrum},
-	{"star", "", starEdges, nil},
-	{"complete", "", completeEdges, nil},
-	{"exponential", "", exponentialEdges, exponentialSpectrum},
-	{"barbell", "", barbellEdges, nil},
-	{"random", "P", randomEdges, nil},
+	{"ring", "", ringEdges, nil, true},
+	{"path", "", pathEdges, nil, false},
+	{"grid", "RxC", gridEdges, gridSpectrum, false},
+	{"torus", "RxC", torusEdges, torusSpectrum, true},
+	{"star", "", starEdges, nil, false},
+	{"complete", "", completeEdges, nil, false},
+	{"exponential", "", exponentialEdges, exponentialSpectrum, true},
+	{"barbell", "", barbellEdges, nil, false},
+	{"random", "P", randomEdges, nil, true},
 }
 
 // Generate returns the graph on m agents that spec names:
@@ -58,29 +62,59 @@ var generators = []generator{
 //
 // Only random graphs use seed, and a seed gives the same graph on every platform.
 func Generate(spec string, agents int, seed uint64) (*Graph, error) {
-	name, parameter, hasColon := strings.Cut(spec, ":")
-	k := slices.IndexFunc(generators, func(g generator) bool { return g.name == name })
-	if k < 0 {
-		return nil, fmt.Errorf("gossip: %w %q; the names are %s", ErrUnknownSpec, spec, generatorNames())
-	}
-	var edges []edge
-	r := request{agents, parameter, seed}
-	err := generators[k].checkParameter(parameter, hasColon)
-	if err == nil {
-		err = checkSize(agents, 0)
-	}
-	if err == nil {
-		edges, err = generators[k].edges(r)
-	}
+	r := request{agents: agents, seed: seed}
+	kind, edges, err := r.draw(spec)
 	if err != nil {
-		return nil, fmt.Errorf("gossip: graph %q: %w", spec, err)
+		return nil, err
 	}
 	g := assemble(agents, edges)
-	if closedForm := generators[k].spectrum; closedForm != nil {
-		g.spectrum = closedForm(r)
+	if kind.spectrum != nil {
+		g.spectrum = kind.spectrum(r)
 	}
 	return g, nil
 }
+
+// GenerateDirected returns the one-way form of a spec of [Generate], as [NewDirectedNetwork] weights it:
+//
+//	ring         i sends to i+1, and the last agent to the first
+//	torus        each agent sends to the next in its row and in its column
+//	exponential  i sends to i+1, i+2, i+4, … modulo m
+//	random       i sends to j with probability P, redrawn until strongly connected
+//
+// The other specs have no such form, and are an error.
+func GenerateDirected(spec string, agents int, seed uint64) (*Network, error) {
+	r := request{agents: agents, seed: seed, isDirected: true}
+	_, edges, err := r.draw(spec)
+	if err != nil {
+		return nil, err
+	}
+	pairs := make([][2]int, len(edges))
+	for k, e := range edges {
+		pairs[k] = [2]int{int(e[0]), int(e[1])}
+	}
+	return NewDirectedNetwork(agents, pairs)
+}
+
+// draw sets r's parameter from spec, and lists the edges.
+func (r *request) draw(spec string) (kind generator, edges []edge, err error) {
+	name, parameter, hasColon := strings.Cut(spec, ":")
+	k := slices.IndexFunc(generators, func(g generator) bool { return g.name == name })
+	if k < 0 {
+		return kind, nil, fmt.Errorf("gossip: %w %q; the names are %s", ErrUnknownSpec, spec, r.generatorNames())
+	}
+	if kind, r.parameter = generators[k], parameter; !r.admits(kind) {
+		return kind, nil, fmt.Errorf("gossip: graph %q has no one-way form; the directed graphs are %s", spec, r.generatorNames())
+	}
+	if err = cmp.Or(kind.checkParameter(parameter, hasColon), checkSize(r.agents, 0)); err == nil {
+		edges, err = kind.edges(*r)
+	}
+	if err != nil {
+		return kind, nil, fmt.Errorf("gossip: graph %q: %w", spec, err)
+	}
+	return kind, edges, nil
+}
+
+func (r *request) admits(g generator) bool { return g.runsOneWay || !r.isDirected }
 
 func (g generator) checkParameter(parameter string, hasColon bool) error {
 	switch {
@@ -92,12 +126,15 @@ func (g generator) checkParameter(parameter string, hasColon bool) error {
 	return nil
 }
 
-func generatorNames() string {
-	names := make([]string, len(generators))
-	for k, g := range generators {
-		names[k] = g.name
-		if g.parameter != "" {
-			names[k] += "[:" + g.parameter + "]"
+func (r *request) generatorNames() string {
+	var names []string
+	for _, g := range generators {
+		switch {
+		case !r.admits(g):
+		case g.parameter != "":
+			names = append(names, g.name+"[:"+g.parameter+"]")
+		default:
+			names = append(names, g.name)
 		}
 	}
 	return strings.Join(names, ", ")
@@ -120,7 +157,7 @@ func appendLine(edges []edge, first, end, stride int, closed bool) []edge {
 	for ; last+stride < end; last += stride {
 		edges = append(edges, edge{int32(last), int32(last + stride)})
 	}
-	if closed && last > first+stride {
+	if closed && last > first {
 		edges = append(edges, edge{int32(last), int32(first)})
 	}
 	return edges

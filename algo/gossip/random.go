@@ -29,9 +29,12 @@ func randomEdges(r request) ([]edge, error) {
 		}
 	}
 	if r.agents <= 2 || p == 1 {
-		return completeEdges(r) // no other connected graph can be drawn
+		p = 1 // no other connected graph can be drawn
 	}
 	expectedEdges := int64(p * pairs(r.agents))
+	if r.isDirected {
+		expectedEdges *= 2
+	}
 	edges, err := reserve(r.agents, float64(expectedEdges))
 	if err != nil {
 		return nil, err
@@ -44,12 +47,28 @@ func randomEdges(r request) ([]edge, error) {
 	skips := newSkipper(p, r.seed)
 	draws := max(minDraws, drawBudget/(int64(r.agents)+expectedEdges))
 	for range draws {
-		edges = appendRandom(edges[:0], r.agents, skips)
-		if findComponents(r.agents, edges).count == 1 {
+		if edges = appendRandom(edges[:0], r.agents, skips); r.isDirected {
+			for k, e := range edges {
+				edges[k] = edge{e[1], e[0]}
+			}
+			edges = appendRandom(edges, r.agents, skips)
+		}
+		if r.connects(edges) {
 			return edges, nil
 		}
 	}
 	return nil, fmt.Errorf("p is too small to connect %d agents: none of %d draws was connected; %s", r.agents, draws, advice)
+}
+
+func (r *request) connects(edges []edge) bool {
+	if !r.isDirected {
+		return findComponents(r.agents, edges).count == 1
+	}
+	senders, receivers := make([][]int32, r.agents), make([][]int32, r.agents)
+	for _, e := range edges {
+		senders[e[1]], receivers[e[0]] = append(senders[e[1]], e[0]), append(receivers[e[0]], e[1])
+	}
+	return firstUnreached(senders) < 0 && firstUnreached(receivers) < 0
 }
 
 // defaultProbability is at least twice ln(m)/m, where random graphs turn

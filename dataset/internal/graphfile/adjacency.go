@@ -86,7 +86,7 @@ func (h shape) read(s *sheet, top row) (*Graph, error) {
 	} else if !isSure && (fault != nil || !h.admits(rowNames) || !values.looksLikeMatrix(places != nil)) {
 		return nil, nil
 	}
-	if h.header == nil && !h.hasRowNames && n > 3 && column(top.cells).counts() && values.isSymmetric() {
+	if h.header == nil && !h.hasRowNames && n > 3 && column(top.cells).counts() && values.all(func(i, j int, value float64) bool { return i > 0 || value == values.at(j, 0) }) {
 		return nil, textio.AtLine(top.line, errors.New("the first row and column may be names or entries; if they are names, leave the first cell empty"))
 	}
 	return values.graph(h.names(rowNames), places, top.line)
@@ -198,18 +198,32 @@ func (m square) isSymmetric() bool {
 func (m square) looksLikeMatrix(isNamed bool) bool {
 	isBinary := m.all(func(_, _ int, value float64) bool { return value == 0 || value == 1 })
 	isHollow := m.all(func(i, j int, value float64) bool { return i != j || value == 0 })
+	holdsIDs := m.all(func(_, j int, value float64) bool { return j >= 2 || value >= 0 && value == math.Trunc(value) })
+	// The weights of a directed graph need not be symmetric, but its rows or columns share out a whole.
+	isStochastic := !holdsIDs && m.sumsToOne()
 	switch len(m) {
 	case 2:
 		return isNamed && isHollow
 	case 3:
-		holdsIDs := m.all(func(_, j int, value float64) bool { return j == 2 || value >= 0 && value == math.Trunc(value) })
 		hasLoop := m.at(0, 0) == m.at(0, 1) || m.at(1, 0) == m.at(1, 1) || m.at(2, 0) == m.at(2, 1)
-		return isBinary || m.isSymmetric() && (isHollow || !holdsIDs) || isHollow && (hasLoop || !holdsIDs)
+		return isBinary || isStochastic || m.isSymmetric() && (isHollow || !holdsIDs) || isHollow && (hasLoop || !holdsIDs)
 	}
-	return isBinary || isHollow || m.isSymmetric()
+	return isBinary || isHollow || isStochastic || m.isSymmetric()
 }
 
-// graph links the ends of each entry that is not 0. places may move the columns.
+// sumsToOne tells whether all rows do, or all columns, to the two digits that a person might write.
+func (m square) sumsToOne() bool {
+	rows, columns := make([]float64, len(m)), make([]float64, len(m))
+	for i, entries := range m {
+		for j, value := range entries {
+			rows[i], columns[j] = rows[i]+value, columns[j]+value
+		}
+	}
+	isOff := func(sum float64) bool { return !(math.Abs(sum-1) < 0.05) }
+	return !slices.ContainsFunc(rows, isOff) || !slices.ContainsFunc(columns, isOff)
+}
+
+// graph links the row of each entry that is not 0 to its column. places may move the columns.
 func (m square) graph(names []string, places []int, line int) (*Graph, error) {
 	if sorted := slices.Compact(slices.Sorted(slices.Values(names))); len(sorted) < len(names) || sorted[0] == "" {
 		return nil, textio.AtLine(line, errors.New("the adjacency table has a name that is empty or comes twice; give each node its own"))
@@ -228,6 +242,5 @@ func (m square) graph(names []string, places []int, line int) (*Graph, error) {
 		}
 	}
 	g.orderIfIntegers(names)
-	g.mergePairs()
 	return g, nil
 }

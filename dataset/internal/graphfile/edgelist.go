@@ -127,6 +127,5 @@ func (l *edgeList) finish() (*Graph, error) {
 		}
 		l.orderIfIntegers(whole)
 	}
-	l.mergePairs()
 	return &l.Graph, nil
 }

@@ -15,7 +15,16 @@ type Graph struct {
 }
 
 // Read reads any of the formats, which it tells from the content.
-func Read(in *textio.Input) (*Graph, error) {
+func Read(in *textio.Input, isDirected bool) (*Graph, error) {
+	g, err := readAsWritten(in)
+	if err == nil {
+		g.mergePairs(isDirected)
+	}
+	return g, err
+}
+
+// readAsWritten gives each pair its sender first, and may repeat it.
+func readAsWritten(in *textio.Input) (*Graph, error) {
 	if IsMatrixMarket(in) {
 		return readMatrixMarket(in.Text)
 	}
@@ -50,11 +59,14 @@ func (e *Graph) orderIfIntegers(names []string) {
 }
 
 // mergePairs drops self-loops and repeats, and sorts the rest.
-func (e *Graph) mergePairs() {
+func (e *Graph) mergePairs(isDirected bool) {
 	links := e.Pairs[:0]
 	for _, pair := range e.Pairs {
-		if i, j := pair[0], pair[1]; i != j {
-			links = append(links, [2]int{min(i, j), max(i, j)})
+		if !isDirected {
+			pair = [2]int{min(pair[0], pair[1]), max(pair[0], pair[1])}
+		}
+		if pair[0] != pair[1] {
+			links = append(links, pair)
 		}
 	}
 	slices.SortFunc(links, func(a, b [2]int) int { return slices.Compare(a[:], b[:]) })

@@ -15,6 +15,8 @@ var (
 	plainTargets = []string{"target", "dst", "to", "destination", "tonodeid"}
 	sources      = slices.Concat(plainSources, []string{"origin", "sender", "parent", "start", "tail", "left"})
 	targets      = slices.Concat(plainTargets, []string{"dest", "receiver", "recipient", "child", "end", "head", "right"})
+	// People use these either way round, so they do not say which end sends.
+	sidelessSources = []string{"parent", "tail", "left"}
 
 	// wrappedName finds "from" in from_id, FromNode and node_from.
 	wrappedName = regexp.MustCompile(`^(?:(?:node|vertex|id)[ _.-]?)?(.+?)(?:[ _.-]?(?:node|vertex|name|id))*$`)
@@ -26,6 +28,7 @@ func lower(cell []byte) string { return strings.ToLower(string(cell)) }
 
 // namedEnds returns the columns that a header calls source and target, or the like.
 func namedEnds(header [][]byte) (ends [2]int, ok bool) {
+	isSideless := false
 	for k, names := range [2][]string{sources, targets} {
 		// The lists begin with their surest names: "start" may be a time beside "source".
 		best := len(names)
@@ -37,6 +40,10 @@ func namedEnds(header [][]byte) (ends [2]int, ok bool) {
 		if best == len(names) {
 			return ends, false
 		}
+		isSideless = isSideless || slices.Contains(sidelessSources, names[best])
+	}
+	if isSideless {
+		slices.Sort(ends[:])
 	}
 	return ends, true
 }

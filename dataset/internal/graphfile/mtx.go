@@ -49,10 +49,14 @@ func readMatrixMarket(text io.Reader) (*Graph, error) {
 	case m.seen < m.entries:
 		return nil, textio.AtLine(number, fmt.Errorf("the file is cut off after %d of its %d entries", m.seen, m.entries))
 	}
-	m.edges.mergePairs()
+	m.edges.mergePairs(true)
 	// A small file must not make a vast list of nodes.
 	const spareNodes = 1 << 16
-	if linked := 2 * len(m.edges.Pairs); m.order > linked+spareNodes {
+	linked := len(m.edges.Pairs)
+	if m.symmetry == "general" {
+		linked *= 2
+	}
+	if m.order > linked+spareNodes {
 		return nil, fmt.Errorf("the graph is not connected: at least %d of its %d nodes have no link", m.order-linked, m.order)
 	}
 	for node := range m.order {
@@ -165,8 +169,11 @@ func (m *matrixFile) add(row, col int, text string) error {
 	if err != nil {
 		return fmt.Errorf("value %s %w", textio.Quote([]byte(text)), err)
 	}
-	if value != 0 {
-		return m.edges.link(row, col)
+	if value == 0 {
+		return nil
 	}
-	return nil
+	if err = m.edges.link(row, col); err == nil && m.symmetry != "general" {
+		err = m.edges.link(col, row)
+	}
+	return err
 }
