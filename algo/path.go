@@ -27,7 +27,7 @@ type PathSettings struct {
 	// folds, each class evenly, and alike for any number of threads or ranks.
 	Folds int
 	Seed  uint64
-	// Solver serves for each point, and its Method is Newton unless given. Its checkpoints
+	// Solver serves for each point, and its Method is Newton unless given, or ProxMudag on bad links. Its checkpoints
 	// cover the whole path. It takes no Start, Progress, Summary or NoTolerance.
 	Solver Settings
 	// Progress, if set, is called after each point.

@@ -59,7 +59,7 @@ func newPathJob(ctx context.Context, p Problem, settings PathSettings) (*pathJob
 	if err != nil {
 		return nil, err
 	}
-	if settings.Solver.Custom == nil {
+	if settings.Solver.Custom == nil && v.measured.Links == nil {
 		settings.Solver.Method = cmp.Or(settings.Solver.Method, Newton)
 	}
 	spec := v.measured.Spec

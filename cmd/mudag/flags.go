@@ -75,14 +75,15 @@ func (o *solveOptions) declareProblem(flags *pflag.FlagSet) {
 	flags.StringVar(&o.spec.Read.AgentColumn, "agent-column", "", "a table's `COLUMN` that names each row's agent, in place of --split")
 	flags.StringVar(&o.spec.Graph, "graph", defaults.Graph, "a graph file or a `SPEC`: ring, path, grid[:RxC], torus[:RxC],\nstar, complete, exponential, barbell or random[:P]")
 	declareWeights(flags, &o.spec.Weights)
-	flags.Uint64Var(&o.spec.Seed, "seed", defaults.Seed, "seed `S` of a random graph or split, and of the sample")
+	declareFaults(flags, &o.spec.Faults)
+	flags.Uint64Var(&o.spec.Seed, "seed", defaults.Seed, "seed `S` of a random graph or split, of failing links, and of the sample")
 }
 
 func (o *solveOptions) declare(flags *pflag.FlagSet) {
 	o.declareProblem(flags)
 	s := &o.settings
 	flags.StringVar((*string)(&s.Method), "method", "auto", fmt.Sprintf("the method, by `NAME`: auto or one of\n%v", algo.Methods()))
-	flags.StringVar((*string)(&s.Mixer), "mixer", "auto", "the mixer, by `NAME`: auto, fitted, fastmix, chebyshev or plain")
+	flags.StringVar((*string)(&s.Mixer), "mixer", "auto", "the mixer, by `NAME`: auto, fitted, fastmix, chebyshev or plain;\nor damped, for links that fail or are narrow")
 	flags.IntVar(&s.RoundsPerMix, "rounds", 0, "`K` rounds of communication in a mix (default: automatic)")
 	flags.Float64Var(&s.StepSize, "step", 0, "step size η (default: automatic)")
 	flags.StringVar((*string)(&s.Precondition), "precondition", "auto", "the preconditioner, by `NAME`: auto, none, diagonal or full")
@@ -146,6 +147,7 @@ func (o *solveOptions) check(flags *pflag.FlagSet) error {
 	}
 	return cmp.Or(
 		checkNotEmpty(flags),
+		o.checkFaults(flags),
 		o.checkSite(flags),
 		o.table.apply(&o.spec.Read),
 		o.checkNumbers(flags),

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,7 +10,6 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/mudag-go/mudag/algo/gossip"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/console"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/exit"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/job"
@@ -19,12 +19,8 @@ import (
 
 // graphOptions is the command line of graph.
 type graphOptions struct {
-	name string
-	// agents is 0 unless it was given.
-	agents  int
-	weights gossip.Weights
-	seed    uint64
-	json    bool
+	spec job.Spec
+	json bool
 }
 
 func newGraphCommand(std console.Streams) *cobra.Command {
@@ -38,13 +34,17 @@ agents with like data; solve fits K to the real data.
 
 A SPEC is ring, path, grid[:RxC], torus[:RxC], star, complete, exponential,
 barbell or random[:P]. Any other name is a file: an edge list, an adjacency
-table or a Matrix Market matrix.`,
+table or a Matrix Market matrix.
+
+With --directed a SPEC is ring, torus, exponential or random. In a file the first
+node of an edge sends to the second, and a matrix's row to its column.`,
 		Example: `  mudag graph ring --agents 20
   mudag graph random:0.1 --seed 7 --weights metropolis
+  mudag graph exponential --directed
   mudag graph network.edges --json`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
-			options.name = args[0]
+			options.spec.Graph = args[0]
 			if err := options.check(command.Flags()); err != nil {
 				return err
 			}
@@ -53,21 +53,22 @@ table or a Matrix Market matrix.`,
 	}
 	flags := command.Flags()
 	flags.SortFlags = false
-	flags.IntVar(&options.agents, "agents", 0, "`M` agents (default: the graph's size, else 100)")
-	declareWeights(flags, &options.weights)
-	flags.Uint64Var(&options.seed, "seed", defaults.Seed, "seed `S` of a random graph")
+	flags.IntVar(&options.spec.Agents, "agents", 0, "`M` agents (default: the graph's size, else 100)")
+	declareWeights(flags, &options.spec.Weights)
+	declareDirected(flags, &options.spec.Directed)
+	flags.Uint64Var(&options.spec.Seed, "seed", defaults.Seed, "seed `S` of a random graph")
 	flags.BoolVar(&options.json, "json", false, "print one JSON object")
 	return command
 }
 
 func (o *graphOptions) check(flags *pflag.FlagSet) error {
 	switch {
-	case o.name == "":
+	case o.spec.Graph == "":
 		return exit.Usagef("the graph's name is empty; give a spec such as ring, or a file")
-	case flags.Changed("agents") && o.agents <= 0:
-		return exit.Usagef("--agents is %d; it must be positive", o.agents)
+	case flags.Changed("agents") && o.spec.Agents <= 0:
+		return exit.Usagef("--agents is %d; it must be positive", o.spec.Agents)
 	}
-	return checkWeights(o.weights)
+	return cmp.Or(checkWeights(o.spec.Weights), checkDirected(flags, &o.spec))
 }
 
 func (o *graphOptions) show(ctx context.Context, std console.Streams) error {
@@ -81,13 +82,13 @@ func (o *graphOptions) show(ctx context.Context, std console.Streams) error {
 	if o.json {
 		return report.WriteJSON(std.Out, *r)
 	}
-	return r.WritePlain(std.Out, o.name)
+	return r.WritePlain(std.Out, o.spec.Graph)
 }
 
 func (o *graphOptions) survey(warnings io.Writer) (*report.Graph, error) {
-	graph, network, err := job.LoadGraph(o.name, o.agents, o.seed, o.weights, warnings)
+	network, err := o.spec.LoadNetwork(warnings)
 	if err != nil {
 		return nil, err
 	}
-	return report.NewGraph(graph, network, o.weights), nil
+	return report.NewGraph(network, o.spec.Weights), nil
 }

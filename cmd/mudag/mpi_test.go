@@ -183,6 +183,8 @@ func TestRanksRefuseToDiffer(t *testing.T) {
 		"differ in --split":       {data, "--split", "shuffle"},
 		"differ in --agent-l2":    {data, "--agent-l2", writeFile(t, "l2", "1 2 3 4 5 6 7 8 9 10")},
 		"differ in their data":    {},
+		"differ in --bits":        {data, "--bits", "8"},
+		"differ in --directed":    {data, "--directed"},
 	} {
 		t.Run(cause, func(t *testing.T) {
 			t.Parallel()

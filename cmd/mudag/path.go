@@ -58,8 +58,8 @@ func (o *pathOptions) declarePath(flags *pflag.FlagSet) {
 	flags.IntVar(&o.points, "points", algo.DefaultPathPoints, "fit `N` values of γ")
 	flags.IntVar(&o.folds, "folds", 0, "pick γ by cross-validation over `K` folds (default: none)")
 	usages := map[string]string{
-		"seed":      "seed `S` of the folds, of a random graph or split, and of the sample",
-		"method":    "the method, by `NAME`: any of solve's that takes an l1 term",
+		"seed":      "seed `S` of the folds, of a random graph or split, of failing links, and of the sample",
+		"method":    "the method, by `NAME`: any of solve's that takes an l1 term;\non links that fail, are narrow or run one way the default is proxmudag",
 		"tol":       "stop each point within `T` of its optimal objective;\nwhere the loss has the labels' units, the default follows their scale",
 		"max-steps": "stop each point after `N` steps",
 		"plot":      "draw the weights and the held-out loss in a .png, .svg or .pdf `FILE`",
@@ -67,7 +67,7 @@ func (o *pathOptions) declarePath(flags *pflag.FlagSet) {
 		"json":      "print one JSON object, with each point's weights, in place of the report",
 	}
 	o.declare(&o.solveFlags)
-	o.settings.Method, o.solveFlags.Lookup("method").DefValue = algo.Newton, string(algo.Newton)
+	o.solveFlags.Lookup("method").DefValue = string(algo.Newton) // which is what auto gives a path
 	o.solveFlags.VisitAll(func(flag *pflag.Flag) {
 		if !slices.Contains([]string{"l1", "summary", "trace"}, flag.Name) {
 			flag.Usage = cmp.Or(usages[flag.Name], flag.Usage)

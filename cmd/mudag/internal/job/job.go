@@ -21,11 +21,11 @@ import (
 
 // Job is a problem that is ready to solve, and what a report says about it.
 type Job struct {
-	Spec                     *Spec
-	Family                   family.Family
-	Problem                  algo.Problem
-	Data                     *dataset.Data
-	Rows, RowsDropped, Edges int
+	Spec              *Spec
+	Family            family.Family
+	Problem           algo.Problem
+	Data              *dataset.Data
+	Rows, RowsDropped int
 	// OwnSchema is that of a site's own file, whose columns may lie elsewhere than Data says. It is nil for others.
 	OwnSchema *dataset.Schema
 	// L2 is the mean of the agents' ridge weights.
@@ -101,12 +101,12 @@ func (s *Spec) Load(c *cluster.Cluster, std console.Streams) (*Job, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", inputs, err)
 	}
-	graph, network, err := source.build(part.Agents, s.Seed, s.Weights)
+	network, err := source.build(part.Agents, s.Seed, s.Weights)
 	if err != nil {
 		return nil, err
 	}
-	j.Problem = algo.Problem{Smooth: smooth, Regularizer: objective.L1(s.L1), Network: network, Cluster: c}
-	j.Rows, j.Edges, j.L2, j.SetupTime = smooth.Rows(), graph.Edges(), smooth.L2(), time.Since(start)-j.LoadTime
+	j.Problem = algo.Problem{Smooth: smooth, Regularizer: objective.L1(s.L1), Network: network, Links: &algo.Links{Failure: s.LinkFailure, Bits: s.Bits, Seed: s.Seed}, Cluster: c}
+	j.Rows, j.L2, j.SetupTime = smooth.Rows(), smooth.L2(), time.Since(start)-j.LoadTime
 	return j, nil
 }
 
@@ -137,5 +137,5 @@ func (s *Spec) statedAgents(graph graphSource, l2Weights int) (int, error) {
 // Title heads a plot or a table of runs.
 func (j *Job) Title() string {
 	network := j.Problem.Network
-	return fmt.Sprintf("%s, %s, gap %.2g", filepath.Base(j.Spec.DataName()), spell.Count(network.Agents(), "agent"), network.Gap())
+	return fmt.Sprintf("%s, %s, gap %.2g%s", filepath.Base(j.Spec.DataName()), spell.Count(network.Agents(), "agent"), network.Gap(), j.Spec.titleOfFaults())
 }

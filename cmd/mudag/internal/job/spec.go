@@ -28,6 +28,7 @@ type Spec struct {
 	Graph   string
 	Weights gossip.Weights
 	Seed    uint64
+	Faults
 
 	Loss        objective.Loss
 	L2, L1      float64

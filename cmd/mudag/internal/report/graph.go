@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 
 	"github.com/mudag-go/mudag/algo"
@@ -22,8 +23,11 @@ var (
 
 // Graph is the outcome of graph. Scripts depend on its JSON keys.
 type Graph struct {
-	Agents       int                                  `json:"agents"`
-	Edges        int                                  `json:"edges"`
+	Agents   int  `json:"agents"`
+	Edges    int  `json:"edges"`
+	Directed bool `json:"directed"`
+	// Shares is there for a directed graph, whose Degree counts an agent's senders.
+	Shares       *Shares                              `json:"shares,omitzero"`
 	Degree       Degrees                              `json:"degree"`
 	Weights      gossip.Weights                       `json:"weights"`
 	Gap          Number                               `json:"gap"`
@@ -40,50 +44,89 @@ type Degrees struct {
 	Max  int    `json:"max"`
 }
 
+// Shares is the range of gossip.Network's.
+type Shares struct {
+	Min Number `json:"min"`
+	Max Number `json:"max"`
+}
+
 // NewGraph measures a network.
-func NewGraph(graph *gossip.Graph, network *gossip.Network, weights gossip.Weights) *Graph {
+func NewGraph(network *gossip.Network, weights gossip.Weights) *Graph {
 	r := &Graph{
-		Agents: graph.Agents(), Edges: graph.Edges(), Degree: degreesOf(graph),
+		Agents: network.Agents(), Edges: edgesOf(network), Directed: network.IsDirected(), Degree: degreesOf(network),
 		Weights: weights, Gap: Number(network.Gap()), Lambda2: Number(1 - network.Gap()),
 		RoundsPerMix: map[algo.Method]map[gossip.Mixer]int{},
-		Constants:    Constants{Number(likeData.L), Number(likeData.M), Number(likeData.Mu)},
 	}
+	c := likeData
+	if shares := network.Shares(); r.Directed {
+		r.Weights, r.Shares = "even", &Shares{Number(slices.Min(shares)), Number(slices.Max(shares))}
+		c.M /= slices.Min(shares) // an agent divides its gradient by its share
+	}
+	r.Constants = Constants{Number(c.L), Number(c.M), Number(c.Mu)}
 	for _, method := range GossipMethods {
 		r.RoundsPerMix[method] = map[gossip.Mixer]int{}
-		for _, mixer := range Mixers {
-			r.RoundsPerMix[method][mixer] = algo.RoundsPerMix(network, method, mixer, likeData)
+		for _, mixer := range r.mixers() {
+			r.RoundsPerMix[method][mixer] = algo.RoundsPerMix(network, method, mixer, c)
 		}
 	}
 	return r
 }
 
-func degreesOf(graph *gossip.Graph) Degrees {
-	d := Degrees{Min: graph.Degree(0), Mean: 2 * Number(graph.Edges()) / Number(graph.Agents())}
-	for agent := range graph.Agents() {
-		d.Min, d.Max = min(d.Min, graph.Degree(agent)), max(d.Max, graph.Degree(agent))
+func (r *Graph) mixers() []gossip.Mixer {
+	if r.Directed {
+		return []gossip.Mixer{gossip.Plain}
+	}
+	return Mixers
+}
+
+func edgesOf(network *gossip.Network) int {
+	if network.IsDirected() {
+		return network.Links()
+	}
+	return network.Links() / 2
+}
+
+func degreesOf(network *gossip.Network) Degrees {
+	d := Degrees{Min: network.Agents(), Mean: Number(network.Links()) / Number(network.Agents())}
+	for agent := range network.Agents() {
+		heard, _ := network.Matrix().Row(agent) // itself among them
+		d.Min, d.Max = min(d.Min, len(heard)-1), max(d.Max, len(heard)-1)
 	}
 	return d
+}
+
+func describeGraph(name string, agents, edges int, isDirected bool, weights gossip.Weights) string {
+	if isDirected {
+		return fmt.Sprintf("%s: %s, %s", name, spell.Count(agents, "agent"), spell.Count(edges, "one-way edge"))
+	}
+	return fmt.Sprintf("%s: %s, %s, %s weights", name, spell.Count(agents, "agent"), spell.Count(edges, "edge"), weights)
 }
 
 // WritePlain lays r out for a person.
 func (r *Graph) WritePlain(w io.Writer, name string) error {
 	t := new(table)
-	t.add("graph", "%s: %s, %s, %s weights", name, spell.Count(r.Agents, "agent"), spell.Count(r.Edges, "edge"), r.Weights)
-	t.add("degree", "least %d, mean %.4g, greatest %d", r.Degree.Min, r.Degree.Mean, r.Degree.Max)
-	t.add("gap", "%.4g (λ₂ = %.10g)", r.Gap, r.Lambda2)
+	t.add("graph", "%s", describeGraph(name, r.Agents, r.Edges, r.Directed, r.Weights))
+	if degrees := fmt.Sprintf("least %d, mean %.4g, greatest %d", r.Degree.Min, r.Degree.Mean, r.Degree.Max); r.Directed {
+		t.add("senders", "%s", degrees)
+		t.add("shares", "an agent comes to hold from %.3g to %.3g times the mean", r.Shares.Min, r.Shares.Max)
+		t.add("gap", "about %.3g (|λ₂| = %.6g)", r.Gap, r.Lambda2)
+	} else {
+		t.add("degree", "%s", degrees)
+		t.add("gap", "%.4g (λ₂ = %.10g)", r.Gap, r.Lambda2)
+	}
 	t.add("rounds", "K in a mix, for agents with like data; solve fits K to the real data")
 	width := 11
 	for _, rounds := range r.RoundsPerMix {
 		width = max(width, len(strconv.Itoa(rounds[gossip.Plain]))+2)
 	}
 	var header string
-	for _, mixer := range Mixers {
+	for _, mixer := range r.mixers() {
 		header += fmt.Sprintf("%*s", width, mixer)
 	}
 	t.add("", "%s", header)
 	for _, method := range GossipMethods {
 		var cells string
-		for _, mixer := range Mixers {
+		for _, mixer := range r.mixers() {
 			cells += fmt.Sprintf("%*d", width, r.RoundsPerMix[method][mixer])
 		}
 		t.add("  "+string(method), "%s", cells)

@@ -59,7 +59,7 @@ type PathPoint struct {
 func NewPath(j *job.Job, result *algo.PathResult, folds int) Path {
 	r := Path{
 		Status: result.Status, Reason: result.Reason, Events: append([]string{}, result.Events...), Tolerance: Number(result.Tolerance),
-		Problem: newProblem(j), Method: result.Method, Cost: Cost(result.Cost),
+		Problem: newProblem(j), Method: result.Method, Cost: costInBytes(result.Cost, result.BytesSent),
 		Tier: kernels.Tier(), Threads: result.Threads, Ranks: j.Problem.Cluster.Ranks(),
 		Seconds: Seconds{j.LoadTime.Seconds(), j.SetupTime.Seconds(), result.Time.Seconds()},
 		Folds:   folds, Points: make([]PathPoint, len(result.Points)), job: j, result: result,

@@ -41,6 +41,7 @@ func (r Path) WritePlain(w io.Writer) error {
 		}
 	}
 	t.add("cost", "%s", r.Cost)
+	t.addPathSums(r)
 	t.addSeconds(r.Seconds, r.Tier, r.Threads, r.Ranks-len(r.Sites))
 	return t.write(w)
 }

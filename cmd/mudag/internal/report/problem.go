@@ -33,6 +33,7 @@ type Problem struct {
 	Agents      int            `json:"agents"`
 	Edges       int            `json:"edges"`
 	Gap         Number         `json:"gap"`
+	Links
 	// Sites names all by rank, and Site the one that reports.
 	Sites []string `json:"sites,omitzero"`
 	Site  string   `json:"site,omitzero"`
@@ -56,7 +57,8 @@ func newProblem(j *job.Job) Problem {
 		Loss:        spec.Loss,
 		L2:          Number(j.L2),
 		Agents:      j.Problem.Network.Agents(),
-		Edges:       j.Edges,
+		Edges:       edgesOf(j.Problem.Network),
+		Links:       linksOf(spec),
 		Gap:         Number(j.Problem.Network.Gap()),
 	}
 	if p.Sites = j.Problem.Cluster.Sites(); p.Sites != nil {
@@ -67,7 +69,7 @@ func newProblem(j *job.Job) Problem {
 }
 
 func unloadedProblem(spec *job.Spec) Problem {
-	return Problem{Loss: spec.Loss, L2: Number(math.NaN()), Gap: Number(math.NaN())}
+	return Problem{Loss: spec.Loss, Links: linksOf(spec), L2: Number(math.NaN()), Gap: Number(math.NaN())}
 }
 
 // columnName is what --label would take for c, and empty if there is no column.
@@ -102,7 +104,8 @@ func (t *table) addProblem(r Problem, spec *job.Spec) {
 	}
 	t.addList("classes", quoteAll(r.Classes))
 	t.add("problem", "%s", describeProblem(r, spec))
-	t.add("graph", "%s: %s, %s, %s weights, gap %.3g", spec.Graph, spell.Count(r.Agents, "agent"), spell.Count(r.Edges, "edge"), spec.Weights, r.Gap)
+	t.add("graph", "%s, gap %.3g", describeGraph(spec.Graph, r.Agents, r.Edges, r.Directed, spec.Weights), r.Gap)
+	t.addLinks(spec)
 }
 
 func describeProblem(r Problem, spec *job.Spec) string {

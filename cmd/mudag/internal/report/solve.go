@@ -38,6 +38,7 @@ type Solve struct {
 	Rounds      int64 `json:"rounds"`
 	Averages    int   `json:"averages"`
 	FloatsSent  int64 `json:"floats_sent"`
+	BytesSent   int64 `json:"bytes_sent"`
 	Setup       Cost  `json:"setup"`
 	Stopping    Cost  `json:"stopping"`
 
@@ -67,6 +68,16 @@ type Cost struct {
 	Rounds     int64 `json:"rounds"`
 	Averages   int   `json:"averages"`
 	FloatsSent int64 `json:"floats_sent"`
+	BytesSent  int64 `json:"bytes_sent"`
+}
+
+const floatBytes = 8
+
+// costOf is for floats that were sent whole, as those of exact sums are.
+func costOf(c algo.Cost) Cost { return costInBytes(c, floatBytes*c.FloatsSent) }
+
+func costInBytes(c algo.Cost, bytes int64) Cost {
+	return Cost{c.Gradients, c.Rounds, c.Averages, c.FloatsSent, bytes}
 }
 
 // Seconds is the wall time of each phase.
@@ -108,8 +119,9 @@ func NewSolve(j *job.Job, result *algo.Result) Solve {
 		Gradients:   result.Cost.Gradients,
 		Rounds:      result.Cost.Rounds,
 		FloatsSent:  result.Cost.FloatsSent,
-		Setup:       Cost(result.SetupCost),
-		Stopping:    Cost(result.StoppingCost),
+		BytesSent:   result.BytesSent,
+		Setup:       costOf(result.SetupCost),
+		Stopping:    costOf(result.StoppingCost),
 
 		Tier:    kernels.Tier(),
 		Threads: plan.Threads,

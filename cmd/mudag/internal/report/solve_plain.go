@@ -27,12 +27,13 @@ func (r Solve) WritePlain(w io.Writer, spec *job.Spec) error {
 	t.add("objective", "%.14g", r.Objective)
 	t.add("bound", "%s", describeBound(r))
 	t.add("consensus", "the agents are %.2g from their mean", r.ConsensusError)
-	t.add("cost", "%s", Cost{Gradients: r.Gradients, Rounds: r.Rounds, Averages: r.Averages, FloatsSent: r.FloatsSent})
+	t.add("cost", "%s", Cost{Gradients: r.Gradients, Rounds: r.Rounds, Averages: r.Averages, FloatsSent: r.FloatsSent, BytesSent: r.BytesSent})
 	t.add("  set-up", "%s", r.Setup)
 	t.add("  stopping", "%s", r.Stopping)
 	if r.Summary != nil {
 		t.add("  summary", "%s", r.Summary.Cost)
 	}
+	t.addSums(r, spec)
 	t.addSeconds(r.Seconds, r.Tier, r.Threads, r.Ranks-len(r.Sites))
 	if r.Advice != "" {
 		t.add("advice", "%s", r.Advice)
@@ -68,5 +69,5 @@ func (c Cost) String() string {
 	if c.Averages > 0 {
 		text += ", " + spell.Count(c.Averages, "average")
 	}
-	return text + ", " + spell.Count(c.FloatsSent, "float") + " sent"
+	return text + ", " + spell.Count(c.FloatsSent, "float") + " sent in " + spell.Count(c.BytesSent, "byte")
 }

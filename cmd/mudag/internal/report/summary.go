@@ -47,7 +47,7 @@ func (r *Solve) AddSummary(j *job.Job, result *algo.Result) error {
 	r.Summary = &Summary{
 		Deviance: Number(s.Deviance), NullDeviance: Number(s.NullDeviance), AIC: Number(s.AIC),
 		Dispersion: Number(s.Dispersion), DegreesOfFreedom: Number(s.DegreesOfFreedom), hasDispersion: s.HasDispersion,
-		Notes: append([]string{}, s.Notes...), Cost: Cost(result.SummaryCost),
+		Notes: append([]string{}, s.Notes...), Cost: costOf(result.SummaryCost),
 	}
 	if fit.Classes != nil {
 		r.Summary.reference = fit.Classes[0]
