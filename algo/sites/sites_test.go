@@ -202,7 +202,7 @@ func TestRestartedSiteRejoinsASolve(t *testing.T) {
 
 func TestSitesNameTheOneThatIsMissing(t *testing.T) {
 	c := newConsortium(t, 4)
-	c.options[0].Wait = time.Second
+	c.options[0].Wait = 2 * time.Second
 	var results []func() error
 	for site := range 3 {
 		results = append(results, c.start(c.options[site], c.fit(site, algo.Settings{})))

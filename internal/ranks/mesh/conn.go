@@ -17,6 +17,7 @@ type conn struct {
 	// What has been read.
 	incarnation, epoch   uint64
 	hasNews, hasCarried  bool
+	heardBye             bool
 	heardAt              time.Time
 	isSilent, isDetached bool
 
@@ -144,7 +145,7 @@ func (n *node) awaitFrame(c *conn) frame {
 func (n *node) nextFrame(c *conn) frame {
 	l := c.link
 	// A finished site may have reached a neighbour's next run, which its news would restart.
-	if c.toldEdition != n.edition && !n.isFinished && !l.hasLeft {
+	if c.toldEdition != n.edition && !n.isFinished {
 		c.toldEdition, c.toldTaken = n.edition, l.taken
 		return news{roster: append(roster(nil), n.roster...), taken: l.taken, end: l.queued, isClosed: n.isClosed, cause: n.cause}
 	}

@@ -52,7 +52,7 @@ func (n *node) keepDialling(l *link) {
 func (n *node) lacks(l *link) bool {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	return len(l.conns) == 0 && !l.hasLeft && !l.knowsWeLeave
+	return len(l.conns) == 0 && l.parted == 0
 }
 
 // noteObstacle keeps what ended an attempt, and reports whether the next will probably end the same way.

@@ -3,6 +3,7 @@ package mesh
 import (
 	"cmp"
 	"errors"
+	"slices"
 	"time"
 )
 
@@ -72,27 +73,19 @@ func (n *node) leave() {
 	defer n.mu.Unlock()
 	n.isLeaving, n.isClosed = true, true
 	n.doom("")
-	deadline := time.Now().Add(n.linger)
-	for time.Now().Before(deadline) && n.life.Err() == nil && n.isNeeded() {
+	for began := time.Now(); time.Since(began) < n.linger && n.life.Err() == nil && slices.ContainsFunc(n.links, n.isNeededBy); {
 		n.changed.Wait() // the watch wakes it too
 	}
 }
 
-func (n *node) isNeeded() bool {
-	for _, l := range n.links {
-		switch {
-		case l.knowsWeLeave:
-		case l.hasLeft:
-			for _, c := range l.conns {
-				if c.owesNoted || time.Since(c.notedAt) < flushTime {
-					return true
-				}
-			}
-		case l.downFor() < min(n.linger, n.Wait):
-			return true
-		}
+func (n *node) isNeededBy(l *link) bool {
+	if l.parted == 0 {
+		return l.downFor() < min(n.linger, n.Wait)
 	}
-	return false
+	return slices.ContainsFunc(l.conns, func(c *conn) bool {
+		isUntoldTwin := c.isGreeted() && c.incarnation != l.parted && !c.heardBye && !n.isFinished
+		return isUntoldTwin || c.owesNoted || time.Since(c.notedAt) < flushTime
+	})
 }
 
 // hearBye takes a neighbour's leave.
@@ -108,7 +101,7 @@ func (n *node) hearBye(c *conn, b bye) error {
 	default:
 		n.fail(errors.New(l.name + " had finished and left before another site was restarted"))
 	}
-	l.hasLeft, c.owesNoted = true, true
+	l.hasLeft, l.parted, c.heardBye, c.owesNoted = true, c.incarnation, true, true
 	n.announce()
 	return nil
 }

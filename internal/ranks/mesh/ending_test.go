@@ -3,6 +3,7 @@ package mesh
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -20,20 +21,21 @@ func passing(work func(*Session) error) func(*Session) error {
 func TestAllNameTheMissingSite(t *testing.T) {
 	w := newWorld(t, 0, line(4)...)
 	a, b := w.start(0, passing(chat(5, 10))), w.start(1, passing(chat(5, 10)))
-	a.awaitPhase(1, working)
-	w.wait = time.Second
 	c := w.start(2, passing(chat(5, 10)))
-	wantFailure(`site "d" is missing: site "c" had no link to it for 1s`, a, b, c)
 	for _, p := range []*process{a, b, c} {
 		p.awaitNotice(`waiting for site "d"`)
 	}
+	c.set(func(n *node) { n.Wait = 50 * time.Millisecond })
+	wantFailure(`site "d" is missing: site "c" had no link to it for 50ms`, a, b, c)
 }
 
 func TestKilledSiteIsMissing(t *testing.T) {
-	w := newWorld(t, 0, ring(5)...)
-	w.wait = time.Second
+	w := newWorld(t, time.Millisecond, ring(5)...)
 	all := w.startAll(passing(chat(1<<30, 10)))
-	all[0].awaitTraffic()
+	for _, p := range all {
+		p.awaitTraffic()
+		p.set(func(n *node) { n.Wait = 100 * time.Millisecond })
+	}
 	all[0].kill()
 	wantFailure(`site "a" is missing`, all[1:]...)
 }
@@ -48,7 +50,7 @@ func TestLateStarterIsFound(t *testing.T) {
 
 func TestCauseComesAfterWhatWasSent(t *testing.T) {
 	w := newWorld(t, time.Millisecond, line(3)...)
-	w.timing.linger, w.timing.patience = hang, hang
+	w.timing.patience = hang
 	a := w.start(0, passing(func(s *Session) error {
 		return errors.Join(s.Send(1, "last", make([]byte, 5*maxChunk)), errors.New("too few\x1b[2J rows"+strings.Repeat("!", maxText)))
 	}))
@@ -62,8 +64,8 @@ func TestCauseComesAfterWhatWasSent(t *testing.T) {
 		return s.Receive(0, "more", nil)
 	}))
 	c := w.start(2, chat(0, 0))
-	wantFailure("too few", a)
 	wantFailure("too few [2J rows", b, c)
+	wantFailure("too few", a)
 	if got := len(c.err.Error()); got > maxText {
 		t.Errorf("the cause has %d bytes", got)
 	}
@@ -71,10 +73,25 @@ func TestCauseComesAfterWhatWasSent(t *testing.T) {
 
 func TestErrorWithoutACauseStaysAtItsSite(t *testing.T) {
 	w := newWorld(t, 0, line(2)...)
-	w.timing.linger = hang
 	w.start(0, func(*Session) error { return errors.New("a cell") })
-	if err := w.start(1, chat(1, 10)).result(); err == nil || err.Error() != `site "a" stopped` {
-		t.Errorf("got %v", err)
+	b := w.start(1, chat(1, 10))
+	if wantFailure(`site "a" stopped`, b); strings.Contains(b.err.Error(), "cell") {
+		t.Errorf("got %v", b.err)
+	}
+}
+
+func TestLingeringIsBounded(t *testing.T) {
+	w := newWorld(t, 0, line(2)...)
+	w.dropAddress(1)
+	w.timing.silence = 2 * hang
+	work, open := gated(func(*Session) error { return context.Canceled })
+	a := w.start(0, work)
+	w.start(1, chat(1, 1))
+	a.awaitLinks()
+	a.set(func(n *node) { n.linger = 50 * time.Millisecond })
+	w.relays[0].SetBlackHole(true)
+	if open(); !errors.Is(a.result(), context.Canceled) {
+		t.Errorf("got %v", a.err)
 	}
 }
 
@@ -85,7 +102,6 @@ func TestSiteThatIsDoneCannotBeWaitedFor(t *testing.T) {
 
 func TestFailureEndsTheWaitForAnother(t *testing.T) {
 	w := newWorld(t, 0, line(4)...)
-	w.timing.linger = 2 * time.Second
 	toD := passing(func(s *Session) error { return s.Receive(s.Rank()+1, "never", nil) })
 	b, c := w.start(1, toD), w.start(2, toD)
 	b.awaitPhase(2, working)
@@ -97,8 +113,7 @@ func TestInterruptLeavesAHealthyRunAlone(t *testing.T) {
 	w := newWorld(t, 0, line(2)...)
 	work, open := gated(chat(20, 10))
 	all := w.startAll(work)
-	all[0].awaitPhase(1, working)
-	all[0].await("stop waiting", func() bool { return len(all[0].node.roster[0].awaited)+len(all[0].node.roster[1].awaited) == 0 })
+	all[0].awaitLinks()
 	all[0].interrupt()
 	all[0].await("see the interrupt", func() bool { return all[0].node.interrupt != nil })
 	open()
@@ -108,7 +123,7 @@ func TestInterruptLeavesAHealthyRunAlone(t *testing.T) {
 func TestInterruptEndsTheWaitForAFarSite(t *testing.T) {
 	w := newWorld(t, 0, line(3)...)
 	a, b := w.start(0, passing(chat(5, 10))), w.start(1, passing(chat(5, 10)))
-	a.awaitNotice(`waiting for site "c"`)
+	a.await("wait for c alone", func() bool { return slices.Equal(a.node.awaited, []int{2}) })
 	a.interrupt()
 	wantFailure(`site "a" was interrupted while it waited for site "c"`, a, b)
 	if !errors.Is(a.err, context.Canceled) {
@@ -117,7 +132,7 @@ func TestInterruptEndsTheWaitForAFarSite(t *testing.T) {
 }
 
 func TestInterruptEndsEverythingAfterAGrace(t *testing.T) {
-	w := newWorld(t, 0, line(3)...)
+	w := newWorld(t, time.Millisecond, line(3)...)
 	w.timing.grace = 50 * time.Millisecond
 	all := w.startAll(passing(chat(1<<30, 10)))
 	all[0].awaitTraffic()

@@ -20,7 +20,7 @@ import (
 
 // TestMain also checks that no goroutine of the package, or of gRPC, is left.
 func TestMain(m *testing.M) {
-	_ = flag.Set("test.parallel", "12") // most tests only wait
+	_ = flag.Set("test.parallel", "8") // most tests only wait
 	before, code := runtime.NumGoroutine(), m.Run()
 	for i := 0; code == 0 && runtime.NumGoroutine() > before+1; i++ { // fuzzing leaves one
 		if time.Sleep(10 * time.Millisecond); i == 100 {
@@ -39,9 +39,10 @@ func stacks() string {
 // hang is how long a test waits for what should come at once.
 const hang = 40 * time.Second
 
+// quick has no deadline that a slow machine could miss. A test sets one once its links are up.
 var quick = timing{
 	beat: 100 * time.Millisecond, silence: 5 * time.Second, patience: 100 * time.Millisecond,
-	linger: 500 * time.Millisecond, standBy: 2 * time.Second, grace: hang,
+	linger: hang, standBy: hang, grace: hang,
 }
 
 func keyOf(name string) ed25519.PrivateKey {
@@ -60,10 +61,13 @@ type world struct {
 	wait   time.Duration
 }
 
-func newWorld(t testing.TB, delay time.Duration, links ...[2]int) *world {
-	if t, isTest := t.(*testing.T); isTest {
-		t.Parallel()
-	}
+func newWorld(t *testing.T, delay time.Duration, links ...[2]int) *world {
+	t.Parallel()
+	return newBusyWorld(t, delay, links...)
+}
+
+// newBusyWorld is for a test that would starve others.
+func newBusyWorld(t testing.TB, delay time.Duration, links ...[2]int) *world {
 	w := &world{t: t, plan: Plan{Links: links}, timing: quick, wait: hang}
 	for _, link := range links {
 		for len(w.listen) <= max(link[0], link[1]) {
@@ -191,7 +195,30 @@ func (p *process) awaitPhase(rank int, want phase) {
 	p.await("know the phase", func() bool { e := p.node.roster[rank]; return e.incarnation != 0 && e.phase >= want })
 }
 
+func (p *process) set(change func(*node)) {
+	p.node.mu.Lock()
+	defer p.node.mu.Unlock()
+	change(p.node)
+}
+
+func (p *process) awaitLinks() {
+	p.t.Helper()
+	p.await("have its links", func() bool { return len(p.node.downFor(0))+len(p.node.awaited) == 0 })
+}
+
+// dismiss ends the lingering of sites once all of them know how the run ends.
+func dismiss(all []*process) {
+	for _, p := range all {
+		p.t.Helper()
+		p.await("leave", func() bool { return p.node.isLeaving })
+	}
+	for _, p := range all {
+		p.set(func(n *node) { n.linger = 0 })
+	}
+}
+
 func wantSuccess(all ...*process) {
+	dismiss(all)
 	for _, p := range all {
 		p.t.Helper()
 		if err := p.result(); err != nil {
@@ -201,6 +228,7 @@ func wantSuccess(all ...*process) {
 }
 
 func wantFailure(text string, all ...*process) {
+	dismiss(all)
 	for _, p := range all {
 		p.t.Helper()
 		if err := p.result(); err == nil || !strings.Contains(err.Error(), text) {

@@ -48,7 +48,7 @@ func (n *node) readOne(c *conn) error {
 	if !c.saidBye {
 		return breach("a frame out of order")
 	}
-	c.link.knowsWeLeave = true
+	c.link.knowsWeLeave, c.link.parted = true, c.incarnation
 	return io.EOF
 }
 
@@ -57,7 +57,7 @@ func (n *node) isCurrent(c *conn) bool { return c.hasNews && c.epoch == n.epoch 
 
 func (n *node) hearHello(c *conn, h hello) error {
 	l := c.link
-	if (l.hasLeft || l.knowsWeLeave) && h.incarnation != l.incarnation {
+	if l.parted != 0 && h.incarnation != l.parted {
 		return errEarlierRun
 	}
 	if h.version != Version {
@@ -69,7 +69,7 @@ func (n *node) hearHello(c *conn, h hello) error {
 		n.fail(fmt.Errorf("the sites files of %s and %s differ: %s", n.name(), l.name, how))
 		return errDiffers
 	}
-	c.incarnation, l.incarnation, l.isUp, l.obstacle = h.incarnation, h.incarnation, true, ""
+	c.incarnation, l.isUp, l.obstacle = h.incarnation, true, ""
 	if l.wasMissed {
 		l.wasMissed = false
 		n.notices.say("linked to " + l.name)

@@ -16,11 +16,9 @@ type link struct {
 	// conns are all read, but only the last carries chunks. So two ends that dial at once need not agree on which to keep.
 	conns []*conn
 	// vacated wakes the dialler.
-	vacated chan struct{}
-	// incarnation is that of the last hello.
-	incarnation uint64
-	isUp        bool
-	downSince   time.Time
+	vacated   chan struct{}
+	isUp      bool
+	downSince time.Time
 	// obstacle is why the last attempt to connect failed.
 	obstacle string
 	// wasMissed says that a notice told of its absence.
@@ -28,6 +26,8 @@ type link struct {
 	// cause is the neighbour's word on why the run cannot succeed.
 	cause                 string
 	hasLeft, knowsWeLeave bool
+	// parted is the incarnation of which one of those holds, or 0.
+	parted uint64
 }
 
 func (l *link) isListening() bool { return !l.isClosed && !l.hasLeft }

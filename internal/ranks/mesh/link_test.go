@@ -44,7 +44,7 @@ func TestCutsLoseAndDoubleNothing(t *testing.T) {
 }
 
 func TestBothSendMuchBeforeReceiving(t *testing.T) {
-	w := newWorld(t, 0, line(2)...)
+	w := newBusyWorld(t, 0, line(2)...)
 	size := 100 << 20
 	if testing.Short() {
 		size = 3 * window
@@ -63,17 +63,17 @@ func TestBothSendMuchBeforeReceiving(t *testing.T) {
 }
 
 func TestSenderKeepsToTheWindow(t *testing.T) {
-	w := newWorld(t, 0, line(2)...)
-	const count = 2 * window / 256
+	w := newBusyWorld(t, 0, line(2)...)
+	const size, count = 4096 - 256, 2 * window / 4096
 	work, open := gated(func(s *Session) (err error) {
 		for i := 0; i < count && err == nil; i++ {
-			err = s.Receive(0, "empty", nil)
+			err = s.Receive(0, "page", make([]byte, size))
 		}
 		return err
 	})
 	a := w.start(0, func(s *Session) (err error) {
 		for i := 0; i < count && err == nil; i++ {
-			err = s.Send(1, "empty", nil)
+			err = s.Send(1, "page", make([]byte, size))
 		}
 		return err
 	})
@@ -88,16 +88,32 @@ func TestSenderKeepsToTheWindow(t *testing.T) {
 func TestSilentlyDeadLinkIsRedialled(t *testing.T) {
 	w := newWorld(t, 0, line(2)...)
 	w.dropAddress(1)
-	w.timing.silence = 600 * time.Millisecond
 	work, open := gated(chat(5, 100))
 	all := w.startAll(work)
 	all[1].awaitPhase(0, working)
 	w.relays[0].SetBlackHole(true)
 	w.relays[0].SetBlackHole(false)
+	all[1].set(func(n *node) { n.links[0].conns[0].heardAt = time.Now().Add(3*n.beat - n.silence) })
 	open()
 	wantSuccess(all...)
 	if told := all[1].notices(); !strings.Contains(told, `lost the link to site "a"`) || !strings.Contains(told, `linked to site "a"`) {
 		t.Errorf("told %q", told)
+	}
+}
+
+func TestBeatsKeepAnIdleLinkAlive(t *testing.T) {
+	w := newWorld(t, 0, line(2)...)
+	w.dropAddress(1)
+	work, open := gated(chat(1, 1))
+	all := w.startAll(work)
+	for _, p := range all {
+		p.awaitLinks()
+		since := time.Now().Add(3 * w.timing.beat)
+		p.await("hear beats", func() bool { return p.node.links[0].conns[0].heardAt.After(since) })
+	}
+	open()
+	if wantSuccess(all...); strings.Contains(all[1].notices(), "lost") {
+		t.Errorf("told %q", all[1].notices())
 	}
 }
 
@@ -113,13 +129,15 @@ func TestOneDirectionIsEnough(t *testing.T) {
 
 func TestTwoDirectionsDoNotFlap(t *testing.T) {
 	w := newWorld(t, 5*time.Millisecond, line(2)...)
-	w.wait = time.Second
 	work, open := gated(chat(5, 100))
 	all := w.startAll(work)
-	all[0].awaitPhase(1, working)
-	all[1].awaitPhase(0, working)
+	const wait = 100 * time.Millisecond
+	for _, p := range all {
+		p.awaitLinks()
+		p.set(func(n *node) { n.Wait = wait })
+	}
 	calls := w.relays[0].Calls() + w.relays[1].Calls()
-	time.Sleep(w.wait + 200*time.Millisecond) // sites that only compute are not missing
+	time.Sleep(4 * wait) // sites that only compute are not missing
 	if now := w.relays[0].Calls() + w.relays[1].Calls(); now > calls+1 {
 		t.Errorf("%d calls became %d", calls, now)
 	}
@@ -160,11 +178,11 @@ func BenchmarkWideArea(b *testing.B) {
 		b.Run(strconv.Itoa(size), func(b *testing.B) {
 			var marks [4]time.Time
 			for b.Loop() {
-				w := newWorld(b, delay, line(2)...)
+				w := newBusyWorld(b, delay, line(2)...)
 				w.dropAddress(1)
 				w.timing, marks[0] = usualTiming, time.Now()
 				message, echo := make([]byte, size), make([]byte, size)
-				wantSuccess(w.start(0, func(s *Session) (err error) {
+				for _, p := range []*process{w.start(0, func(s *Session) (err error) {
 					for range 1 + rounds {
 						err = errors.Join(err, s.Receive(1, "ping", echo), s.Send(1, "pong", echo))
 					}
@@ -175,7 +193,11 @@ func BenchmarkWideArea(b *testing.B) {
 						marks[min(i+1, 2)] = time.Now()
 					}
 					return err
-				}))
+				})} {
+					if err := p.result(); err != nil {
+						b.Fatal(err)
+					}
+				}
 				marks[3] = time.Now()
 			}
 			trips := func(i int) float64 { return marks[i+1].Sub(marks[i]).Seconds() / (2 * delay).Seconds() }
@@ -202,8 +224,10 @@ func TestSendLogHasEveryFrame(t *testing.T) {
 	var log strings.Builder
 	config := w.config(0)
 	config.SendLog = &log
-	wantSuccess(w.start(1, func(s *Session) error { return s.Receive(0, "sum", make([]byte, maxChunk+100)) }),
-		w.launch(config, func(s *Session) error { return s.Send(1, "sum", make([]byte, maxChunk+100)) }))
+	b := w.start(1, func(s *Session) error { return s.Receive(0, "sum", make([]byte, maxChunk+100)) })
+	a := w.launch(config, func(s *Session) error { return s.Send(1, "sum", make([]byte, maxChunk+100)) })
+	b.await("part", func() bool { return b.node.links[0].parted != 0 })
+	wantSuccess(a, b)
 	sizes := map[string]int{}
 	for line := range strings.Lines(log.String()) {
 		cells := strings.Split(strings.TrimSpace(line), "\t")
@@ -228,6 +252,6 @@ func TestFailedSendLogEndsTheRun(t *testing.T) {
 	config := w.config(0)
 	config.SendLog = fullDisk{}
 	b, a := w.start(1, chat(1, 10)), w.launch(config, chat(1, 10))
-	wantFailure("cannot write the send log: disk full", a)
 	wantFailure(`site "a" cannot write its send log`, b)
+	wantFailure("cannot write the send log: disk full", a)
 }

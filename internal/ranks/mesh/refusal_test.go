@@ -29,10 +29,12 @@ func TestWrongKeyAtAnAddressIsRefused(t *testing.T) {
 	config := w.config(0)
 	config.Key, config.Plan.Sites[0].Key = keyOf("other"), siteOf("other").Key
 	impostor := w.launch(config, chat(3, 10))
-	w.wait = time.Second
-	wantFailure("refused the key that answers there", w.start(1, chat(3, 10)))
+	b := w.start(1, chat(3, 10))
+	b.awaitNotice("refused the key that answers there")
+	b.set(func(n *node) { n.Wait = time.Millisecond })
+	wantFailure("refused the key that answers there", b)
 	impostor.awaitNotice("expected another key")
-	if impostor.node.links[0].incarnation != 0 {
+	if impostor.kill(); impostor.node.roster[1].incarnation != 0 {
 		t.Error("the impostor was greeted")
 	}
 }

@@ -73,7 +73,6 @@ func TestRestartBeforeAnyMessage(t *testing.T) {
 
 func TestRestartInTheFinalBarrier(t *testing.T) {
 	w := newWorld(t, 0, line(3)...)
-	w.timing.standBy = hang
 	reruns := make(chan int, 10)
 	work := func(s *Session) error {
 		if s.IsRerun() {
@@ -131,7 +130,7 @@ func TestRestartsAndCutsAtRandom(t *testing.T) {
 }
 
 func TestTwoProcessesWithOneKey(t *testing.T) {
-	w := newWorld(t, 0, line(3)...)
+	w := newWorld(t, time.Millisecond, line(3)...)
 	w.dropAddress(2)
 	forever := chat(1<<30, 100)
 	all := w.startAll(forever)
@@ -147,7 +146,7 @@ func TestRunsInARowDoNotMix(t *testing.T) {
 			var err error
 			for i := 0; i < 5 && err == nil; i++ {
 				var n *node
-				if n, err = start(w.config(rank), w.timing); err == nil {
+				if n, err = start(w.config(rank), usualTiming); err == nil {
 					err = n.run(t.Context(), chat(2, 10))
 				}
 				if err == nil && n.epoch > 0 {

@@ -11,7 +11,7 @@ import (
 
 // watch does all that depends on the passing of time, until the site has left.
 func (n *node) watch(ctx context.Context) {
-	ticker := time.NewTicker(min(n.beat, n.linger) / 20)
+	ticker := time.NewTicker(n.beat / 20)
 	defer ticker.Stop()
 	for {
 		select {
