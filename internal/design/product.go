@@ -3,8 +3,6 @@ package design
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/mudag-go/mudag/internal/simd"
 )
 
@@ -17,11 +15,8 @@ func (m *Matrix) Mul(z, x []float64, from, to int, s *Scratch) {
 	m.mul(z, x, from, to, false, s)
 }
 
-// MulSquares sets z[i-from] = Σ_j a_ij²·x_j. The matrix must not be wide.
+// MulSquares sets z[i-from] = Σ_j a_ij²·x_j. It takes a wide matrix as the narrow one.
 func (m *Matrix) MulSquares(z, x []float64, from, to int, s *Scratch) {
-	if m.width > 1 {
-		panic(mat.ErrShape)
-	}
 	m.mul(z, x, from, to, true, s)
 }
 

@@ -25,9 +25,9 @@ const (
 
 // fits reports whether matrices of that order would not outweigh the data and the states.
 func fits(p *problem.Spec, order int) bool {
-	const alwaysSmall = 1 << 18
-	n := float64(order)
-	return order <= MaxDim && n*n <= max(alwaysSmall, float64(p.Model.Whole.Entries)/8+float64(p.AllAgents())*n/2)
+	const alwaysSmall, smallForClasses = 1 << 18, 1 << 22
+	n, width := float64(order), float64(p.Model.Width)
+	return order <= MaxDim && n*n <= max(min(alwaysSmall*width*width, smallForClasses), float64(p.Model.Whole.Entries)/8+float64(p.AllAgents())*n/2)
 }
 
 // Work is the cost of forming and factoring a Hessian, in the units of
