@@ -3,6 +3,8 @@
 package design
 
 import (
+	"math/bits"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mudag-go/mudag/internal/csrview"
@@ -89,6 +91,15 @@ func New(a *sparse.CSR, intercept bool) *Matrix {
 
 // Dims returns the number of rows and columns.
 func (m *Matrix) Dims() (rows, cols int) { return m.rows, m.cols * m.width }
+
+// CachedRows is how many rows, at most a Block, stay in the second cache from one product to the next.
+func (m *Matrix) CachedRows() int {
+	const floats = 1 << 15
+	if !m.isFull || m.width > 1 {
+		return Block
+	}
+	return min(Block, window<<bits.Len(uint(floats/window/2/max(1, m.stored))))
+}
 
 // IsBinary reports whether every stored entry is known to be 1.
 func (m *Matrix) IsBinary() bool { return len(m.values) == 0 }

@@ -115,7 +115,7 @@ type Curvature struct {
 // NewCurvature takes nil to mean the model's UsualCurvatures.
 func NewCurvature(p *problem.Spec, e *engine.Engine, curvatures []float64) *Curvature {
 	m := p.Model
-	return &Curvature{Spec: p, pool: newPool(e, len(m.Targets), m.Width), rows: weighted{a: m.Design, losses: m.Losses, weights: curvatures}}
+	return &Curvature{Spec: p, pool: newPool(e, m.Design), rows: weighted{a: m.Design, losses: m.Losses, weights: curvatures}}
 }
 
 func (c *Curvature) unit() float64 { return 1 / float64(c.Model.Whole.Rows) }

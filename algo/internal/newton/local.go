@@ -92,7 +92,7 @@ func NewLocal(d *Data, e *engine.Engine, work linear.Work) *Local {
 	margins := simd.Pad(rows) * d.Model.Width
 	l := &Local{
 		Data: d, Work: work, Recipe: Recipe{BuiltAt: vector(), Odds: vector()}, X: vector(), Gradient: vector(), Target: vector(),
-		engine: e, pool: newPool(e, rows, d.Model.Width), margins: simd.Floats(margins), losses: &d.losses,
+		engine: e, pool: newPool(e, d.a), margins: simd.Floats(margins), losses: &d.losses,
 		rows: weighted{a: d.a, losses: &d.losses, weights: simd.Floats(margins)}, subproblem: newSubproblem(d.Dim), diagonal: vector(),
 	}
 	l.start(d, work)

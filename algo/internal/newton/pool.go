@@ -38,9 +38,10 @@ func (w *worker) times(dst []float64, a *design.Matrix, x []float64, from, to in
 // A pool runs passes on an engine's threads. Rows are cut into parts by the work
 // alone, and the parts' sums are added in order, so threads change no bit.
 type pool struct {
-	engine  *engine.Engine
-	rows    int
-	workers []worker
+	engine *engine.Engine
+	// A visit takes so many of the rows.
+	rows, block int
+	workers     []worker
 	// partials holds the sums of the parts under way, and packed what the ranks add up.
 	partials [][]float64
 	packed   []float64
@@ -50,11 +51,12 @@ type pool struct {
 	first, height int
 }
 
-func newPool(e *engine.Engine, rows, width int) *pool {
+func newPool(e *engine.Engine, a *design.Matrix) *pool {
+	rows, _ := a.Dims()
 	threads := e.Team().Size()
-	p := &pool{engine: e, rows: rows, workers: make([]worker, threads), partials: make([][]float64, threads)}
+	p := &pool{engine: e, rows: rows, block: a.CachedRows(), workers: make([]worker, threads), partials: make([][]float64, threads)}
 	for i := range p.workers {
-		block := func() []float64 { return simd.Floats(min(design.Block, simd.Pad(rows)) * width) }
+		block := func() []float64 { return simd.Floats(min(design.Block, simd.Pad(rows)) * a.Width()) }
 		p.workers[i] = worker{Kernels: family.Kernels{Set: simd.Active}, margins: block(), slopes: block(), curvatures: block(), moves: block(), duals: block(), spare: block()}
 	}
 	return p
@@ -105,8 +107,8 @@ func (p *pool) Do(thread, slot int) {
 		sums = p.partials[slot]
 		clear(sums)
 	}
-	for end := min(from+p.height, p.rows); from < end; from += design.Block {
-		p.job.visit(&p.workers[thread], sums, from, min(from+design.Block, end))
+	for end := min(from+p.height, p.rows); from < end; from += p.block {
+		p.job.visit(&p.workers[thread], sums, from, min(from+p.block, end))
 	}
 }
 

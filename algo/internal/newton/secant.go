@@ -1,10 +1,8 @@
 package newton
 
 import (
-	"fmt"
 	"math"
 
-	"github.com/mudag-go/mudag/algo/internal/checkpoint"
 	"github.com/mudag-go/mudag/internal/simd"
 )
 
@@ -12,11 +10,7 @@ import (
 // margins at hand a line search takes no product, so it is made nearly exact. That takes
 // half the passes of Newton-CG, which must solve each model that it then throws away.
 type secants struct {
-	// moves and changes are those of x and the gradient, and curvatures their products,
-	// in a ring that has had count pairs.
-	moves, changes [memorySize][]float64
-	curvatures     [memorySize]float64
-	count          int
+	pairs
 	// along is what the direction adds to each margin, and length how far along it a pass looks.
 	along  []float64
 	length float64
@@ -24,14 +18,8 @@ type secants struct {
 	sums   []float64
 }
 
-const memorySize = 10
-
 func newSecants(margins, dim int) *secants {
-	s := &secants{along: simd.Floats(margins), sums: simd.Floats(dim)}
-	for i := range s.moves {
-		s.moves[i], s.changes[i] = simd.Floats(dim), simd.Floats(dim)
-	}
-	return s
+	return &secants{pairs: newPairs(dim), along: simd.Floats(margins), sums: simd.Floats(dim)}
 }
 
 // solveBySecants takes some iterations on h itself, and sets step to their sum. The
@@ -48,32 +36,22 @@ func (l *Local) solveBySecants(goal Goal) (aim Aim) {
 	for j := range l.inverse {
 		l.inverse[j] = 1 / l.Scale(j)
 	}
+	s.measure(0, gradient, l.inverse)
 	for range iterations {
-		l.turn(gradient)
+		s.turn(l.direction, gradient, l.inverse)
 		l.Group.Settle(l.direction)
 		slope := l.Group.Settled(simd.Dot(gradient, l.direction))
-		length := l.searchAlong(point, slope)
-		if !(length > 0) {
+		if s.length = l.searchAlong(point, slope); !(s.length > 0) {
 			s.count = 0
 			break
 		}
-		move, change := s.moves[s.count%memorySize], s.changes[s.count%memorySize]
-		simd.Scale(move, length, l.direction)
-		simd.AddScaled(l.step, 1, move)
-		simd.AddScaled(point, 1, move)
-		s.length = length
 		l.pool.sum((*advance)(l), s.sums, l.a.PassWork())
 		l.pool.share(s.sums, nil)
-		copy(change, gradient)
-		simd.Scale(gradient, l.unit(), s.sums)
-		simd.AddScaled(gradient[:l.Penalised], l.Mu, point)
-		simd.SubtractFrom(gradient, change)
-		if s.curvatures[s.count%memorySize] = l.Group.Settled(simd.Dot(move, change)); s.curvatures[s.count%memorySize] > 0 {
-			s.count++
-		} else {
+		l.addPair(point, gradient)
+		if s.measure(s.count-1, gradient, l.inverse); !(l.Group.Settled(s.newestCurvature()) > 0) {
 			s.count = 0
 		}
-		aim.Gain, aim.Work = aim.Gain-length*slope/2, aim.Work+l.Work.Pass
+		aim.Gain, aim.Work = aim.Gain-s.length*slope/2, aim.Work+l.Work.Pass
 		if aim.IsExact = l.Group.Settled(l.leftOver()) <= goal.Tolerance; aim.IsExact {
 			break
 		}
@@ -82,27 +60,21 @@ func (l *Local) solveBySecants(goal Goal) (aim Aim) {
 	return aim
 }
 
-// turn sets direction to minus the gradient, times the inverse Hessian that the pairs suggest.
-func (l *Local) turn(gradient []float64) {
-	s, v := l.secants, l.direction
-	simd.Scale(v, -1, gradient)
-	var shares [memorySize]float64
-	first := max(0, s.count-memorySize)
-	for k := s.count - 1; k >= first; k-- {
-		i := k % memorySize
-		shares[i] = simd.Dot(s.moves[i], v) / s.curvatures[i]
-		simd.AddScaled(v, -shares[i], s.changes[i])
+// addPair moves the point along the direction, to where the sums give the gradient.
+func (l *Local) addPair(point, gradient []float64) {
+	s := l.secants
+	for from := 0; from < l.Dim; from += chunk {
+		to := min(from+chunk, l.Dim)
+		move, change, g := s.moves[s.count%memorySize][from:to], s.changes[s.count%memorySize][from:to], gradient[from:to]
+		simd.Scale(move, s.length, l.direction[from:])
+		simd.AddScaled(l.step[from:to], 1, move)
+		simd.AddScaled(point[from:to], 1, move)
+		copy(change, g)
+		simd.Scale(g, l.unit(), s.sums[from:])
+		simd.AddScaled(g[:max(0, min(to, l.Penalised)-from)], l.Mu, point[from:])
+		simd.SubtractFrom(g, change)
 	}
-	simd.Active.Multiply(v, l.inverse)
-	if last := (s.count + memorySize - 1) % memorySize; s.count > 0 {
-		copy(l.scaled, s.changes[last])
-		simd.Active.Multiply(l.scaled, l.inverse)
-		simd.Scale(v, s.curvatures[last]/simd.Dot(l.scaled, s.changes[last]), v)
-	}
-	for k := first; k < s.count; k++ {
-		i := k % memorySize
-		simd.AddScaled(v, shares[i]-simd.Dot(s.changes[i], v)/s.curvatures[i], s.moves[i])
-	}
+	s.count++
 }
 
 // searchAlong takes Newton's steps in the length, within a bracket, from where h has that slope.
@@ -162,13 +134,4 @@ func (job *advance) visit(w *worker, sums []float64, from, to int) {
 	slopes := w.slopes[:len(margins)]
 	l.losses.Derive(&w.Kernels, slopes, nil, margins, from)
 	l.a.AddTransposed(sums, slopes, from, to, &w.Scratch)
-}
-
-func (s *secants) bind(b *checkpoint.Binder) {
-	b.Int("secants.count", &s.count)
-	for i := range s.moves {
-		b.Vector(s.moves[i])
-		b.Vector(s.changes[i])
-		b.Float(fmt.Sprint("secants.curvature.", i), &s.curvatures[i])
-	}
 }
