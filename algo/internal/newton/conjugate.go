@@ -52,7 +52,7 @@ func (l *Local) multiply(dst, v []float64) {
 // alike; a share of it still evens out the units.
 func (l *Local) Scale(place int) float64 {
 	share := 0.15
-	if l.isAtZero && l.HasTrueBounds() && l.Model.Family.Bend() != nil {
+	if l.isSteepest() && l.Model.Family.Bend() != nil {
 		share /= 8 // the loss is about to flatten
 	}
 	scale := share * l.unit() * l.diagonal[place]

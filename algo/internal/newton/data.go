@@ -28,6 +28,8 @@ type Data struct {
 
 	a      *design.Matrix
 	losses family.Rows
+	// means is nil without an intercept.
+	means precondition.Centring
 }
 
 // Offset describes such a column, as of timestamps or long IDs.
@@ -48,6 +50,12 @@ func NewData(p *problem.Spec, e *engine.Engine, moments precondition.Moments) (*
 	for j, mean := range moments.Means {
 		if !m.Whole.IsBinary && linear.IsFarFromZero(mean, d.Squares[j*m.Width]-mean*mean) {
 			d.Offsets = append(d.Offsets, Offset{Column: j, Mean: mean})
+		}
+	}
+	if m.Intercept {
+		d.means = slices.Clone(moments.Means)
+		for _, o := range d.Offsets {
+			d.means[o.Column] = 0
 		}
 	}
 	if d.Offsets != nil {

@@ -100,7 +100,7 @@ func NewLocal(d *Data, e *engine.Engine, work linear.Work) *Local {
 	if l.isWhole && l.HasHessian() {
 		l.factor.Reserve(d.Dim)
 	} else if d.L1 == 0 {
-		l.secants = newSecants(margins, d.Dim)
+		l.secants = newSecants(margins, d.Dim, d.Dim-d.Penalised)
 	}
 	return l
 }

@@ -16,10 +16,12 @@ type secants struct {
 	length float64
 	isNew  bool
 	sums   []float64
+	// The pairs and the gradient are for columns less their means. intercepts is the direction's there.
+	intercepts []float64
 }
 
-func newSecants(margins, dim int) *secants {
-	return &secants{pairs: newPairs(dim), along: simd.Floats(margins), sums: simd.Floats(dim)}
+func newSecants(margins, dim, intercepts int) *secants {
+	return &secants{pairs: newPairs(dim), along: simd.Floats(margins), sums: simd.Floats(dim), intercepts: simd.Floats(intercepts)}
 }
 
 // solveBySecants takes some iterations on h itself, and sets step to their sum. The
@@ -33,14 +35,17 @@ func (l *Local) solveBySecants(goal Goal) (aim Aim) {
 	s, point, gradient := l.secants, l.trial, l.residual
 	copy(point, l.x)
 	copy(gradient, l.g)
+	l.means.Gradient(gradient, -1)
 	for j := range l.inverse {
-		l.inverse[j] = 1 / l.Scale(j)
+		l.inverse[j] = 1 / l.centredScale(j)
 	}
 	s.measure(0, gradient, l.inverse)
 	for range iterations {
 		s.turn(l.direction, gradient, l.inverse)
-		l.Group.Settle(l.direction)
 		slope := l.Group.Settled(simd.Dot(gradient, l.direction))
+		copy(s.intercepts, l.direction[l.Penalised:])
+		l.means.Point(l.direction, -1)
+		l.Group.Settle(l.direction)
 		if s.length = l.searchAlong(point, slope); !(s.length > 0) {
 			s.count = 0
 			break
@@ -63,6 +68,7 @@ func (l *Local) solveBySecants(goal Goal) (aim Aim) {
 // addPair moves the point along the direction, to where the sums give the gradient.
 func (l *Local) addPair(point, gradient []float64) {
 	s := l.secants
+	l.means.Gradient(s.sums, -1)
 	for from := 0; from < l.Dim; from += chunk {
 		to := min(from+chunk, l.Dim)
 		move, change, g := s.moves[s.count%memorySize][from:to], s.changes[s.count%memorySize][from:to], gradient[from:to]
@@ -74,7 +80,20 @@ func (l *Local) addPair(point, gradient []float64) {
 		simd.AddScaled(g[:max(0, min(to, l.Penalised)-from)], l.Mu, point[from:])
 		simd.SubtractFrom(g, change)
 	}
+	simd.Scale(s.moves[s.count%memorySize][l.Penalised:], s.length, s.intercepts)
 	s.count++
+}
+
+// centredScale is Scale for a column less its mean.
+func (l *Local) centredScale(j int) float64 {
+	const least = 1e-6 // of what a column that is not far from zero keeps
+	scale := l.Scale(j)
+	if feature := j / l.Model.Width; feature < len(l.means) && l.means[feature] != 0 {
+		if centred := l.Mu + (scale-l.Mu)*max(least, 1-l.means[feature]*l.means[feature]/l.Squares[j]); centred > 0 {
+			return centred
+		}
+	}
+	return scale
 }
 
 // searchAlong takes Newton's steps in the length, within a bracket, from where h has that slope.

@@ -31,8 +31,9 @@ type Metric struct {
 	// inverse and the root of that. With means, B is D in the coordinates where
 	// each intercept, which comes last, has means·x added to it. With a spike,
 	// B = D + u·uᵀ.
-	diagonal, inverse, root, means []float64
-	spike                          *spike
+	diagonal, inverse, root []float64
+	means                   Centring
+	spike                   *spike
 
 	// A full B is UᵀU, so that T = U⁻¹.
 	factor *cholesky.Factor
@@ -75,9 +76,9 @@ func (b *Metric) Solve(dst, g []float64) {
 		b.factor.Solve(dst)
 		return
 	}
-	b.centreGradient(dst, -1)
+	b.means.Gradient(dst, -1)
 	b.scale(dst, b.inverse)
-	b.centrePoint(dst, -1)
+	b.means.Point(dst, -1)
 	if k := b.spike; k != nil {
 		simd.AddScaled(dst, -simd.Dot(k.u, dst)/(1+k.size), k.solved)
 	}
@@ -91,7 +92,7 @@ func (b *Metric) Lift(dst, v []float64) {
 	}
 	b.spike.flatten(dst)
 	b.scale(dst, b.root)
-	b.centrePoint(dst, -1)
+	b.means.Point(dst, -1)
 }
 
 // Pull sets dst to Tᵀ·g. They must not overlap.
@@ -100,7 +101,7 @@ func (b *Metric) Pull(dst, g []float64) {
 		b.factor.Pull(dst)
 		return
 	}
-	b.centreGradient(dst, -1)
+	b.means.Gradient(dst, -1)
 	b.scale(dst, b.root)
 	b.spike.flatten(dst)
 }
@@ -113,9 +114,9 @@ func (b *Metric) Times(v []float64) {
 		simd.AddScaled(v, along, k.u)
 		return
 	}
-	b.centrePoint(v, 1)
+	b.means.Point(v, 1)
 	b.scale(v, b.diagonal)
-	b.centreGradient(v, 1)
+	b.means.Gradient(v, 1)
 }
 
 // Prox applies r's prox in the norm of a B that is not full. r sees only the
@@ -128,36 +129,14 @@ func (b *Metric) Prox(r Regularizer, x, scratch []float64, penalised int, step f
 	case b.spike != nil:
 		b.spike.prox(r.(ScaledRegularizer), x, scratch, step, b.inverse)
 	default:
-		b.centrePoint(x, 1)
+		b.means.Point(x, 1)
 		r.(ScaledRegularizer).ScaledProx(x[:penalised], step, b.inverse[:penalised])
-		b.centrePoint(x, -1)
+		b.means.Point(x, -1)
 	}
 }
 
 func (b *Metric) scale(x, by []float64) {
 	if b.inverse != nil {
 		simd.Active.Multiply(x, by[:len(x)])
-	}
-}
-
-func (b *Metric) centrePoint(x []float64, sign float64) {
-	n := len(b.means)
-	if width := len(x) / (n + 1); n > 0 && width == 1 {
-		x[n] += sign * simd.Dot(b.means, x)
-	} else if n > 0 {
-		for j, mean := range b.means {
-			simd.AddScaled(x[n*width:], sign*mean, x[j*width:])
-		}
-	}
-}
-
-func (b *Metric) centreGradient(g []float64, sign float64) {
-	n := len(b.means)
-	if width := len(g) / (n + 1); n > 0 && width == 1 {
-		simd.AddScaled(g[:n], sign*g[n], b.means)
-	} else if n > 0 {
-		for j, mean := range b.means {
-			simd.AddScaled(g[j*width:][:width], sign*mean, g[n*width:])
-		}
 	}
 }
