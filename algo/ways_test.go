@@ -83,7 +83,7 @@ func eachWay(t *testing.T, test func(t *testing.T, tb table, s algo.Settings)) {
 		"own family":               {as(noisyTable(7, 300, 10, small), "", gamma{}), algo.Full},
 		"multinomial":              {as(noisyTable(7, 300, 10, small), objective.Multinomial, nil), algo.Full},
 		"multinomial, working set": {as(wideTable(200, 300, lasso, 5e-3), objective.Multinomial, nil), algo.Full},
-		"multinomial, products":    {as(wideTable(200, 300, small, 0), objective.Multinomial, nil), algo.Diagonal},
+		"multinomial, products":    {as(wideTable(100, 520, objective.LinearOptions{Agents: 9, L2: 1e-3, Intercept: true}, 0), objective.Multinomial, nil), algo.Diagonal},
 	}
 	for _, name := range slices.Sorted(maps.Keys(ways)) { // all ranks must take them in one order
 		c := ways[name]

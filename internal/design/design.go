@@ -224,7 +224,9 @@ func atLeast(s []float64, n int) []float64 {
 func (m *Matrix) PassWork() float64 {
 	perEntry, perRow := 0.95, 4.0
 	if m.isFull {
-		perEntry, perRow = 0.3, 1.5
+		if perEntry, perRow = 0.3, 1.5; len(m.values) > 1<<21 { // the rows leave the last cache
+			perEntry = 0.6
+		}
 	} else if len(m.values) == 0 {
 		perEntry = 0.8
 	}

@@ -99,8 +99,12 @@ func (s *Source) Copy(r *Rows, place, row int) {
 // Rows returns all rows in their order, with room for a block to begin at any.
 func (s *Source) Rows() *Rows {
 	r := s.Reserve(simd.Pad(len(s.Targets))+simd.Line, simd.Floats)
-	if r.Weights == nil && r.Offsets == nil {
+	if s.Width == 1 {
 		simd.Scale(r.MinusTargets[:len(s.Targets)], -1, s.Targets)
+		for row := copy(r.Weights, s.Weights); r.Weights != nil && row < len(s.Targets); row++ {
+			r.Weights[row] = 1
+		}
+		copy(r.Offsets, s.Offsets)
 		return &r
 	}
 	for row := range s.Targets {

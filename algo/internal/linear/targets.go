@@ -32,17 +32,11 @@ func (m *Model) offset(row int) float64 {
 	return m.Offsets[row]
 }
 
-// means returns the weighted means over all ranks of some values of each row.
-func (m *Model) means(values func(row int, target float64) [4]float64) (means [4]float64) {
-	unit := 1 / float64(m.Whole.Rows)
-	for row, target := range m.Targets {
-		share := unit * m.Losses.Weight(row)
-		for i, v := range values(row, target) {
-			means[i] += share * v
-		}
-	}
-	m.Group.Add(means[:])
-	return means
+// meansOf turns this rank's sums into means over the rows of all.
+func (m *Model) meansOf(sums ...float64) []float64 {
+	m.Group.Add(sums)
+	simd.Scale(sums, 1/float64(m.Whole.Rows), sums)
+	return sums
 }
 
 func (m *Model) centreTargets() {
@@ -74,12 +68,16 @@ func (m *Model) scaleTargets() error {
 	}
 	const coarse = 64 // so that no row's offset is told
 	top = m.Group.Max(coarse * math.Round(top/coarse))
-	means := m.means(func(row int, b float64) [4]float64 {
-		if offset := m.offset(row); offset != top {
-			return [4]float64{b, math.Exp(offset - top), b * (offset - top)}
+	// These are the sums of the counts, of the means at that offset, and of the counts times the rest.
+	var sums [3]float64
+	for row, b := range m.Targets {
+		weight, mean, rest := m.Losses.Weight(row), 1.0, m.offset(row)-top
+		if rest != 0 {
+			mean = math.Exp(rest)
 		}
-		return [4]float64{b, 1}
-	})
+		sums[0], sums[1], sums[2] = sums[0]+weight*b, sums[1]+weight*mean, sums[2]+weight*b*rest
+	}
+	means := m.meansOf(sums[0], sums[1], sums[2])
 	count, level := means[0], math.Log(means[0]/means[1])
 	if count == 0 && m.Intercept {
 		return errors.New("every count is 0, so the intercept has no finite optimum")
@@ -98,13 +96,16 @@ func (m *Model) scaleTargets() error {
 // margins, or without them where each row is fitted, and counts steep rows for more.
 func (m *Model) sumUpFloors(margin func(row int) float64) error {
 	floorOf := family.Remember(m.Family.Floor)
-	means := m.means(func(row int, b float64) [4]float64 {
-		floor, curvature := floorOf(b), b
+	var floors, sizes, curvatures, squares float64
+	for row, b := range m.Targets {
+		weight, floor, curvature := m.Losses.Weight(row), floorOf(b), b
 		if margin != nil {
 			curvature = m.Family.Curvature(margin(row), b)
 		}
-		return [4]float64{floor, math.Abs(floor), curvature, curvature * curvature}
-	})
+		floors, sizes = floors+weight*floor, sizes+weight*math.Abs(floor)
+		curvatures, squares = curvatures+weight*curvature, squares+weight*curvature*curvature
+	}
+	means := m.meansOf(floors, sizes, curvatures, squares)
 	const rounding = 1e-13
 	m.Whole.Floor, m.Whole.Curvature = means[0]-rounding*means[1], cmp.Or(means[3]/max(means[2], 1e-300), 1)
 	if !simd.IsFinite(m.Whole.Floor + m.Whole.Curvature) {
