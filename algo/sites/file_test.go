@@ -65,7 +65,7 @@ func TestRanksDependOnTheContentAlone(t *testing.T) {
 func TestFaultsHaveTheirLineAndCause(t *testing.T) {
 	for _, c := range []struct{ old, now, want string }{
 		{`links =`, `link =`, `:1: unknown key "link"`},
-		{`address = "m`, `adress = "m`, `:9: unknown key "adress"`},
+		{`address = "m`, `host = "m`, `:9: unknown key "host"`},
 		{`name = "west"`, `Name = "west"`, `:4: unknown key "Name"`},
 		{`name = "west"`, `name.first = "west"`, `:4: unknown key "name.first"`},
 		{`name = "west"`, `"\u001b[2J" = "west"`, `:4: unknown key "\x1b[2J"`},
@@ -95,7 +95,7 @@ func TestFaultsHaveTheirLineAndCause(t *testing.T) {
 		{`["west", "middle"]`, `"west", "middle"`, ":1: links must be pairs"},
 		{`["middle", "east"]`, ``, `:12: no chain of links joins site "east" to site "west"`},
 		{`address = "middle.example.org:7400"`, ``, `:1: sites "west" and "middle" are linked, but neither has an address`},
-		{goodFile, goodFile[:strings.Index(goodFile, "\n\n")], ": a run needs 2 to 256 sites"},
+		{goodFile, strings.Split(goodFile, "\n\n")[0], ": a run needs 2 to 256 sites"},
 		{goodFile, "", ": a run needs 2 to 256 sites"},
 		{goodFile, "[site]\nname = 'a'", `:1: unknown table "site"; each site begins with [[site]]`},
 		{goodFile, "mudag-private-key 1\n", ": it is a private key"},

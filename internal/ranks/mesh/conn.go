@@ -92,7 +92,7 @@ func (n *node) refuse(c *conn, b breach) {
 	l := c.link
 	n.notices.tell(l.name+" breach", fmt.Sprintf("refused %s from %s", b, l.name))
 	if l.obstacle = "it sent " + b.Error(); c.isGreeted() {
-		n.fail(fmt.Errorf("%s refused %s from %s", n.name(), b, l.name))
+		n.fail(fmt.Errorf("%s refused %w from %s", n.name(), b, l.name))
 	}
 }
 

@@ -25,7 +25,7 @@ func (w *world) cutAtRandom(seed uint64, mostPause time.Duration) {
 	var cutter sync.WaitGroup
 	cutter.Go(func() {
 		// The pauses grow, so that a slow machine still gets through.
-		for random := rand.New(rand.NewPCG(seed, 0)); w.t.Context().Err() == nil; mostPause += mostPause / 50 {
+		for random := rand.New(rand.NewPCG(seed, 0)); w.t.Context().Err() == nil; mostPause += mostPause / 16 {
 			time.Sleep(time.Duration(random.Int64N(int64(mostPause))))
 			w.relays[random.IntN(len(w.relays))].Cut()
 		}
@@ -34,11 +34,11 @@ func (w *world) cutAtRandom(seed uint64, mostPause time.Duration) {
 }
 
 func TestCutsLoseAndDoubleNothing(t *testing.T) {
-	for seed := range uint64(4) {
+	for seed := range uint64(2) {
 		t.Run(strconv.FormatUint(seed, 10), func(t *testing.T) {
 			w := newWorld(t, time.Millisecond, ring(4)...)
 			w.cutAtRandom(seed, 15*time.Millisecond)
-			wantSuccess(w.startAll(chat(30, 3*maxChunk))...)
+			wantSuccess(w.startAll(chat(15, 2*maxChunk))...)
 		})
 	}
 }

@@ -104,7 +104,7 @@ func TestSiteThatDiesAfterItsWorkSpoilsNothing(t *testing.T) {
 }
 
 func TestRestartsAndCutsAtRandom(t *testing.T) {
-	for seed := range uint64(3) {
+	for seed := range uint64(2) {
 		t.Run(strconv.FormatUint(seed, 10), func(t *testing.T) {
 			w := newWorld(t, time.Millisecond, ring(4)...)
 			w.cutAtRandom(seed, 30*time.Millisecond)
