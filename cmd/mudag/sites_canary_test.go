@@ -110,7 +110,7 @@ func TestNoCellTitleOrPathLeavesASite(t *testing.T) {
 		{row, "<nil>", append([]string{"solve"}, labelled("score", "--loss", "squared", "--summary")...)},
 		{row, "<nil>", append([]string{"solve"}, labelled("visits", "--loss", "poisson", "--offset-column", "score")...)},
 		{row, "<nil>", append([]string{"path", "--points", "4", "--folds", "2"}, labelled("grade", "--loss", "multinomial")...)},
-		{row + marker + row[strings.Index(row, ","):], "is not a number", append([]string{"solve"}, labelled("ill")...)},
+		{row + marker + ",0.5,b,1,0.5,true,mid,2,0\n", "is not a number", append([]string{"solve"}, labelled("ill")...)},
 		{row, "different values", append([]string{"solve"}, labelled("score")...)},
 	} {
 		for marked := range 2 {

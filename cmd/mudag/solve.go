@@ -53,6 +53,9 @@ Exit codes: 0 converged, 1 bad input, 2 bad usage, 3 stopped without converging.
 func (o *solveOptions) solve(ctx context.Context, j *job.Job, files *output.Files, std console.Streams) (delivery, error) {
 	settings := o.solverSettings()
 	settings.Progress = files.Recorder()
+	if j.Problem.Cluster.Sites() != nil && settings.Progress == nil {
+		std.Err = io.Discard // One site's terminal would cost all sites round trips, and thin out their traces.
+	}
 	result, err := console.Solve(ctx, j.Problem, settings, std.Err)
 	if result == nil {
 		return nil, err

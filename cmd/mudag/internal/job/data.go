@@ -3,6 +3,7 @@ package job
 import (
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/mudag-go/mudag/algo/cluster"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/console"
@@ -22,7 +23,12 @@ func (s *Spec) loadPart(c *cluster.Cluster, options cluster.LoadOptions, loss fa
 	case s.DataPath == "":
 		data = dataset.Sample(s.Seed)
 	case s.DataPath != "-":
-		defer console.ShowLoading(&options.Read, std.Err)()
+		finish, checkSite := sync.OnceFunc(console.ShowLoading(&options.Read, std.Err)), options.CheckSite
+		defer finish()
+		options.CheckSite = func(own *dataset.Data) error {
+			finish() // What is left is a wait, with notices.
+			return checkSite(own)
+		}
 		return c.Load(s.DataPath, options)
 	case c.Ranks() > 1:
 		return nil, exit.Usagef("only one rank can read standard input; give a file")
