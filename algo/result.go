@@ -64,8 +64,8 @@ type Plan struct {
 	StepSize     float64
 	// Constants are measured in the preconditioner's norm.
 	Constants objective.Constants
-	// GradientsPerStep is 1 for all built-in methods but ADA, whose step can take
-	// millions on unscaled data. It is not known for a Custom one, and given as 1.
+	// GradientsPerStep is 20 for ADMM, 21 for NetworkDANE, up to millions on unscaled data for ADA,
+	// and 1 for the other built-in methods. It is not known for a Custom one, and given as 1.
 	GradientsPerStep int
 	Threads          int
 	// Tolerance is NoTolerance if there was none.

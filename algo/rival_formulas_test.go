@@ -3,6 +3,7 @@ package algo_test
 import (
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -19,8 +20,10 @@ type formulas struct {
 	// v is (I+W)/2.
 	w, v, one, x0, zero *mat.Dense
 	gap, eta, m, mu     float64
-	// gradientsTaken and rounds count what a real network would do.
-	gradientsTaken, rounds int
+	constants           objective.Constants
+	links               int
+	// These count what a real network would do.
+	gradientsTaken, rounds, weightsSent int
 }
 
 type plainStep func() *mat.Dense
@@ -200,10 +203,95 @@ func (f *formulas) ada() plainStep {
 	}
 }
 
+func (f *formulas) dgd() plainStep {
+	x := f.x0
+	return func() *mat.Dense {
+		x = sum(term{1, f.send(f.w, 1, x)}, term{-f.eta, f.g(x)})
+		return x
+	}
+}
+
+func (f *formulas) nearDGD() plainStep {
+	x, power, t := f.x0, f.one, 0
+	return func() *mat.Dense {
+		power, t = product(f.w, power), t+1
+		x = f.send(power, t, sum(term{1, x}, term{-f.eta, f.g(x)}))
+		return x
+	}
+}
+
+func (f *formulas) sonata() plainStep {
+	x, s := f.x0, f.g(f.x0)
+	return func() *mat.Dense {
+		next := f.send(f.w, 1, f.prox(sum(term{1, x}, term{-f.eta, s})))
+		x, s = next, f.send(f.w, 1, sum(term{1, s}, term{1, f.g(next)}, term{-1, f.gradients(x)}))
+		return x
+	}
+}
+
+// diagonal has entry(i) for agent i.
+func (f *formulas) diagonal(entry func(i int) float64) *mat.Dense {
+	d := identity(f.Agents)
+	for i := range f.Agents {
+		d.Set(i, i, entry(i))
+	}
+	return d
+}
+
+// argmin takes 20 accelerated steps from x on fᵢ(v) + cᵢ·v + (τᵢ/2)‖v‖².
+func (f *formulas) argmin(x, c, tau *mat.Dense) *mat.Dense {
+	step := f.diagonal(func(i int) float64 { return 1 / (f.constants.M + tau.At(i, i)) })
+	beta := f.diagonal(func(i int) float64 {
+		alpha := math.Sqrt((f.constants.LocalMu + tau.At(i, i)) * step.At(i, i))
+		return (1 - alpha) / (1 + alpha)
+	})
+	y := x
+	for range 20 {
+		next := sum(term{1, y}, term{-1, product(step, sum(term{1, f.g(y)}, term{1, c}, term{1, product(tau, y)}))})
+		x, y = next, sum(term{1, next}, term{1, product(beta, sum(term{1, next}, term{-1, x}))})
+	}
+	return x
+}
+
+func (f *formulas) admm() plainStep {
+	x, u, rho := f.x0, f.zero, 1/f.eta
+	adjacency := sum(term{1, f.w}, term{-1, f.diagonal(func(i int) float64 { return f.w.At(i, i) })})
+	adjacency.Scale(float64(f.links)/mat.Sum(adjacency), adjacency)
+	degrees := f.diagonal(func(i int) float64 { return mat.Sum(adjacency.RowView(i)) })
+	return func() *mat.Dense {
+		x = f.argmin(x, sum(term{1, u}, term{-rho, product(degrees, x)}, term{-rho, product(adjacency, x)}), sum(term{2 * rho, degrees}))
+		u = sum(term{1, u}, term{rho, product(degrees, x)}, term{-rho, f.send(adjacency, 1, x)})
+		return x
+	}
+}
+
+func (f *formulas) networkDANE() plainStep {
+	x, y, s, rho, mixer := f.x0, f.x0, f.g(f.x0), 1/f.eta, f.mixer(gossip.FastMix, dapgRounds)
+	return func() *mat.Dense {
+		next := f.send(mixer, dapgRounds, x)
+		y, s = next, sum(term{1, f.send(mixer, dapgRounds, s)}, term{1, f.g(next)}, term{-1, f.gradients(y)})
+		x = f.argmin(x, sum(term{1, s}, term{-1, f.gradients(y)}, term{-rho, y}), sum(term{rho, f.one}))
+		return x
+	}
+}
+
+// pushDIGing takes w to be column-stochastic.
+func (f *formulas) pushDIGing() plainStep {
+	x, u, s, v := f.x0, f.x0, f.g(f.x0), mat.NewDense(f.Agents, 1, slices.Repeat([]float64{1}, f.Agents))
+	return func() *mat.Dense {
+		u, v = f.send(f.w, 1, sum(term{1, u}, term{-f.eta, s})), product(f.w, v)
+		f.weightsSent++
+		next := product(f.diagonal(func(i int) float64 { return 1 / v.At(i, 0) }), u)
+		x, s = next, sum(term{1, f.send(f.w, 1, s)}, term{1, f.g(next)}, term{-1, f.gradients(x)})
+		return x
+	}
+}
+
 var rivalFormulas = map[algo.Method]func(*formulas) plainStep{
 	algo.EXTRA: (*formulas).extra, algo.NIDS: (*formulas).nids, algo.P2D2: (*formulas).p2d2, algo.DIGing: (*formulas).diging,
 	algo.AccDNGD: (*formulas).accDNGD, algo.DAPG: (*formulas).dapg, algo.APMC: (*formulas).apmc, algo.OPAPC: (*formulas).opapc,
-	algo.AccEXTRA: (*formulas).accEXTRA, algo.ADA: (*formulas).ada,
+	algo.AccEXTRA: (*formulas).accEXTRA, algo.ADA: (*formulas).ada, algo.DGD: (*formulas).dgd, algo.NearDGD: (*formulas).nearDGD,
+	algo.SONATA: (*formulas).sonata, algo.ADMM: (*formulas).admm, algo.NetworkDANE: (*formulas).networkDANE, algo.PushDIGing: (*formulas).pushDIGing,
 }
 
 func TestRivalsFollowTheirFormulas(t *testing.T) {
@@ -223,29 +311,66 @@ func TestRivalsFollowTheirFormulas(t *testing.T) {
 					Loss: c.loss, Agents: agents, AgentRows: []int{30, 25, 35, 28, 33, 29}, AgentL2: c.sigmas,
 				})
 				tb.l1 = c.l1
-				p, settings, steps := tb.problem("ring"), algo.Settings{Method: method, Tolerance: algo.NoTolerance}, 40
-				switch method {
-				case algo.DAPG:
-					settings.Mixer, settings.RoundsPerMix = gossip.FastMix, dapgRounds
-				case algo.ADA:
-					steps = 6
-				}
-				// A given step keeps the guard from changing it.
-				settings.StepSize = newSolver(t, p, settings).Result().Plan.StepSize
-				s, f := newSolver(t, p, settings), newFormulas(tb, p.Network.Matrix(), settings.StepSize)
-				next := rivalFormulas[method](f)
-				for step := range steps {
-					s.Step()
-					if x := next(); !mat.EqualApprox(s.State(), x, 1e-9) {
-						t.Fatalf("step %d is off by %g", step+1, mat.Norm(sum(term{1, x}, term{-1, s.State()}), 2))
-					}
-				}
-				const linksOfRing = 2 * agents
-				want := algo.Cost{Gradients: f.gradientsTaken, Rounds: int64(f.rounds), FloatsSent: int64(f.rounds) * linksOfRing * cols}
-				if got := s.Progress().Cost; got != want {
-					t.Errorf("the cost is %+v, want %+v", got, want)
-				}
+				checkFormula(t, method, tb, tb.problem("ring"), nil)
 			})
 		}
 	}
+}
+
+// checkFormula holds a run against its formula with w, which is the network's if nil.
+func checkFormula(t *testing.T, method algo.Method, tb table, p algo.Problem, w *mat.Dense) {
+	t.Helper()
+	settings, steps := algo.Settings{Method: method, Tolerance: algo.NoTolerance}, 40
+	switch method {
+	case algo.DAPG, algo.NetworkDANE:
+		settings.Mixer, settings.RoundsPerMix = gossip.FastMix, dapgRounds
+	case algo.ADA:
+		steps = 6
+	case algo.NearDGD:
+		steps = int(45 / p.Network.Gap()) // beyond where its rounds are only counted
+	}
+	// A given step keeps the guard from changing it.
+	plan := newSolver(t, p, settings).Result().Plan
+	settings.StepSize = plan.StepSize
+	s, f := newSolver(t, p, settings), newFormulas(tb, p.Network.Matrix(), settings.StepSize)
+	if f.constants, f.links = plan.Constants, p.Network.Links(); w != nil {
+		f.w = w
+	}
+	next := rivalFormulas[method](f)
+	for step := range steps {
+		s.Step()
+		if x := next(); !mat.EqualApprox(s.State(), x, 1e-9) {
+			t.Fatalf("step %d is off by %g", step+1, mat.Norm(sum(term{1, x}, term{-1, s.State()}), 2))
+		}
+	}
+	_, cols := tb.a.Dims()
+	want := algo.Cost{Gradients: f.gradientsTaken, Rounds: int64(f.rounds), FloatsSent: int64((f.rounds*cols + f.weightsSent) * f.links)}
+	if got := s.Progress().Cost; got != want {
+		t.Errorf("the cost is %+v, want %+v", got, want)
+	}
+}
+
+func TestADMMFollowsItsFormulaWithUnequalDegreesAndWeights(t *testing.T) {
+	tb := noisyTable(1, 175, 5, objective.LinearOptions{Agents: 7, AgentRows: slices.Repeat([]int{25}, 7), AgentL2: slices.Repeat([]float64{0.03}, 7)})
+	for _, weights := range []gossip.Weights{gossip.Laplacian, gossip.Metropolis} {
+		p := tb.problem("barbell")
+		p.Network = must(gossip.NewNetwork(must(gossip.Generate("barbell", tb.Agents, 1)), weights))
+		checkFormula(t, algo.ADMM, tb, p, nil)
+	}
+}
+
+func TestPushDIGingFollowsItsFormulaOnADirectedGraph(t *testing.T) {
+	tb := noisyTable(1, 180, 5, objective.LinearOptions{Agents: 5, AgentRows: slices.Repeat([]int{36}, 5), AgentL2: slices.Repeat([]float64{0.03}, 5)})
+	edges := [][2]int{{0, 1}, {1, 2}, {2, 3}, {3, 4}, {4, 0}, {0, 2}, {0, 3}, {3, 1}}
+	c := identity(tb.Agents)
+	for _, edge := range edges {
+		c.Set(edge[1], edge[0], 1)
+	}
+	sent := mat.DenseCopyOf(c)
+	c.Apply(func(_, from int, v float64) float64 { return v / mat.Sum(sent.ColView(from)) }, c)
+	p := tb.problem("ring")
+	p.Network = must(gossip.NewDirectedNetwork(tb.Agents, edges))
+	checkFormula(t, algo.PushDIGing, tb, p, c)
+	s := algo.Settings{Method: algo.PushDIGing, Tolerance: algo.NoTolerance, MaxSteps: 20}
+	checkResumes(t, p, s, ended(t, p, s), 1, 3, 11)
 }

@@ -17,7 +17,7 @@ func rivals() []algo.Method {
 }
 
 func takesProx(rival algo.Method) bool {
-	return slices.Contains([]algo.Method{algo.EXTRA, algo.NIDS, algo.P2D2, algo.DAPG}, rival)
+	return slices.Contains([]algo.Method{algo.EXTRA, algo.NIDS, algo.P2D2, algo.DAPG, algo.SONATA}, rival)
 }
 
 func needsRidge(rival algo.Method) bool {
@@ -57,7 +57,7 @@ func TestRivalsConvergeByDefault(t *testing.T) {
 		tb.l1 = c.l1
 		p := tb.problem(c.graph)
 		for _, method := range rivals() {
-			if (c.l1 > 0 && !takesProx(method)) || (c.Intercept && needsRidge(method)) || (c.AgentL2 != nil && method == algo.ADA) {
+			if method == algo.DGD || (c.l1 > 0 && !takesProx(method)) || (c.Intercept && needsRidge(method)) || (c.AgentL2 != nil && method == algo.ADA) {
 				continue
 			}
 			t.Run(fmt.Sprint(method, " ", i, " ", c.graph), func(t *testing.T) {
@@ -69,6 +69,23 @@ func TestRivalsConvergeByDefault(t *testing.T) {
 			})
 		}
 	}
+}
+
+func TestDGDSaysThatItStopsShort(t *testing.T) {
+	tb := noisyTable(2, 180, 7, objective.LinearOptions{Agents: 10, L2: 0.02})
+	for _, graph := range []string{"ring", "complete", "star"} {
+		for _, limit := range []int{20, 0} {
+			r, err := algo.Solve(t.Context(), tb.problem(graph), algo.Settings{Method: algo.DGD, MaxSteps: limit})
+			if checkMentions(t, err, "dgd stops short of the optimum"); r.Status != algo.StepLimit || r.Steps > 1000 || len(r.Events) > 0 {
+				t.Errorf("on a %s: %+v", graph, r)
+			}
+			if left := r.Objective - tb.optimum(); left < algo.DefaultTolerance || left > r.Bound {
+				t.Errorf("on a %s %g is left, and the bound is %g", graph, left, r.Bound)
+			}
+		}
+	}
+	// Where its bias is within the tolerance, it converges.
+	tb.checkOptimal(t, solved(t, tb.problem("complete"), algo.Settings{Method: algo.DGD, StepSize: 0.05, Tolerance: 1e-2}), 1e-2)
 }
 
 func TestRivalsRefuseWhatTheyCannotTake(t *testing.T) {

@@ -81,6 +81,13 @@ const (
 	OPAPC    Method = "opapc"
 	AccEXTRA Method = "acc-extra"
 	ADA      Method = "ada" // accelerated dual ascent
+
+	DGD         Method = "dgd" // stops short of the optimum
+	NearDGD     Method = "near-dgd"
+	SONATA      Method = "sonata"
+	ADMM        Method = "admm"
+	NetworkDANE Method = "network-dane"
+	PushDIGing  Method = "push-diging"
 )
 
 // Methods lists the built-in methods.

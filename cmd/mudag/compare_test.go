@@ -61,10 +61,11 @@ func TestCompareTableCurvesAndPlotAgree(t *testing.T) {
 	for _, method := range algo.Methods() {
 		cells, end := rowOf(t, got.stdout, string(method)), last[string(method)]
 		gap, err := strconv.ParseFloat(end[6], 64)
-		if cells[outcomeCell] != "reached" || cells[gradientsCell] != end[3] || cells[roundsCell] != end[4] || err != nil || gap > 1e-8 {
+		reaches := method != algo.DGD
+		if (cells[outcomeCell] == "reached") != reaches || cells[gradientsCell] != end[3] || cells[roundsCell] != end[4] || err != nil || (gap <= 1e-8) != reaches {
 			t.Errorf("the table has %v, and the curve ends with %v", cells, end)
 		}
-		wantParts(t, readFile(t, plot), ">"+string(method)+"<")
+		wantParts(t, readFile(t, plot), ">"+string(method))
 	}
 }
 

@@ -29,6 +29,8 @@ type badLinks struct {
 	// stream is that of the step's last mix, whose result was lastMixed.
 	stream    int
 	lastMixed *mat.Dense
+	// firstRound is that of the step under way.
+	firstRound int64
 }
 
 // UseLinks follows Use. It does nothing for a nil network.
@@ -50,6 +52,9 @@ func (e *Engine) UseLinks(network *links.Network) (err error) {
 	}
 	return nil
 }
+
+// HasCleanLinks reports whether Mix is a polynomial in a symmetric W.
+func (e *Engine) HasCleanLinks() bool { return e.bad.mixer == nil }
 
 func (b *badLinks) overShare(agent int) float64 {
 	if b.overShares == nil {
@@ -93,7 +98,18 @@ func (e *Engine) mixOverBadLinks(dst *mat.Dense, terms []kernels.Term) {
 }
 
 // BeginStep tells the engine that a step's first mix comes next.
-func (e *Engine) BeginStep() { e.bad.stream, e.bad.lastMixed = 0, nil }
+func (e *Engine) BeginStep() {
+	if e.bad.stream, e.bad.lastMixed = 0, nil; e.bad.mixer != nil {
+		e.bad.firstRound = e.bad.mixer.Round
+	}
+}
+
+// AbandonStep takes back its rounds, so that it meets the same failures when it is taken again.
+func (e *Engine) AbandonStep() {
+	if e.Forget(); e.bad.mixer != nil {
+		e.bad.mixer.Round = e.bad.firstRound
+	}
+}
 
 // Forget makes the agents' next messages whole, as after a jump.
 func (e *Engine) Forget() { e.bad.known = 0 }

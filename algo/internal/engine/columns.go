@@ -57,17 +57,31 @@ func (e *Engine) Set(dst *mat.Dense, terms ...kernels.Term) {
 
 // Mix is Set followed by the mixer's rounds of gossip.
 func (e *Engine) Mix(dst *mat.Dense, terms ...kernels.Term) {
-	if e.Account.Rounds += int64(e.rounds); e.bad.mixer != nil {
+	if !e.HasCleanLinks() {
+		e.Account.Rounds += int64(e.rounds)
 		e.mixOverBadLinks(dst, terms)
 		return
 	}
-	e.Account.FloatsSent += int64(e.rounds) * int64(e.links) * int64(e.Dim)
-	if e.Group == nil {
+	if e.CountMixes(1); e.Group == nil {
 		e.enqueue(columnOp{kind: mix, state: dst}, terms)
 		return
 	}
 	e.Set(dst, terms...)
 	e.mixAcrossRanks(dst)
+}
+
+// CountMixes charges for so many on clean links.
+func (e *Engine) CountMixes(n int) {
+	rounds := int64(n) * int64(e.rounds)
+	e.Account.Rounds += rounds
+	e.Account.FloatsSent += rounds * int64(e.links) * int64(e.Dim)
+}
+
+// MixWithFloat is Mix, and charges for one more float in each message.
+func (e *Engine) MixWithFloat(dst *mat.Dense, terms ...kernels.Term) {
+	before := e.Account.FloatsSent
+	e.Mix(dst, terms...)
+	e.Account.FloatsSent += (e.Account.FloatsSent - before) / int64(e.Dim)
 }
 
 // Average is Set followed by an exact average over the agents.

@@ -179,6 +179,8 @@ func (g *Guard) findStall(step int, p Point, s Setting) (a Action) {
 	switch {
 	case !disagrees && exceeds(g.markValue, best) && p.Value-best < g.markValue-best, isLoud && isWorse && g.onlyRipples(s):
 		g.markStep, g.markValue = step, best // slow, but still descending
+	case s.IsBiased && isLoud:
+		return g.fallShort(s) // links that fail keep it moving about its resting place
 	case !s.Stops && (!oscillates || change.Remedy == Abandon):
 	case oscillates:
 		a = change

@@ -16,7 +16,7 @@ type accEXTRA struct {
 	x, y, outer, v, d, g *mat.Dense
 }
 
-var accEXTRAKind = Kind{Name: "acc-extra", New: newAccEXTRA, Step: overM(1), Mixing: OneRound, Needs: Smoothness | StrongMean}
+var accEXTRAKind = Kind{Name: "acc-extra", New: newAccEXTRA, Step: overM(1), Mixing: OneRound, Needs: Smoothness | StrongMean | TwoWayLinks}
 
 func newAccEXTRA(a *Agents) Rule {
 	return &accEXTRA{a, a.NewState(), a.NewState(), a.NewState(), a.NewState(), a.NewState(), a.NewState()}

@@ -16,7 +16,7 @@ type ada struct {
 	x, inner, y, next, u, v *mat.Dense
 }
 
-var adaKind = Kind{Name: "ada", New: newADA, Step: overM(1), Mixing: OneRound, Needs: Smoothness | StrongMean | StrongAgents}
+var adaKind = Kind{Name: "ada", New: newADA, Step: overM(1), Mixing: OneRound, Needs: Smoothness | StrongMean | StrongAgents | TwoWayLinks}
 
 func newADA(a *Agents) Rule {
 	return &ada{a, a.NewState(), a.NewState(), a.NewState(), a.NewState(), a.NewState(), a.NewState()}

@@ -22,6 +22,9 @@ type Tuning struct {
 	Restarts bool
 }
 
+// Gossip that has shrunk disagreement by e to the power of exactAt leaves nothing of it in float64.
+const exactAt = 40
+
 // Agents is all that a Rule sees. algo.Agents documents its operations.
 type Agents struct {
 	engine  *engine.Engine
@@ -118,4 +121,11 @@ func ceil(count float64) int { return int(max(1, min(math.Ceil(count*(1-1e-12)),
 
 func times(scale float64, state *mat.Dense) kernels.Term {
 	return kernels.Term{Scale: scale, Matrix: state}
+}
+
+// newScales returns a number for each of this rank's agents.
+func (a *Agents) newScales() []float64 { return make([]float64, a.engine.Agents) }
+
+func each(scales []float64, state *mat.Dense) engine.AgentTerm {
+	return engine.AgentTerm{Scales: scales, State: state}
 }

@@ -16,7 +16,7 @@ type apmc struct {
 	x, y, z, mixed, before *mat.Dense
 }
 
-var apmcKind = Kind{Name: "apm-c", New: newAPMC, Step: overM(1), Mixing: OneRound, Needs: Smoothness | StrongMean}
+var apmcKind = Kind{Name: "apm-c", New: newAPMC, Step: overM(1), Mixing: OneRound, Needs: Smoothness | StrongMean | TwoWayLinks | SteadyLinks}
 
 func newAPMC(a *Agents) Rule {
 	return &apmc{a, a.NewState(), a.NewState(), a.NewState(), a.NewState(), a.NewState()}
@@ -25,8 +25,7 @@ func newAPMC(a *Agents) Rule {
 func (m *apmc) Start(x0 []float64) { m.fillAll(x0, m.x, m.y) }
 
 func (m *apmc) Step() {
-	// Beyond exactAt, more rounds would change nothing in float64.
-	const penalty, exactAt = 100, 40
+	const penalty = 100
 	smoothness, mu := m.localConstants()
 	alpha, t := math.Sqrt(mu/smoothness), float64(m.Age()+1)
 	beta, w := momentumFor(alpha), smoothness*math.Pow(1-alpha, t)

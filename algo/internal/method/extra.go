@@ -11,7 +11,7 @@ type extra struct {
 	x, z, wx, g, uBefore *mat.Dense
 }
 
-var extraKind = Kind{Name: "extra", New: newEXTRA, Step: overM(1), Mixing: OneRound}
+var extraKind = Kind{Name: "extra", New: newEXTRA, Step: overM(1), Mixing: OneRound, Needs: TwoWayLinks}
 
 func newEXTRA(a *Agents) Rule {
 	return &extra{a, a.NewState(), a.NewState(), a.NewState(), a.NewState(), a.NewState()}

@@ -60,7 +60,8 @@ const (
 // All lists the built-in methods.
 var All = []Kind{
 	mudagKind, proxMudagKind, agdKind, extraKind, nidsKind, p2d2Kind, digingKind, accDNGDKind,
-	dapgKind, apmcKind, opapcKind, accEXTRAKind, adaKind, newtonKind,
+	dapgKind, apmcKind, opapcKind, accEXTRAKind, adaKind, dgdKind, nearDGDKind, sonataKind, admmKind,
+	networkDANEKind, pushDIGingKind, newtonKind,
 }
 
 // newtonKind has no rule: package descent takes all its steps.

@@ -16,7 +16,7 @@ type nids struct {
 	x, z, u, uBefore, mixed *mat.Dense
 }
 
-var nidsKind = Kind{Name: "nids", New: newNIDS, Step: nidsStep, Mixing: OneRound}
+var nidsKind = Kind{Name: "nids", New: newNIDS, Step: nidsStep, Mixing: OneRound, Needs: TwoWayLinks}
 
 func newNIDS(a *Agents) Rule {
 	return &nids{a, a.NewState(), a.NewState(), a.NewState(), a.NewState(), a.NewState()}

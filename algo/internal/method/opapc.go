@@ -18,7 +18,7 @@ type opapc struct {
 	x, f, u, y, g, mixed *mat.Dense
 }
 
-var opapcKind = Kind{Name: "opapc", New: newOPAPC, Step: overM(1), Mixing: opapcMixing, Needs: Smoothness | StrongMean}
+var opapcKind = Kind{Name: "opapc", New: newOPAPC, Step: overM(1), Mixing: opapcMixing, Needs: Smoothness | StrongMean | TwoWayLinks | SteadyLinks}
 
 func newOPAPC(a *Agents) Rule {
 	return &opapc{a, a.NewState(), a.NewState(), a.NewState(), a.NewState(), a.NewState(), a.NewState()}

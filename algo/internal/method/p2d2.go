@@ -11,7 +11,7 @@ type p2d2 struct {
 	x, xBefore, z, g, gBefore *mat.Dense
 }
 
-var p2d2Kind = Kind{Name: "p2d2", New: newP2D2, Step: overM(1), Mixing: OneRound}
+var p2d2Kind = Kind{Name: "p2d2", New: newP2D2, Step: overM(1), Mixing: OneRound, Needs: TwoWayLinks}
 
 func newP2D2(a *Agents) Rule {
 	return &p2d2{a, a.NewState(), a.NewState(), a.NewState(), a.NewState(), a.NewState()}

@@ -57,7 +57,7 @@ func (r *Run) Advance() bool {
 	a.engine.BeginStep()
 	if r.Step(); a.abandoned {
 		*a.engine.Account = before
-		a.engine.Forget()
+		a.engine.AbandonStep()
 		return false
 	}
 	a.age++

@@ -128,7 +128,7 @@ func TestOnlyTextBeyondASCIIIsOutlined(t *testing.T) {
 	}
 }
 
-func TestStylesDifferInGreyAndKeepTheirColour(t *testing.T) {
+func TestStylesDifferInTheirMarksAndTheirLines(t *testing.T) {
 	var methods []string
 	for _, method := range algo.Methods() {
 		methods = append(methods, string(method))
@@ -139,16 +139,18 @@ func TestStylesDifferInGreyAndKeepTheirColour(t *testing.T) {
 		lasso = append(lasso, "proxmudag fitted K="+k, "proxmudag fastmix K="+k)
 	}
 	for _, names := range [][]string{methods, smooth, lasso} {
-		owners := map[mark]string{}
-		for _, name := range names {
+		for i, name := range names {
 			s := styleOf(name)
-			if method, _, _ := strings.Cut(name, " "); s.colour != styleOf(method).colour || s.colour.A == 0 {
-				t.Errorf("%s has the colour %v", name, s.colour)
+			if s.colour.A == 0 {
+				t.Errorf("%s has no colour", name)
 			}
-			if owner, isTaken := owners[s.mark]; isTaken {
-				t.Errorf("%s has the mark of %s", name, owner)
+			for _, other := range names[:i] {
+				o := styleOf(other)
+				apart := math.Hypot(math.Hypot(float64(s.colour.R)-float64(o.colour.R), float64(s.colour.G)-float64(o.colour.G)), float64(s.colour.B)-float64(o.colour.B))
+				if s.mark == o.mark || (s.dashes == o.dashes && apart < 75) {
+					t.Errorf("%s looks like %s", name, other)
+				}
 			}
-			owners[s.mark] = name
 		}
 	}
 }
