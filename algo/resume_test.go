@@ -215,3 +215,16 @@ func TestStoredCheckpointsResume(t *testing.T) {
 		tb.checkOptimal(t, solved(t, tb.problem("ring"), s), algo.DefaultTolerance)
 	}
 }
+
+// A site's has no states, and one of bad links has more. Both were taken after 60 steps.
+func TestStoredCheckpointsOfSitesAndBadLinksResume(t *testing.T) {
+	for name, links := range map[string]*algo.Links{"site": nil, "links": {Failure: 0.25, Bits: 8, Seed: 1}} {
+		tb := storedTable()
+		p, s := tb.problem("star"), algo.Settings{Precondition: algo.Diagonal, Resume: testenv.Testdata(t, "checkpoint-v1-"+name+".ckpt")}
+		p.Links = links
+		if at := newSolver(t, p, s).Result(); at.Steps != 60 || at.Objective > 0.1 {
+			t.Errorf("that of %s opens as %+v", name, at)
+		}
+		tb.checkOptimal(t, solved(t, p, s), algo.DefaultTolerance)
+	}
+}

@@ -87,6 +87,11 @@ func TestPoissonPredictsMeansWithOffsets(t *testing.T) {
 	mudag(t, "predict", path, writeFile(t, "bad.csv", "log_years,claims,age\n0,-2,1\n")).wantError(t, exit.BadInput, "bad.csv:2", "negative")
 }
 
+func TestAnExposureInPlaceOfItsLogIsPointedOut(t *testing.T) {
+	data := writeFile(t, "days.csv", "age,days,claims\n1,30,2\n2,61,3\n3,45,1\n")
+	wantParts(t, mudag(t, "solve", data, "--loss", "poisson", "--offset-column", "days", "--intercept").stderr, `"days"`, "give its log")
+}
+
 func TestMultinomialReportsAndProbabilitiesAgree(t *testing.T) {
 	data := writeFile(t, "visits.csv", visits(false))
 	args := []string{data, "--loss", "multinomial", "--ignore", "w,zero,count", "--offset-column", "e", "--intercept"}

@@ -29,6 +29,11 @@ func (s *Spec) settleRows(group *ranks.Group, data *dataset.Data, loss family.Fa
 
 func settleOffsets(data *dataset.Data, loss family.Family, warnings io.Writer) (*dataset.Data, error) {
 	columns := data.Schema.Offsets
+	// No rate is e to this power, but many an exposure is larger.
+	const absurd = 50
+	if loss.Shifts() == family.Scales && len(data.Offsets) > 0 && floats.Max(data.Offsets) > absurd {
+		fmt.Fprintf(warnings, "warning: the offsets in %s exceed %d, and are added to the log of the mean; for an exposure, give its log\n", spell.Column(columns[0]), absurd)
+	}
 	switch {
 	case loss.Classes() != family.Many || len(columns) == 0 || len(columns) == len(data.Classes):
 		return data, nil
