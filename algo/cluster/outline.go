@@ -30,7 +30,7 @@ type outline struct {
 	LeftOut             []string
 }
 
-// outlineOf leaves LeftOut nil, as it may quote a title or a comment.
+// outlineOf leaves LeftOut nil, as it names columns that a site keeps to itself.
 func outlineOf(part *dataset.Part, name string, opts LoadOptions) outline {
 	s := part.Schema
 	o := outline{
