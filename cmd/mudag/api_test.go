@@ -18,6 +18,7 @@ import (
 func TestAPI(t *testing.T) {
 	objects := map[string]reflect.Type{
 		"solve":   reflect.TypeFor[report.Solve](),
+		"compare": reflect.TypeFor[report.Compare](),
 		"path":    reflect.TypeFor[report.Path](),
 		"predict": reflect.TypeFor[report.Predictions](),
 		"graph":   reflect.TypeFor[report.Graph](),

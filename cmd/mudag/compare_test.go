@@ -3,6 +3,9 @@ package main
 import (
 	"context"
 	"encoding/csv"
+	"encoding/json"
+	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -52,7 +55,7 @@ func TestCompareTableCurvesAndPlotAgree(t *testing.T) {
 	wantParts(t, got.stdout, "rows.svm, 6 agents", "(certified)")
 	wantFilesIn(t, dir, "c.csv", "c.svg")
 	rows, last := readCurves(t, curves), map[string][]string{}
-	if header := strings.Join(rows[0], ","); header != "method,outcome,step,gradients,rounds,floats_sent,gap,consensus_error" {
+	if header := strings.Join(rows[0], ","); header != "method,outcome,step,gradients,rounds,floats_sent,gap,consensus_error,bytes_sent" {
 		t.Fatalf("the header is %s", header)
 	}
 	for _, row := range rows {
@@ -102,9 +105,39 @@ func TestCompareTakesAnyProblem(t *testing.T) {
 	}
 }
 
+func TestCompareModelsTheTimeOnGivenLinks(t *testing.T) {
+	args := []string{"compare", dataFile(t, 60), "--l2", "0.1", "--methods", "mudag,ada,newton", "--max-steps", "15", "--untuned", "--latency", "50ms", "--bandwidth", "8kbit"}
+	var got struct {
+		Model struct{ Formula string } `json:"time_model"`
+		Runs  []struct {
+			Method, Reason string
+			Floats         float64 `json:"floats_sent"`
+			Bytes          float64 `json:"bytes_sent"`
+			Rounds         float64 `json:"link_rounds"`
+			LinkBytes      float64 `json:"link_bytes"`
+			Seconds        float64 `json:"model_seconds"`
+		}
+	}
+	if err := json.Unmarshal([]byte(mudag(t, append(args, "--json")...).wantCode(t, 0).stdout), &got); err != nil || len(got.Runs) != 3 || got.Runs[2].Method != "newton" {
+		t.Fatalf("%v with %+v", err, got)
+	}
+	table := mudag(t, args...).wantCode(t, 0).stdout
+	wantParts(t, table, "model seconds are not measured", got.Model.Formula, "0.05 s and 0.001 MB/s")
+	for _, run := range []int{0, 2} {
+		r := got.Runs[run]
+		if r.Seconds <= 0 || math.Abs(r.Seconds-r.Rounds*0.05-r.LinkBytes/1000) > 1e-9 || r.Bytes != 8*r.Floats {
+			t.Errorf("%+v", r)
+		}
+		wantParts(t, strings.Join(rowOf(t, table, r.Method), " "), fmt.Sprintf(" %v %.4g ", r.Rounds, r.Seconds))
+	}
+}
+
 func TestCompareRefuses(t *testing.T) {
 	data, dir := dataFile(t, 60), t.TempDir()
 	plot := filepath.Join(dir, "c.png")
+	mudag(t, "compare", data, "--latency", "50").wantError(t, 2, "--latency")
+	mudag(t, "compare", data, "--bandwidth", "100mbps").wantError(t, 2, "bits or bytes")
+	mudag(t, "compare", data, "--max-rounds", "-1").wantError(t, 2, "--max-rounds")
 	mudag(t, "compare", data, "--methods", "sgd").wantError(t, 2, `"sgd"`)
 	mudag(t, "compare", data, "--tol", "0").wantError(t, 2, "--tol")
 	mudag(t, "compare", data, "--precondition", "auto").wantError(t, 2, "--precondition")

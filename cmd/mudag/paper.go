@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mudag-go/mudag/algo/race"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/console"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/exit"
-	"github.com/mudag-go/mudag/cmd/mudag/internal/experiment"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/figure"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/output"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/paper"
@@ -94,7 +94,7 @@ func (o *paperOptions) drawFigure(ctx context.Context, number int, data map[stri
 	for i, s := range settings {
 		// The heading comes first, so that piped output too shows how far the work is.
 		fmt.Fprintf(std.Out, "Figure %d, row %d of %d: %s\n", number, i+1, len(settings), s)
-		var runs []experiment.Run
+		var runs []race.Run
 		err := console.Announcing(std.Err, func(announce func(string)) (err error) {
 			runs, err = s.Run(ctx, data[s.Data], o.maxSteps, announce)
 			return err

@@ -17,14 +17,14 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
 
-	"github.com/mudag-go/mudag/cmd/mudag/internal/experiment"
+	"github.com/mudag-go/mudag/algo/race"
 )
 
 // Panel is the runs on one problem. It is drawn twice: against gradients, and
 // against rounds.
 type Panel struct {
 	Title string
-	Runs  []experiment.Run
+	Runs  []race.Run
 	// Floor is the least gap shown.
 	Floor float64
 }
@@ -105,12 +105,12 @@ func Write(w io.Writer, format string, panels ...Panel) error {
 
 type axis struct {
 	label string
-	cost  func(experiment.Point) float64
+	cost  func(race.Point) float64
 }
 
 var axes = []axis{
-	{"gradients", func(p experiment.Point) float64 { return float64(p.Cost.Gradients) }},
-	{"rounds of communication", func(p experiment.Point) float64 { return float64(p.Cost.Rounds) }},
+	{"gradients", func(p race.Point) float64 { return float64(p.Cost.Gradients) }},
+	{"rounds of communication", func(p race.Point) float64 { return float64(p.Cost.Rounds) }},
 }
 
 func (panel Panel) plot(x axis) *plot.Plot {
@@ -146,7 +146,7 @@ func (panel Panel) reach(x axis) float64 {
 	longest, reached := 1.0, []float64{}
 	for _, run := range panel.Runs {
 		cost := max(1, x.cost(run.Last()))
-		if longest = max(longest, cost); run.Outcome == experiment.Reached {
+		if longest = max(longest, cost); run.Outcome == race.Reached {
 			reached = append(reached, cost)
 		}
 	}
@@ -184,8 +184,8 @@ func (panel Panel) legend() plot.Legend {
 	legend := newLegend()
 	for _, run := range panel.Runs {
 		switch run.Outcome {
-		case experiment.NotApplicable:
-		case experiment.Reached:
+		case race.NotApplicable:
+		case race.Reached:
 			legend.Add(run.Name, curve{style: styleOf(run.Name)})
 		default:
 			legend.Add(fmt.Sprintf("%s (%s)", run.Name, run.Outcome), curve{style: styleOf(run.Name)})

@@ -16,23 +16,23 @@ import (
 	"gonum.org/v1/plot/vg/recorder"
 
 	"github.com/mudag-go/mudag/algo"
-	"github.com/mudag-go/mudag/cmd/mudag/internal/experiment"
+	"github.com/mudag-go/mudag/algo/race"
 )
 
-func runOf(name string, outcome experiment.Outcome, gaps ...float64) experiment.Run {
-	run := experiment.Run{Name: name, Outcome: outcome}
+func runOf(name string, outcome race.Outcome, gaps ...float64) race.Run {
+	run := race.Run{Name: name, Outcome: outcome}
 	for i, gap := range gaps {
-		run.Points = append(run.Points, experiment.Point{Progress: algo.Progress{Cost: algo.Cost{Gradients: i, Rounds: 3 * int64(i)}}, Gap: gap})
+		run.Points = append(run.Points, race.Point{Progress: algo.Progress{Cost: algo.Cost{Gradients: i, Rounds: 3 * int64(i)}}, Gap: gap})
 	}
 	return run
 }
 
 func awkwardPanel(title string) Panel {
-	return Panel{Title: title, Floor: 1e-8, Runs: []experiment.Run{
-		runOf("mudag", experiment.Reached, 1, 1e-3, 0, -1e-12),
-		runOf("nids", experiment.Diverged, 1, 1e300, math.Inf(1), math.NaN()),
-		runOf("extra", experiment.OutOfSteps, 1),
-		runOf("ada", experiment.NotApplicable),
+	return Panel{Title: title, Floor: 1e-8, Runs: []race.Run{
+		runOf("mudag", race.Reached, 1, 1e-3, 0, -1e-12),
+		runOf("nids", race.Diverged, 1, 1e300, math.Inf(1), math.NaN()),
+		runOf("extra", race.OutOfSteps, 1),
+		runOf("ada", race.NotApplicable),
 	}}
 }
 

@@ -6,7 +6,6 @@ import (
 
 	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/console"
-	"github.com/mudag-go/mudag/cmd/mudag/internal/experiment"
 	"github.com/mudag-go/mudag/cmd/mudag/internal/job"
 	"github.com/mudag-go/mudag/internal/atomicfile"
 	"github.com/mudag-go/mudag/model"
@@ -18,7 +17,7 @@ type Files struct {
 	trace   *trace
 	picture *Panels
 	curve   history
-	course  *experiment.Course
+	axis    *gapAxis
 	model   *atomicfile.File
 }
 

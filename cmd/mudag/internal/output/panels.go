@@ -18,13 +18,13 @@ func writeCurves(w io.Writer, panels ...figure.Panel) error {
 		skip = 1
 	}
 	// Flush keeps the first error.
-	_ = out.Write([]string{"setting", "method", "outcome", "step", "gradients", "rounds", "floats_sent", "gap", "consensus_error"}[skip:])
+	_ = out.Write([]string{"setting", "method", "outcome", "step", "gradients", "rounds", "floats_sent", "gap", "consensus_error", "bytes_sent"}[skip:])
 	for _, panel := range panels {
 		for _, run := range panel.Runs {
 			for _, p := range run.Points {
 				_ = out.Write([]string{
 					panel.Title, run.Name, string(run.Outcome), fmt.Sprint(p.Steps), fmt.Sprint(p.Cost.Gradients), fmt.Sprint(p.Cost.Rounds),
-					fmt.Sprint(p.Cost.FloatsSent), fmt.Sprint(p.Gap), fmt.Sprint(p.ConsensusError),
+					fmt.Sprint(p.Cost.FloatsSent), fmt.Sprint(p.Gap), fmt.Sprint(p.ConsensusError), fmt.Sprint(p.BytesSent),
 				}[skip:])
 			}
 		}

@@ -11,7 +11,7 @@ import (
 	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/algo/gossip"
 	"github.com/mudag-go/mudag/algo/objective"
-	"github.com/mudag-go/mudag/cmd/mudag/internal/experiment"
+	"github.com/mudag-go/mudag/algo/race"
 	"github.com/mudag-go/mudag/dataset"
 )
 
@@ -97,17 +97,16 @@ func (s Setting) network() (*gossip.Network, error) {
 
 // entries lists the setting's curves. As in the paper all are tuned, but for the
 // first, which shows what the solver does unaided.
-func (s Setting) entries() (entries []experiment.Entry) {
+func (s Setting) entries() (entries []race.Entry) {
 	add := func(name string, settings algo.Settings) {
-		settings.Precondition = algo.NoPreconditioner
-		entries = append(entries, experiment.Entry{Name: name, Settings: settings, IsTuned: true})
+		entries = append(entries, race.Entry{Name: name, Settings: settings})
 	}
 	ours, others := algo.Mudag, []algo.Method{algo.AGD, algo.EXTRA, algo.NIDS, algo.AccDNGD, algo.APMC}
 	if s.l1 > 0 {
 		ours, others = algo.ProxMudag, []algo.Method{algo.EXTRA, algo.NIDS, algo.P2D2}
 	}
 	add(fmt.Sprint(ours, " untuned"), algo.Settings{Method: ours})
-	entries[0].IsTuned = false
+	entries[0].IsUntuned = true
 	for _, mixer := range []gossip.Mixer{gossip.Fitted, gossip.FastMix} {
 		for rounds := 1; rounds <= 3 && s.l1 > 0; rounds++ {
 			add(fmt.Sprintf("%s %s K=%d", ours, mixer, rounds), algo.Settings{Method: ours, Mixer: mixer, RoundsPerMix: rounds})
@@ -121,14 +120,14 @@ func (s Setting) entries() (entries []experiment.Entry) {
 }
 
 // Run runs the setting's methods, and announces each before it starts.
-func (s Setting) Run(ctx context.Context, data *dataset.Data, maxGradients int, announce func(name string)) ([]experiment.Run, error) {
+func (s Setting) Run(ctx context.Context, data *dataset.Data, maxGradients int, announce func(name string)) ([]race.Run, error) {
 	problem, err := s.problem(data)
 	if err != nil {
 		return nil, err
 	}
-	course := experiment.Course{Problem: problem, Tolerance: Tolerance, MaxGradients: maxGradients}
-	if err := course.FindOptimum(ctx); err != nil {
+	result, err := race.Course{Problem: problem, Tolerance: Tolerance, MaxGradients: maxGradients, Announce: announce}.Run(ctx, s.entries()...)
+	if err != nil {
 		return nil, err
 	}
-	return course.RunAll(ctx, s.entries(), announce)
+	return result.Runs, nil
 }

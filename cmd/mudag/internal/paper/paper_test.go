@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mudag-go/mudag/cmd/mudag/internal/experiment"
+	"github.com/mudag-go/mudag/algo/race"
 	"github.com/mudag-go/mudag/dataset"
 	"github.com/mudag-go/mudag/internal/testenv"
 )
@@ -42,17 +42,18 @@ func TestSettingsHaveTheKnownOptima(t *testing.T) {
 	var got []float64
 	for _, s := range Settings() {
 		data, err := dataset.Load(testenv.PublicData(t, s.Data), dataset.Options{})
-		course := experiment.Course{Tolerance: Tolerance}
+		course := race.Course{Tolerance: Tolerance}
 		if err == nil {
 			course.Problem, err = s.problem(data)
 		}
+		var result *race.Result
 		if err == nil {
-			err = course.FindOptimum(t.Context())
+			result, err = course.Run(t.Context())
 		}
-		if err != nil || !course.Certified {
-			t.Fatalf("%s: %v; certified: %v", s, err, course.Certified)
+		if err != nil || !result.Certified {
+			t.Fatalf("%s: %v with %+v", s, err, result)
 		}
-		got = append(got, course.Optimum)
+		got = append(got, result.Optimum)
 	}
 	if !slices.EqualFunc(got, optima, func(a, b float64) bool { return math.Abs(a-b) < 2e-12 }) {
 		t.Errorf("the optima are %v, want %v", got, optima)

@@ -8,7 +8,7 @@ import (
 )
 
 // WriteJSON writes a report as one line.
-func WriteJSON[Object Info | Solve | Path | Graph | Predictions](w io.Writer, object Object) error {
+func WriteJSON[Object Compare | Info | Solve | Path | Graph | Predictions](w io.Writer, object Object) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetEscapeHTML(false)
 	return encoder.Encode(object)

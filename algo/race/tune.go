@@ -1,4 +1,4 @@
-package experiment
+package race
 
 import (
 	"context"
@@ -15,22 +15,22 @@ const (
 	lowestLevel, highestLevel, stride = -8 * levelsPerDoubling, 5 * levelsPerDoubling, 2
 )
 
-// Tuned is Run at the step size that takes the fewest gradients or, if none
+// tuned is run at the step size that takes the fewest gradients or, if none
 // reaches the tolerance, leaves the least gap. If the method takes a K and none
 // is given, it then gets the least that costs no more than 5% in gradients.
-func (c Course) Tuned(ctx context.Context, name string, settings algo.Settings) (Run, error) {
-	start := c
+func (t track) tuned(ctx context.Context, settings algo.Settings) (Run, error) {
+	start := t
 	start.MaxGradients = 0
-	first, err := start.Run(ctx, name, settings)
+	first, err := start.run(ctx, settings)
 	if err != nil || first.Outcome == NotApplicable {
 		return first, err
 	}
 	// The step is given even at its default, so that the guard cannot change it.
 	settings.StepSize = first.Plan.StepSize
-	best, err := c.Run(ctx, name, settings)
+	best, err := t.run(ctx, settings)
 	if best.Outcome == NotApplicable {
 		settings.StepSize = 0 // the method finds its own
-		return c.Run(ctx, name, settings)
+		return t.run(ctx, settings)
 	}
 	bestLevel := 0
 	improves := func(level int) bool {
@@ -45,7 +45,7 @@ func (c Course) Tuned(ctx context.Context, name string, settings algo.Settings) 
 			grace = best.Last().Cost.Gradients / 3
 		}
 		isHopeless := func(r Run) bool { return r.Last().Cost.Gradients >= grace && best.outruns(r) }
-		if run, err = c.runUntil(ctx, name, settings, isHopeless); err != nil || !isBetter(run, best) {
+		if run, err = t.runUntil(ctx, settings, isHopeless); err != nil || !isBetter(run, best) {
 			return false
 		}
 		best, bestLevel = run, level
@@ -67,7 +67,7 @@ func (c Course) Tuned(ctx context.Context, name string, settings algo.Settings) 
 	if err != nil || settings.RoundsPerMix > 0 {
 		return best, err
 	}
-	return c.withFewestRounds(ctx, best, settings)
+	return t.withFewestRounds(ctx, best, settings)
 }
 
 // isBetter orders runs on one course: first by success, then by cost or by the gap left.
@@ -76,7 +76,7 @@ func isBetter(a, b Run) bool {
 	switch {
 	case a.Outcome == Reached:
 		return b.Outcome != Reached || aEnd < bEnd
-	case a.Outcome != OutOfSteps || a.wasDropped || b.Outcome == Reached:
+	case !a.isUnfinished() || a.wasDropped || b.Outcome == Reached:
 		return false
 	}
 	return b.Outcome == Diverged || a.worstNear(aEnd) < b.worstNear(bEnd)
@@ -99,13 +99,13 @@ func (r Run) outruns(challenger Run) bool {
 
 // withFewestRounds bisects below the solver's own K, which is cautious. A method
 // that fixes its gossip refuses each try.
-func (c Course) withFewestRounds(ctx context.Context, best Run, settings algo.Settings) (Run, error) {
+func (t track) withFewestRounds(ctx context.Context, best Run, settings algo.Settings) (Run, error) {
 	const slack = 1.05
-	c.MaxGradients = min(c.MaxGradients, int(slack*float64(best.Last().Cost.Gradients)))
+	t.MaxGradients = min(t.MaxGradients, int(slack*float64(best.Last().Cost.Gradients)))
 	settings.StepSize = best.Plan.StepSize
 	for tooFew := 0; best.Outcome == Reached && best.Plan.Mixing.Rounds > tooFew+1; {
 		settings.RoundsPerMix = (tooFew + best.Plan.Mixing.Rounds) / 2
-		switch run, err := c.Run(ctx, best.Name, settings); {
+		switch run, err := t.run(ctx, settings); {
 		case err != nil:
 			return best, err
 		case run.Outcome == Reached:
