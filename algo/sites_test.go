@@ -233,3 +233,14 @@ func TestOnRanksEveryMixEndsAlike(t *testing.T) {
 		}
 	})
 }
+
+func TestEachSiteSeesProgressAsOftenAsItAsked(t *testing.T) {
+	tb := siteTable(objective.Squared)
+	onSites(false, nil, func(c *cluster.Cluster) {
+		calls, every := 0, []int{4, 6, 12}[c.Rank()]
+		s := algo.Settings{Method: algo.NIDS, Tolerance: algo.NoTolerance, MaxSteps: 24, ProgressEvery: every, Progress: func(algo.Progress) { calls++ }}
+		if _, err := algo.Solve(t.Context(), tb.problemOn(c, "star"), s); err != nil || calls != 24/every {
+			t.Errorf("%d calls at one in %d steps: %v", calls, every, err)
+		}
+	})
+}

@@ -44,8 +44,8 @@ func Solve(ctx context.Context, p Problem, settings Settings) (*Result, error) {
 	for s.status == Running && !s.heed(saver) {
 		before := s.steps
 		s.Step()
-		if every := s.given.ProgressEvery; every > 0 && s.steps > before && s.steps%every == 0 {
-			if at := s.Progress(); s.given.Progress != nil {
+		if every := s.lookEvery; every > 0 && s.steps > before && s.steps%every == 0 {
+			if at := s.Progress(); s.given.Progress != nil && s.steps%s.given.ProgressEvery == 0 {
 				s.given.Progress(at)
 			}
 		}
@@ -66,9 +66,11 @@ type Solver struct {
 	given   Settings
 	facts   []checkpoint.Fact
 	keeping
-	engine  *engine.Engine
-	run     run
-	summary summariser
+	// lookEvery is how often some rank wants its Progress, in which all take part.
+	lookEvery int
+	engine    *engine.Engine
+	run       run
+	summary   summariser
 	journal
 	// ranOut says that the status comes from the step limit, which a resumed run may
 	// raise. lastTestCost is that ending's part of the stopping cost.

@@ -103,7 +103,7 @@ func (v *Survey) admit(s *Solver, settings Settings) (kind method.Kind, err erro
 		given.Checkpoint, given.Resume = all[0].Checkpoint, all[0].Resume
 	}
 	for rank, other := range all {
-		if given.ProgressEvery = max(given.ProgressEvery, other.ProgressEvery); rank == 0 || p.Group.AreSites() {
+		if s.lookEvery = gcd(s.lookEvery, other.ProgressEvery); rank == 0 || p.Group.AreSites() {
 			s.saves, s.resumes = s.saves || other.Saves, s.resumes || other.Resumes || (other.Saves && p.Group.Sites().IsRerun)
 		}
 	}
@@ -115,4 +115,11 @@ func (v *Survey) admit(s *Solver, settings Settings) (kind method.Kind, err erro
 			checkpoint.NewFact("the step limit", given.MaxSteps),
 			checkpoint.NewFact("the start", checkpoint.NewDigest().Floats(given.Start).String()))
 	})
+}
+
+func gcd(a, b int) int {
+	for b > 0 {
+		a, b = b, a%b
+	}
+	return a
 }
