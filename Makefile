@@ -23,7 +23,7 @@ CROSS_PLATFORMS := darwin/arm64 windows/amd64 linux/386
 # The test cache misses MUDAG_TIER, which is read before any test starts.
 SHORT_TEST := $(GO) test -short -count=1 -vet=off
 
-.PHONY: test build data generate lint bench bench-peers vet cross check-format check-tidy check-generated \
+.PHONY: test build data links-figure generate lint bench bench-peers vet cross check-format check-tidy check-generated \
 	test-race test-purego test-netlib test-mpi test-avx2 test-emulated test-sites test-namespaces example-sites \
 	dist api check-release
 
@@ -46,6 +46,9 @@ api:
 
 data:
 	$(GO) run ./internal/getdata
+
+links-figure:
+	$(GO) run ./cmd/mudag/internal/linkfigure
 
 generate:
 	$(GO) generate ./internal/simd

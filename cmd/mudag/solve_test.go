@@ -19,11 +19,12 @@ func wantContractKeys(t *testing.T, text string, status algo.Status) jsonObject 
 	object := decode[jsonObject](t, text)
 	for parent, keys := range map[string]string{
 		"": `status method objective x intercept steps gradients rounds consensus_error rows features agents gap
-			tier ranks loss l2 l1 mixer rounds_per_mix step_size precondition threads bound certified reason events floats_sent`,
+			tier ranks loss l2 l1 mixer rounds_per_mix step_size precondition threads bound certified reason events floats_sent
+			bytes_sent link_failure bits directed`,
 		"seconds":   "load setup solve",
 		"constants": "L M mu",
-		"setup":     "gradients rounds averages floats_sent",
-		"stopping":  "gradients rounds averages floats_sent",
+		"setup":     "gradients rounds averages floats_sent bytes_sent",
+		"stopping":  "gradients rounds averages floats_sent bytes_sent",
 	} {
 		holder := object
 		if parent != "" {

@@ -56,7 +56,7 @@ func (t *table) addSums(r Solve, spec *job.Spec) {
 		measured += ", the preconditioner and the first gradient"
 	}
 	add(r.Setup.Averages, "set-up", measured)
-	add(r.Stopping.Averages, "stopping tests", "watching the agents' mean and bounding its error")
+	add(r.Stopping.Averages, "stopping tests", "the error's bound and the agents' mean, which may steer the run")
 	if r.Summary != nil {
 		add(r.Summary.Cost.Averages, "summary", "its Hessian and deviances")
 	}
