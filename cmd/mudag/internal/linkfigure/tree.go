@@ -43,8 +43,10 @@ func (t tree) slowest(agent int32, hop func() int) (rounds int) {
 func (t tree) meanRounds(failure float64) float64 {
 	const draws = 10_000
 	random, total := rand.New(rand.NewPCG(1, 2)), 0
-	hop := func() (tries int) {
-		for tries = 1; random.Float64() < failure; tries++ {
+	hop := func() int {
+		tries := 1
+		for random.Float64() < failure {
+			tries++
 		}
 		return tries
 	}
