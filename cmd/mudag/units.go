@@ -2,18 +2,18 @@ package main
 
 import (
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/mudag-go/mudag/cmd/mudag/internal/exit"
+	"github.com/mudag-go/mudag/internal/lazy"
 )
 
-var spacedUnit = regexp.MustCompile(` (\pL+)$`)
+var spacedUnit = lazy.Regexp(` (\pL+)$`)
 
 func parseLatency(text string) (time.Duration, error) {
-	latency, err := time.ParseDuration(spacedUnit.ReplaceAllString(text, "$1"))
+	latency, err := time.ParseDuration(spacedUnit().ReplaceAllString(text, "$1"))
 	if err != nil || latency < 0 {
 		return 0, exit.Usagef("--latency is %q; it must be a time with its unit, such as 50ms, 200us or 1.5s, and not negative", text)
 	}
@@ -21,12 +21,12 @@ func parseLatency(text string) (time.Duration, error) {
 }
 
 // bandwidthPattern captures the number, the prefix, its binary mark, the unit and "a second".
-var bandwidthPattern = regexp.MustCompile(`(?i)^([0-9.]+(?:e[+-]?[0-9]+)?) ?(?:([kmgt])(i?))?(bits?|bytes?|b)(/s|ps)?$`)
+var bandwidthPattern = lazy.Regexp(`(?i)^([0-9.]+(?:e[+-]?[0-9]+)?) ?(?:([kmgt])(i?))?(bits?|bytes?|b)(/s|ps)?$`)
 
 // parseBandwidth returns bytes a second.
 func parseBandwidth(text string) (float64, error) {
 	const examples = "such as 100Mbit, 100Mbps or 12.5MB/s"
-	parts := bandwidthPattern.FindStringSubmatch(text)
+	parts := bandwidthPattern().FindStringSubmatch(text)
 	if parts == nil {
 		return 0, exit.Usagef("--bandwidth is %q; it must be a number with a unit of bits or bytes, %s", text, examples)
 	}

@@ -5,10 +5,11 @@ package levels
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/mudag-go/mudag/internal/lazy"
 )
 
 // Feature has the fields of dataset.Column, for the packages below it.
@@ -34,7 +35,7 @@ func Truth(text string) (value float64, ok bool) {
 	return 0, strings.EqualFold(text, "false")
 }
 
-var wholeNumber = regexp.MustCompile(`^\+?(-?)0*([0-9]+)(?:\.0*)?$`)
+var wholeNumber = lazy.Regexp(`^\+?(-?)0*([0-9]+)(?:\.0*)?$`)
 
 // Key is the same for the spellings of one level: 7, 07 and 7.0, or True and TRUE.
 func Key(level string) string {
@@ -44,7 +45,7 @@ func Key(level string) string {
 	if level == "" || level[0] > '9' {
 		return level
 	}
-	if parts := wholeNumber.FindStringSubmatch(level); parts != nil {
+	if parts := wholeNumber().FindStringSubmatch(level); parts != nil {
 		return parts[1] + parts[2]
 	}
 	return level

@@ -2,11 +2,11 @@ package graphfile
 
 import (
 	"bytes"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/mudag-go/mudag/dataset/internal/table"
+	"github.com/mudag-go/mudag/internal/lazy"
 )
 
 // What headers call an edge's two ends. Nobody would call two nodes by the plain ones.
@@ -19,9 +19,9 @@ var (
 	sidelessSources = []string{"parent", "tail", "left"}
 
 	// wrappedName finds "from" in from_id, FromNode and node_from.
-	wrappedName = regexp.MustCompile(`^(?:(?:node|vertex|id)[ _.-]?)?(.+?)(?:[ _.-]?(?:node|vertex|name|id))*$`)
+	wrappedName = lazy.Regexp(`^(?:(?:node|vertex|id)[ _.-]?)?(.+?)(?:[ _.-]?(?:node|vertex|name|id))*$`)
 	// numberedName cuts V1, site_a and nodeA into a stem and a suffix.
-	numberedName = regexp.MustCompile(`^(?:(.*[^0-9])([0-9]+)|(.+[ _.-])([A-Za-z])|(.*[a-z])([A-Z]))$`)
+	numberedName = lazy.Regexp(`^(?:(.*[^0-9])([0-9]+)|(.+[ _.-])([A-Za-z])|(.*[a-z])([A-Z]))$`)
 )
 
 func lower(cell []byte) string { return strings.ToLower(string(cell)) }
@@ -33,7 +33,7 @@ func namedEnds(header [][]byte) (ends [2]int, ok bool) {
 		// The lists begin with their surest names: "start" may be a time beside "source".
 		best := len(names)
 		for j, cell := range header[:min(len(header), mostNamed)] {
-			if rank := slices.Index(names, wrappedName.ReplaceAllString(lower(cell), "$1")); rank >= 0 && rank < best {
+			if rank := slices.Index(names, wrappedName().ReplaceAllString(lower(cell), "$1")); rank >= 0 && rank < best {
 				best, ends[k] = rank, j
 			}
 		}
@@ -53,7 +53,7 @@ const mostNamed = 1000
 
 // family is what V1 and V7 have in common, and site_a and site_c.
 func family(cell []byte) (stem, suffix string) {
-	parts := numberedName.FindSubmatch(cell)
+	parts := numberedName().FindSubmatch(cell)
 	if parts == nil || isNumber(cell) {
 		return "", ""
 	}

@@ -4,19 +4,19 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/mudag-go/mudag/dataset/internal/decimal"
 	"github.com/mudag-go/mudag/dataset/internal/textio"
+	"github.com/mudag-go/mudag/internal/lazy"
 	"github.com/mudag-go/mudag/internal/levels"
 	"github.com/mudag-go/mudag/internal/norows"
 )
 
 // indexName matches what pandas and readr call an unnamed column that they read back.
-var indexName = regexp.MustCompile(`^(Unnamed: 0(\.[0-9]+)*|\.\.\.[0-9]+)$`)
+var indexName = lazy.Regexp(`^(Unnamed: 0(\.[0-9]+)*|\.\.\.[0-9]+)$`)
 
 // Layout says how a table is written.
 type Layout struct {
@@ -379,7 +379,7 @@ func (l *Layout) namesFromComment(text []byte, dataLine int) {
 func (l *Layout) RowNameColumns() int {
 	for j, name := range l.Names {
 		isFraction := func(row sampleRow) bool { return row.kind(j) == numberCell && !decimal.IsInteger([]byte(row.cells[j])) }
-		if (j > 0 || name != "") && !indexName.MatchString(name) || slices.ContainsFunc(l.rows, isFraction) {
+		if (j > 0 || name != "") && !indexName().MatchString(name) || slices.ContainsFunc(l.rows, isFraction) {
 			return j
 		}
 	}

@@ -4,17 +4,17 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"regexp"
 	"strings"
 
 	"github.com/mudag-go/mudag/dataset/internal/decimal"
 	"github.com/mudag-go/mudag/dataset/internal/textio"
+	"github.com/mudag-go/mudag/internal/lazy"
 )
 
 var (
 	errGrouped = errors.New("has thousands separators; save the file without them")
 
-	groupedNumber = regexp.MustCompile(`^[+-]?[0-9]{1,3}([.,' \x{a0}\x{202f}’][0-9]{2,3})*[.,' \x{a0}\x{202f}’][0-9]{3}([.,][0-9]+)?$`)
+	groupedNumber = lazy.Regexp(`^[+-]?[0-9]{1,3}([.,' \x{a0}\x{202f}’][0-9]{2,3})*[.,' \x{a0}\x{202f}’][0-9]{3}([.,][0-9]+)?$`)
 )
 
 // parseCell reads a number with a decimal point or comma, and returns that mark
@@ -45,7 +45,7 @@ func parseCell(cell []byte) (value float64, mark byte, err error) {
 	switch {
 	case decimal.IsMissing(cell):
 		err = decimal.ErrMissing
-	case groupedNumber.MatchString(text):
+	case groupedNumber().MatchString(text):
 		err = errGrouped
 	}
 	return 0, 0, err
