@@ -75,6 +75,11 @@ func (r Run) isDescending() bool {
 	return r.Outcome == Reached || (r.Outcome != Diverged && r.worstNear(end) < 0.9*r.worstNear(end/2))
 }
 
+// works reports whether a run was descending, and not just on a swing of a cycle above its start.
+func (r Run) works() bool {
+	return r.Outcome == Reached || (r.isDescending() && r.worstNear(r.Last().Cost.Gradients) < r.Points[0].Gap)
+}
+
 // isUnfinished reports whether a run ended short of the tolerance without diverging.
 func (r Run) isUnfinished() bool {
 	return r.Outcome == OutOfSteps || r.Outcome == OutOfRounds || r.Outcome == StoppedShort
@@ -99,7 +104,8 @@ func (t track) runUntil(ctx context.Context, settings algo.Settings, isHopeless 
 	}
 	defer solver.Close()
 
-	run, stepCost := Run{}, solver.Result().Plan.GradientsPerStep
+	run := Run{Plan: solver.Result().Plan}
+	stepCost := run.Plan.GradientsPerStep
 	for status := algo.Running; run.Outcome == ""; {
 		at := solver.Progress()
 		run.Points = append(run.Points, Point{at, at.Objective - t.optimum})
@@ -139,10 +145,14 @@ func (t track) runUntil(ctx context.Context, settings algo.Settings, isHopeless 
 // unfinished calls a run diverged if it stays above its start. Some methods that
 // converge rise at first, so a short run gets the benefit of the doubt.
 func unfinished(r Run, otherwise Outcome) Outcome {
-	if last := r.Last(); last.Steps >= settlingSteps && !(last.Gap <= r.Points[0].Gap) && !r.isDescending() {
+	if last := r.Last(); r.hasSettled() && !(last.Gap <= r.Points[0].Gap) && !r.isDescending() {
 		return Diverged
 	}
 	return otherwise
 }
 
-const settlingSteps = 250
+// hasSettled reports whether a run has gone on long enough to be judged.
+func (r Run) hasSettled() bool {
+	const gradients, leastSteps = 250, 50
+	return r.Last().Steps >= max(leastSteps, gradients/r.Plan.GradientsPerStep)
+}

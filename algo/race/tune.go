@@ -56,8 +56,8 @@ func (t track) tuned(ctx context.Context, settings algo.Settings) (Run, error) {
 	for level := stride; level <= max(highestLevel, bestLevel+stride); level += stride {
 		improves(level)
 	}
-	if bestLevel == 0 || !best.isDescending() {
-		for level := -stride; level >= lowestLevel && (improves(level) || !best.isDescending()); {
+	if bestLevel == 0 || !best.works() {
+		for level := -stride; level >= lowestLevel && (improves(level) || !best.works()); {
 			level -= stride
 		}
 	}
@@ -89,7 +89,7 @@ func (r Run) outruns(challenger Run) bool {
 	switch {
 	case r.Outcome == Reached && now >= end:
 		return true
-	case r.Outcome == Diverged || challenger.Last().Steps < settlingSteps:
+	case r.Outcome == Diverged || !challenger.hasSettled():
 		return false
 	}
 	gap := challenger.worstNear(now)

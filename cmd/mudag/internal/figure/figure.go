@@ -78,21 +78,26 @@ func newLegend() plot.Legend {
 
 // Write draws the panels one above another, each with its legend beside it.
 func Write(w io.Writer, format string, panels ...Panel) error {
-	height := vg.Length(plotHeight * len(panels))
+	rowHeight := vg.Length(plotHeight)
+	for _, panel := range panels {
+		legend := panel.legend()
+		rowHeight = max(rowHeight, legend.Rectangle(draw.Canvas{}).Size().Y+2*margin+titleHeight)
+	}
+	height := rowHeight * vg.Length(len(panels))
 	canvas, err := newPage(2*plotWidth+legendWidth, height, format)
 	if err != nil {
 		return err
 	}
 	page := draw.New(canvas)
 	for i, panel := range panels {
-		bottom := height - vg.Length(plotHeight*(i+1))
+		bottom := height - rowHeight*vg.Length(i+1)
 		cell := func(left, width vg.Length) draw.Canvas {
 			return draw.Canvas{Canvas: canvas, Rectangle: vg.Rectangle{
-				Min: vg.Point{X: left + margin, Y: bottom + margin}, Max: vg.Point{X: left + width - margin, Y: bottom + plotHeight - margin - titleHeight},
+				Min: vg.Point{X: left + margin, Y: bottom + margin}, Max: vg.Point{X: left + width - margin, Y: bottom + rowHeight - margin - titleHeight},
 			}}
 		}
 		title := plot.New().Title.TextStyle
-		page.FillText(title, vg.Point{X: plotWidth, Y: bottom + plotHeight - margin}, fitted(panel.Title, title, 2*(plotWidth-margin)))
+		page.FillText(title, vg.Point{X: plotWidth, Y: bottom + rowHeight - margin}, fitted(panel.Title, title, 2*(plotWidth-margin)))
 		for k, axis := range axes {
 			panel.plot(axis).Draw(cell(vg.Length(k*plotWidth), plotWidth))
 		}
