@@ -57,8 +57,8 @@ func New(network *gossip.Network, f Faults) (n *Network, err error) {
 			return nil, err
 		}
 	}
-	if f.Bits == 1 {
-		n.boldness = 0.25 // a whole round would add more error than one bit takes away
+	if f.Bits > 0 {
+		n.boldness = min(1, math.Ldexp(1, f.Bits-3)) // a whole round would add more error than so few bits take away
 	}
 	n.Mean = n.Mean.Thinned(1 - n.boldness*(1-f.Failure))
 	return n, nil
@@ -168,47 +168,4 @@ func (n *Network) String() (text string) {
 		text += fmt.Sprint(", edges for each round ", digest)
 	}
 	return text
-}
-
-// A Round is next = Current·x + Previous·x⁻ + Pull·p + PullBefore·p⁻, with p = (W − I)x.
-type Round struct{ Current, Previous, Pull, PullBefore float64 }
-
-// A Recipe is a mix. Its result is Keep of the input, and the rest from the rounds.
-type Recipe struct {
-	Rounds []Round
-	Keep   float64
-}
-
-// Recipe designs the polynomial for the Mean.
-func (n *Network) Recipe(p gossip.Polynomial) (r Recipe, err error) {
-	if p.Mixer == gossip.Damped {
-		return n.damped(p.Rounds)
-	}
-	recurrence, err := n.Mean.Recurrence(p)
-	if err != nil {
-		return r, err
-	}
-	rounds, keep := recurrence.Coefficients()
-	for _, round := range rounds {
-		r.Rounds = append(r.Rounds, Round{Current: round.Product + round.Current, Previous: round.Previous, Pull: n.boldness * round.Product})
-	}
-	r.Keep = keep
-	return r, nil
-}
-
-// damped is x⁺ = y + p, d⁺ = β(d + c·p), y⁺ = x⁺ + d⁺. Chebyshev's momentum keeps the roughest patterns
-// of disagreement ringing, and a link that fails feeds them. This one, like Nesterov's, ends them
-// at once. It is stable in the mean square if c·q/(1 − q) is below 2, where links miss a share q of the rounds.
-func (n *Network) damped(count int) (Recipe, error) {
-	if n.Whole.IsDirected() {
-		return Recipe{}, fmt.Errorf("a directed graph takes only the %s mixer", gossip.Plain)
-	}
-	r, err := n.Recipe(gossip.Polynomial{Mixer: gossip.Plain, Rounds: count})
-	c := min(1, (1-n.down)/n.down)
-	root := math.Sqrt(c * n.Mean.Gap())
-	beta := (1 - root) / (1 + root)
-	for k := range len(r.Rounds) - 1 {
-		r.Rounds[k] = Round{Current: 1 + beta, Previous: -beta, Pull: n.boldness * (1 + beta*c), PullBefore: -n.boldness * beta}
-	}
-	return r, err
 }

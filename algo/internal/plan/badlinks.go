@@ -40,32 +40,32 @@ func (t *trier) factor(p gossip.Polynomial) (factor float64) {
 	if t.err != nil || t.engine.Context().Err() != nil {
 		factor = math.Inf(1)
 	}
-	return t.survey.Group.Settled(factor)
+	return factor
 }
 
 func (t *trier) try(mixer gossip.Mixer, rounds int) verdict {
 	within, mean := t.tolerated, t.survey.Links.Mean
 	v := verdict{Polynomial: centred(mean, mixer, rounds, within)}
-	// A factor has no sign. What momentum leaves is mostly positive, but a directed graph's is complex.
-	bound := within.high
-	if mean.IsDirected() {
-		bound = min(bound, -within.low)
+	factor := t.factor(v.Polynomial)
+	low, high := mean.Range(v.Polynomial)
+	if recipe, err := t.survey.Links.Recipe(v.Polynomial); err == nil && mixer == gossip.Damped {
+		low, high = t.survey.Links.Range(recipe)
 	}
-	if v.share = t.factor(v.Polynomial) / bound; mixer != gossip.Damped {
-		low, high := mean.Range(v.Polynomial)
-		v.share = max(v.share, low/within.low, high/within.high)
-	}
+	// What the trial finds beyond the mean network's factor has no sign. It differs from mix to mix, so it counts for less.
+	usual := max(high, -low)
+	noise := max(factor-usual, math.Sqrt(max(0, factor*factor-usual*usual))/2)
+	v.share = t.survey.Group.Settled(max((low-noise)/within.low, (high+noise)/within.high))
 	return v
 }
 
-// candidates lists the fastest first. One that rings is given up once the guard has had to step in.
+// candidates lists the fastest first. One that rings is given up once the guard has had to step in twice.
 func (t *trier) candidates() []gossip.Mixer {
 	switch {
 	case t.given.Mixer != "":
 		return []gossip.Mixer{t.given.Mixer}
 	case t.survey.Network.IsDirected():
 		return []gossip.Mixer{gossip.Plain}
-	case t.distrust > 0:
+	case t.distrust > tightening:
 		return []gossip.Mixer{gossip.Damped, gossip.Plain}
 	}
 	return []gossip.Mixer{gossip.Fitted, gossip.Damped, gossip.Plain}

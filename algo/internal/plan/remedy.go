@@ -21,9 +21,10 @@ func (p *Planner) Setting() guard.Setting {
 	return s
 }
 
+const tightening = 4
+
 // RaiseRounds tightens the mixer, and says how.
 func (p *Planner) RaiseRounds() string {
-	const tightening = 4
 	before := p.Mixing
 	factor := tightening * max(1, (p.tolerated.high-p.tolerated.low)/p.swing)
 	p.distrust = factor*(1+p.distrust) - 1
