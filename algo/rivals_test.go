@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/mudag-go/mudag/algo"
@@ -68,6 +69,15 @@ func TestRivalsConvergeByDefault(t *testing.T) {
 				t.Log(r.Steps, r.Events)
 			})
 		}
+	}
+}
+
+func TestNetworkDANEShortensItsStepWhereAgentsDiffer(t *testing.T) {
+	tb := noisyTable(2, 40, 9, objective.LinearOptions{Agents: 8, L2: 1e-3, Loss: objective.Squared})
+	r := solved(t, tb.problem("ring"), algo.Settings{Method: algo.NetworkDANE})
+	tb.checkOptimal(t, r, algo.DefaultTolerance)
+	if events := fmt.Sprint(r.Events); !strings.Contains(events, "shortened the step") || strings.Contains(events, "rounds") {
+		t.Error(events)
 	}
 }
 

@@ -16,34 +16,41 @@ import (
 	"github.com/mudag-go/mudag/sparse"
 )
 
-// exactDiffusion is u = x − ηG(x);  x⁺ = W(x + u − u⁻).
-type exactDiffusion struct {
+// heavyBall is x⁺ = W(x − ηs + (x − x⁻)/2), where s tracks the gradients g.
+type heavyBall struct {
 	*algo.Agents
-	x, g, u *mat.Dense
+	x, before, s, g *mat.Dense
 }
 
-func (m *exactDiffusion) Start(x0 []float64) {
+func times(scale float64, state *mat.Dense) kernels.Term {
+	return kernels.Term{Scale: scale, Matrix: state}
+}
+
+func (m *heavyBall) Start(x0 []float64) {
 	m.Fill(m.x, x0)
-	m.Fill(m.u, x0)
-}
-
-func (m *exactDiffusion) Step() {
+	m.Fill(m.before, x0)
 	m.Gradients(m.g, m.x)
-	m.Set(m.g, kernels.Term{Scale: 1, Matrix: m.x}, kernels.Term{Scale: -m.StepSize(), Matrix: m.g})
-	m.Mix(m.x, kernels.Term{Scale: 1, Matrix: m.x}, kernels.Term{Scale: 1, Matrix: m.g}, kernels.Term{Scale: -1, Matrix: m.u})
-	m.u, m.g = m.g, m.u
+	m.Set(m.s, times(1, m.g))
 }
 
-func (m *exactDiffusion) State() *mat.Dense { return m.x }
+func (m *heavyBall) Step() {
+	m.Mix(m.before, times(1.5, m.x), times(-0.5, m.before), times(-m.StepSize(), m.s))
+	m.x, m.before = m.before, m.x
+	m.Set(m.s, times(1, m.s), times(-1, m.g))
+	m.Gradients(m.g, m.x)
+	m.Mix(m.s, times(1, m.s), times(1, m.g))
+}
 
-func (m *exactDiffusion) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.u} }
+func (m *heavyBall) State() *mat.Dense { return m.x }
+
+func (m *heavyBall) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.before, m.s, m.g} }
 
 // A rule of your own is tuned and counted like all those built in.
 func Example() {
 	own := race.Entry{Settings: algo.Settings{Custom: &algo.Custom{
-		Name: "exact-diffusion",
+		Name: "heavy-ball",
 		New: func(a *algo.Agents) algo.Rule {
-			return &exactDiffusion{Agents: a, x: a.NewState(), g: a.NewState(), u: a.NewState()}
+			return &heavyBall{a, a.NewState(), a.NewState(), a.NewState(), a.NewState()}
 		},
 		DefaultStepSize: func(c objective.Constants) float64 { return 1 / c.M },
 	}}}
@@ -59,7 +66,7 @@ func Example() {
 		log.Fatal(err)
 	}
 	for _, run := range result.Runs {
-		if run.Name == "exact-diffusion" || run.Name == "extra" || run.Name == "newton" {
+		if run.Name == "heavy-ball" || run.Name == "extra" || run.Name == "newton" {
 			fmt.Printf("%s: %s in %d rounds, which take %.2f s at 50 ms and 100 Mbit/s\n",
 				run.Name, run.Outcome, run.Traffic.Rounds, run.Traffic.Seconds(50*time.Millisecond, 100e6/8))
 		}
@@ -67,5 +74,5 @@ func Example() {
 	// Output:
 	// extra: reached in 66 rounds, which take 3.30 s at 50 ms and 100 Mbit/s
 	// newton: reached in 8 rounds, which take 0.40 s at 50 ms and 100 Mbit/s
-	// exact-diffusion: reached in 42 rounds, which take 2.10 s at 50 ms and 100 Mbit/s
+	// heavy-ball: reached in 84 rounds, which take 4.20 s at 50 ms and 100 Mbit/s
 }

@@ -169,10 +169,14 @@ func TestEveryMethodHasTheCoursesPreconditioner(t *testing.T) {
 	}
 }
 
+type misstep struct{ *heavyBall }
+
+func (m misstep) Step() { m.Gradients(nil, m.x) }
+
 func TestMistakesAreErrors(t *testing.T) {
 	c := newCourse(t, objective.Logistic, 1e-3, 0)
 	misuse := &algo.Custom{Name: "own", DefaultStepSize: func(objective.Constants) float64 { return 1 }, New: func(a *algo.Agents) algo.Rule {
-		return &exactDiffusion{Agents: a, x: a.NewState(), u: a.NewState()}
+		return misstep{&heavyBall{a, a.NewState(), a.NewState(), a.NewState(), a.NewState()}}
 	}}
 	for cause, settings := range map[string]algo.Settings{
 		"neither a Method": {}, "unknown method": {Method: "sgd"}, "the Course's": {Method: algo.NIDS, Precondition: algo.Full}, "Gradients": {Custom: misuse},

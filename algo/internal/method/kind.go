@@ -38,7 +38,9 @@ type Kind struct {
 	InDoubt bool
 	// IsBiased says that it is known not to: its agents come to rest apart.
 	IsBiased bool
-	Needs    Needs
+	// IsBold says that the default step is too long where the agents' data differ, which no mixer mends.
+	IsBold bool
+	Needs  Needs
 }
 
 // Needs is what a method asks of a problem beyond a convex mean.

@@ -18,7 +18,7 @@ type networkDANE struct {
 	x *mat.Dense
 }
 
-var networkDANEKind = Kind{Name: "network-dane", New: newNetworkDANE, Step: networkDANEStep, Mode: networkDANEMode, Needs: Smoothness}
+var networkDANEKind = Kind{Name: "network-dane", New: newNetworkDANE, Step: networkDANEStep, Mode: networkDANEMode, IsBold: true, Needs: Smoothness}
 
 func newNetworkDANE(a *Agents) Rule {
 	return &networkDANE{a, newTracker(a), newArgmin(a), a.NewState()}

@@ -17,7 +17,7 @@ func (p *Planner) Setting() guard.Setting {
 		Smoothness: p.Constants.L, Weights: p.engine.Metric.Weights(),
 	}
 	s.CanShortenStep = p.given.StepSize == 0 && p.shortenings < limit && (p.shortenings < limitIfProven || !s.StepIsProven)
-	s.CanRaiseRounds = p.given.Rounds == 0 && p.kind.Mode != nil && p.swing > 2*minSwing
+	s.CanRaiseRounds = p.given.Rounds == 0 && p.kind.Mode != nil && p.swing > 2*minSwing && (!p.kind.IsBold || !s.CanShortenStep)
 	return s
 }
 
