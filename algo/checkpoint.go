@@ -86,7 +86,7 @@ func (s *Solver) Save(path string) error {
 
 // resume puts a checkpoint's run in place, if there is one to go on from.
 func (s *Solver) resume(build func(checkpoint.Header) error) (isResumed bool, err error) {
-	if !s.resumes && !(s.saves && s.problem.Group.AreSites()) {
+	if savesAlone := s.saves && s.problem.Group.AreSites(); !s.resumes && !savesAlone {
 		return false, nil
 	}
 	facts, err := s.problem.Identity() // which a site can then save without the others

@@ -106,7 +106,8 @@ func TestOnRanksBadLinksMixAsInOneProcess(t *testing.T) {
 		s := algo.Settings{StepSize: 0.5, RoundsPerMix: 9, Tolerance: algo.NoTolerance, MaxSteps: 12}
 		run := func(p algo.Problem) *algo.Solver {
 			solver := newSolver(t, p, s)
-			for solver.Step() == algo.Running {
+			for range s.MaxSteps {
+				solver.Step()
 			}
 			return solver
 		}

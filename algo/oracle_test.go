@@ -195,9 +195,10 @@ func (tb table) optimum() float64 {
 	x := make([]float64, len(tb.row(0))*tb.width())
 	trial := make([]float64, len(x))
 	unit := 1.0
-	if tb.Loss == objective.Squared {
+	switch tb.Loss {
+	case objective.Squared:
 		unit = cmp.Or(stat.Variance(tb.labels, nil), 1)
-	} else if tb.Loss == objective.Poisson {
+	case objective.Poisson:
 		unit = cmp.Or(stat.Mean(tb.labels, nil), 1)
 	}
 	for barrier := 1e-2 * unit; barrier > 1e-15*unit; barrier /= 10 {

@@ -99,7 +99,7 @@ func newBatch(set *simd.Set, a *sparse.CSR, labels []float64, starts []int, opts
 		if src.Family.Classes() == family.Many {
 			src.Width = opts.Classes
 		}
-		err = src.check()
+		err = src.checkAll()
 	}
 	if err != nil {
 		return nil, fmt.Errorf("kernels: %w", err)
@@ -109,7 +109,7 @@ func newBatch(set *simd.Set, a *sparse.CSR, labels []float64, starts []int, opts
 	return b, nil
 }
 
-func (s *source) check() error {
+func (s *source) checkAll() error {
 	if s.a == nil {
 		return errors.New("the data matrix is nil")
 	}
@@ -122,7 +122,7 @@ func (s *source) check() error {
 	case len(starts) < 2 || starts[0] != 0 || starts[len(starts)-1] != rows || !slices.IsSorted(starts):
 		return fmt.Errorf("the agents' row counts must not be negative, and must add up to the %d rows", rows)
 	}
-	return s.Source.Check()
+	return s.Check()
 }
 
 // Clone returns a Batch that shares b's data and has its own scratch space.

@@ -10,7 +10,7 @@ import (
 	"github.com/mudag-go/mudag/internal/simd"
 )
 
-// Many, as a number of classes, is two or more. A row then has a margin for each,
+// Many stands for two or more classes. A row then has a margin for each,
 // and only their differences count. The target is 1 for its own class and 0 for the
 // others, and the methods that take one margin take it as the log of a probability.
 const Many = -1

@@ -60,7 +60,9 @@ func largest(g *ranks.Group, n int, op lanczos.Operator, accuracy float64) (valu
 		return isDone
 	}
 	if g.Follows() {
-		for dst, v := make([]float64, n), make([]float64, n); !together(dst, v); {
+		dst, v := make([]float64, n), make([]float64, n)
+		for isDone := false; !isDone; {
+			isDone = together(dst, v)
 		}
 		return g.Settled(math.NaN())
 	}
