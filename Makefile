@@ -23,7 +23,7 @@ CROSS_PLATFORMS := darwin/arm64 windows/amd64 linux/386
 # The test cache misses MUDAG_TIER, which is read before any test starts.
 SHORT_TEST := $(GO) test -short -count=1 -vet=off
 
-.PHONY: test build data links-figure generate lint bench bench-peers vet cross check-format check-tidy check-generated \
+.PHONY: test test-long build data links-figure generate lint bench bench-peers vet cross check-format check-tidy check-generated \
 	test-race test-purego test-netlib test-mpi test-avx2 test-emulated test-sites test-namespaces example-sites \
 	dist api check-release
 
@@ -33,6 +33,10 @@ test:
 	$(GO) test ./...
 	$(GO) -C bench/peers test ./...
 	$(GO) -C examples test ./...
+
+# The rivals' counts on the paper's problem, and the like.
+test-long:
+	MUDAG_LONG=1 $(GO) test -count=1 -run '^TestLong' ./algo
 
 build:
 	$(GO) build $(if $(VERSION),-ldflags '-X main.version=$(VERSION)') ./cmd/mudag

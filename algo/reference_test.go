@@ -94,10 +94,8 @@ func TestAutomaticRounds(t *testing.T) {
 	}
 }
 
-func TestPaperNonConvexSettings(t *testing.T) {
-	if testing.Short() {
-		t.Skip("long")
-	}
+func TestLongPaperNonConvexSettings(t *testing.T) {
+	testenv.Long(t)
 	for _, c := range []struct{ most, last, optimum float64 }{{-0.1, 10, optimumL2}, {-0.01, 1, optimumWeakL2}} {
 		sigmas := append(slices.Repeat([]float64{c.most}, 99), c.last)
 		for _, graph := range []string{"gap-0.05.edges", "gap-0.81.edges"} {

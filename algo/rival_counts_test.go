@@ -7,6 +7,7 @@ import (
 	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/algo/gossip"
 	"github.com/mudag-go/mudag/algo/objective"
+	"github.com/mudag-go/mudag/internal/testenv"
 )
 
 // costToReach returns the cost at the first look within 1e-10 of the optimum, or
@@ -37,10 +38,8 @@ func checkCost(t *testing.T, got algo.Cost, gradients, rounds float64) {
 }
 
 // The reference counts come from a separate NumPy implementation.
-func TestRivalCounts(t *testing.T) {
-	if testing.Short() {
-		t.Skip("long")
-	}
+func TestLongRivalCounts(t *testing.T) {
+	testenv.Long(t)
 	p := paperProblem(t, "gap-0.05.edges", objective.LinearOptions{L2: 1e-3}, 0)
 	for method, want := range map[algo.Method][2]float64{
 		algo.EXTRA: {10050, 10050}, algo.NIDS: {5111, 5111}, algo.P2D2: {10050, 10050}, algo.AccDNGD: {1247, 3738},

@@ -63,3 +63,11 @@ func required(tb testing.TB, path, remedy string) string {
 	}
 	return path
 }
+
+// Long skips a test that would take "make test" too long, unless MUDAG_LONG is set. Its name must begin with TestLong.
+func Long(tb testing.TB) {
+	tb.Helper()
+	if os.Getenv("MUDAG_LONG") == "" {
+		tb.Skip("make test-long runs this")
+	}
+}
