@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -18,7 +19,7 @@ import (
 
 // run carries out a command line, without the program's name, and returns the exit code.
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	root := newRootCommand(console.Streams{In: stdin, Out: stdout, Err: stderr})
+	root := newRootCommand(console.Streams{In: stdin, Out: stdout, Err: stderr}, args...)
 	root.SetArgs(append([]string{}, args...)) // cobra takes nil to mean os.Args
 
 	// Cobra's own errors have no type, but they all come before this hook.
@@ -59,7 +60,18 @@ func untilCancelled[Result job.Job | report.Graph | dataset.Data](ctx context.Co
 	}
 }
 
-func newRootCommand(std console.Streams) *cobra.Command {
+type subcommand struct {
+	name  string
+	build func(console.Streams) *cobra.Command
+}
+
+var subcommands = []subcommand{
+	{"solve", newSolveCommand}, {"path", newPathCommand}, {"predict", newPredictCommand}, {"compare", newCompareCommand},
+	{"paper", newPaperCommand}, {"graph", newGraphCommand}, {"keygen", newKeygenCommand}, {"info", newInfoCommand},
+}
+
+// newRootCommand builds only the subcommand that the arguments begin with, if they do, and so starts sooner.
+func newRootCommand(std console.Streams, args ...string) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "mudag",
 		Short: "Decentralized optimization with Mudag and ProxMudag",
@@ -78,7 +90,13 @@ own rows and talks only to its neighbours.`,
 	}
 	root.SetOut(std.Out)
 	root.SetErr(std.Err)
-	root.AddCommand(newSolveCommand(std), newPathCommand(std), newPredictCommand(std), newCompareCommand(std), newPaperCommand(std), newGraphCommand(std), newKeygenCommand(std), newInfoCommand(std))
+	wanted := subcommands
+	if i := slices.IndexFunc(wanted, func(s subcommand) bool { return len(args) > 0 && s.name == args[0] }); i >= 0 {
+		wanted = wanted[i : i+1]
+	}
+	for _, s := range wanted {
+		root.AddCommand(s.build(std))
+	}
 	root.InitDefaultHelpCmd()
 	if help, _, err := root.Find([]string{"help"}); err == nil {
 		help.Example = "  mudag help solve"

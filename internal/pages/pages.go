@@ -18,11 +18,14 @@ const (
 	// outlives its neighbours keeps their page, so small ones stay out.
 	// Most of the gain is in these arrays: 9 of the 15 points on a9a.
 	minShared = 32 << 10
+	// Clearing a huge page takes longer than a small job does, so the first few stay out too.
+	firstBytes = 256 << 10
 )
 
 var shared struct {
 	sync.Mutex
-	free []byte
+	free  []byte
+	asked int
 }
 
 // Bytes returns n zero bytes that start on a cache line and share none with
@@ -36,6 +39,9 @@ func Bytes(n int) []byte {
 	}
 	shared.Lock()
 	defer shared.Unlock()
+	if shared.asked = min(shared.asked+n, Huge); shared.asked <= firstBytes {
+		return aligned(n, cacheLine)[:n:n]
+	}
 	if len(shared.free) < n {
 		shared.free = hugePages(Huge)
 	}

@@ -48,14 +48,6 @@ type BlockBuffer []byte
 
 // Fill appends n bytes from r, or fewer with an error.
 func (b *BlockBuffer) Fill(r io.Reader, n int) error {
-	// Clearing a huge page takes longer than reading a small file.
-	const small = 16 << 10
-	if cap(*b) == 0 && n > small {
-		if err := b.Fill(r, small); err != nil {
-			return err
-		}
-		n -= small
-	}
 	if cap(*b)-len(*b) < n {
 		// Doubling keeps a very long line from being copied many times.
 		size := len(*b) + max(n, len(*b))

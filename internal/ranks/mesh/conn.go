@@ -130,7 +130,7 @@ func (n *node) record(to int, kind string, size int) (ok bool) {
 func (n *node) awaitFrame(c *conn) frame {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	for !c.isDetached {
+	for !c.isDetached && n.life.Err() == nil {
 		if f := n.nextFrame(c); f != nil {
 			c.wroteAt = time.Now()
 			return f
