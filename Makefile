@@ -102,9 +102,9 @@ vet:
 	done
 	set -e; for module in $(OTHER_MODULES); do $(GO) -C $$module vet ./...; done
 
-# The tests left out take a minute under the detector, and run in "make test".
+# The tests left out take minutes under the detector, and run in "make test".
 test-race:
-	$(SHORT_TEST) -race -skip 'TestPublic|AroundBlockEnds' $(SOLVER_PACKAGES) ./dataset/... ./internal/ranks/... ./internal/team ./internal/pages
+	$(SHORT_TEST) -race -skip 'TestPublic|TestPublished|AroundBlockEnds|Every(Hard|Family)?Mix|NeverClaims|PapersProblem|Counts|AllocateNothing|EveryWay|StateShows|WideOperations' $(SOLVER_PACKAGES) ./dataset/... ./internal/ranks/... ./internal/team ./internal/pages
 
 test-netlib:
 	$(SHORT_TEST) -tags netlib $(SOLVER_PACKAGES) ./cmd/mudag
