@@ -108,7 +108,7 @@ var fitRaces = []fitRace{
 		},
 	},
 	{
-		title: "Paths", note: "Logistic loss with an intercept, at 100 l1 weights; h − h* is the worst point's. The target is 3×.",
+		title: "Paths", note: "Logistic loss with an intercept, at 100 l1 weights; h − h* is the worst point's.",
 		loss: objective.Logistic, intercept: true, points: 100, methods: []algo.Method{algo.Newton}, peers: []side{glmnet},
 		sets: []fitSet{{
 			name: "path/a9a", source: publicData("a9a", everyRow), limit: 10 * time.Second,
@@ -117,7 +117,7 @@ var fitRaces = []fitRace{
 		}},
 	},
 	{
-		title: "Poisson fits", note: "Generated counts, and an intercept. The target is 2×.",
+		title: "Poisson fits", note: "Generated counts, and an intercept.",
 		loss: objective.Poisson, intercept: true, methods: []algo.Method{algo.Newton}, peers: []side{glum},
 		sets: []fitSet{
 			countsSet("dense-50", denseRows(100_000, 50)), countsSet("ijcnn1", publicFile("ijcnn1.trn.bz2")),
@@ -125,7 +125,7 @@ var fitRaces = []fitRace{
 		},
 	},
 	{
-		title: "Multinomial fits", note: "An intercept, and K generated classes except in sector. The target is 2×.",
+		title: "Multinomial fits", note: "An intercept, and K generated classes except in sector.",
 		loss: objective.Multinomial, intercept: true, methods: []algo.Method{algo.Newton}, peers: []side{scikitLearn},
 		sets: []fitSet{
 			classesSet("dense-13", denseRows(50_000, 13), 3), classesSet("dense-50", denseRows(20_000, 50), 10),

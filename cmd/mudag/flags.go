@@ -88,7 +88,7 @@ func (o *solveOptions) declare(flags *pflag.FlagSet) {
 	flags.Float64Var(&s.StepSize, "step", 0, "step size η (default: automatic)")
 	flags.StringVar((*string)(&s.Precondition), "precondition", "auto", "the preconditioner, by `NAME`: auto, none, diagonal or full")
 
-	flags.Float64Var(&o.tolerance, "tol", algo.DefaultTolerance, "stop within `T` of the optimal objective; 0 runs exactly --max-steps steps;\nfor the squared loss the default follows the labels' scale")
+	flags.Float64Var(&o.tolerance, "tol", algo.DefaultTolerance, "stop within `T` of the optimal objective; 0 runs exactly --max-steps steps;\nfor the squared and Poisson losses the default follows the labels' scale")
 	flags.IntVar(&s.MaxSteps, "max-steps", algo.DefaultMaxSteps, "stop after `N` steps")
 	flags.IntVar(&o.spec.Threads, "threads", 0, "use `N` threads (default 0: automatic)")
 
