@@ -19,8 +19,8 @@ import (
 
 // Options adjusts Load and Read. The zero value is ready to use.
 type Options struct {
-	// Threads bounds the goroutines that parse; 0 or less means GOMAXPROCS. It
-	// changes neither the result nor the error.
+	// Threads bounds the goroutines that parse, and those that decompress; 0 or less means
+	// GOMAXPROCS. It changes neither the result nor the error.
 	Threads int
 	// Label is a CSV file's label column, by name or by position from 1; a name in
 	// the header wins. The default is the last column that has no other role.
@@ -99,7 +99,7 @@ func load(path string, opts Options, keep *rowset.Sieve) (*Data, error) {
 func Read(r io.Reader, name string, opts Options) (*Data, error) { return read(r, name, opts, nil) }
 
 func read(r io.Reader, name string, opts Options, keep *rowset.Sieve) (*Data, error) {
-	in, err := textio.Open(r, opts.Progress)
+	in, err := textio.Open(r, opts.threads(), opts.Progress)
 	if err != nil {
 		return nil, textio.InFile(name, err)
 	}

@@ -52,7 +52,7 @@ func ReadEdges(r io.Reader, name string) (*Edges, error) { return readEdges(r, n
 func ReadDirectedEdges(r io.Reader, name string) (*Edges, error) { return readEdges(r, name, true) }
 
 func readEdges(r io.Reader, name string, isDirected bool) (*Edges, error) {
-	in, err := textio.Open(r, nil)
+	in, err := textio.Open(r, 1, nil)
 	if err != nil {
 		return nil, textio.InFile(name, err)
 	}

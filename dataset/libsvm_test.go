@@ -258,7 +258,7 @@ func FuzzRead(f *testing.F) {
 	f.Add([]byte(untidyText(2, 5)))
 	f.Add([]byte("-1 3:1 11:1 140:1 1900:1 20000:1 \n+1 5:1 \n"))
 	f.Fuzz(func(t *testing.T, content []byte) {
-		in, err := textio.Open(bytes.NewReader(content), nil)
+		in, err := textio.Open(bytes.NewReader(content), 2, nil)
 		if err != nil {
 			return
 		}

@@ -7,6 +7,8 @@ import (
 	"io"
 
 	"github.com/klauspost/compress/zstd"
+
+	"github.com/mudag-go/mudag/dataset/internal/bunzip"
 )
 
 // compression names a compressed format. It is empty for anything else.
@@ -49,14 +51,15 @@ type archive struct {
 	close   func()
 }
 
-func openArchive(format compression, packed *bufio.Reader) (*archive, error) {
+func openArchive(format compression, packed *bufio.Reader, threads int) (*archive, error) {
 	a := &archive{format: format, close: func() {}}
 	var err error
 	switch format {
 	case gzipFormat:
 		a.content, err = newGzipReader(packed)
 	case bzip2Format:
-		a.content = newBzip2Reader(packed)
+		blocks := bunzip.NewReader(packed, threads)
+		a.content, a.close = blocks, blocks.Close
 	case xzFormat:
 		a.content, err = newXZReader(packed)
 	case zstdFormat:

@@ -19,7 +19,7 @@ import (
 
 // linesOf reads the first megabyte of lines, each ended by LF.
 func linesOf(r io.Reader) (string, error) {
-	in, err := Open(r, nil)
+	in, err := Open(r, 2, nil)
 	if err != nil {
 		return "", err
 	}

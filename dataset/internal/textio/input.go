@@ -29,14 +29,16 @@ type Input struct {
 	Close func()
 	// Meter follows Text by itself; whoever reads Stored must advance it.
 	Meter *Meter
+
+	threads int
 }
 
-// Open prepares r for reading. progress may be nil.
-func Open(r io.Reader, progress func(read, total int64)) (*Input, error) {
+// Open prepares r for reading, with up to threads to decompress it. progress may be nil.
+func Open(r io.Reader, threads int, progress func(read, total int64)) (*Input, error) {
 	if isnil.Value(r) {
 		return nil, errors.New("the reader is nil")
 	}
-	in := &Input{Stored: randomAccess(r), Close: func() {}, Meter: &Meter{report: progress}}
+	in := &Input{Stored: randomAccess(r), Close: func() {}, Meter: &Meter{report: progress}, threads: threads}
 	if in.Stored != nil {
 		r, in.Meter.total = in.Stored, in.Stored.Size()
 	}
@@ -99,7 +101,7 @@ func (in *Input) decompress() error {
 	if format == "" {
 		return nil
 	}
-	archive, err := openArchive(format, in.Text)
+	archive, err := openArchive(format, in.Text, in.threads)
 	if err != nil {
 		return err
 	}
