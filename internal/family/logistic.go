@@ -58,8 +58,8 @@ func (logistic) sum(k *Kernels, z []float64, b block) float64 {
 
 func (logistic) derive(k *Kernels, slopes, curvatures, z []float64, b block) {
 	copyUnlessSame(slopes, z)
-	if k.LogisticSlopes(slopes, b.minusTargets); curvatures != nil {
-		simd.Combine(curvatures, 0, 1, len(z), simd.Term{Scale: 1, Data: b.minusTargets}, simd.Term{Scale: -1, Data: slopes})
+	if k.LogisticSlopes(slopes, b.minusTargets()); curvatures != nil {
+		simd.Combine(curvatures, 0, 1, len(z), simd.Term{Scale: 1, Data: b.minusTargets()}, simd.Term{Scale: -1, Data: slopes})
 		k.Multiply(curvatures, slopes)
 	}
 }

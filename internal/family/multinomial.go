@@ -33,24 +33,25 @@ func (multinomial) Curvature(z, _ float64) float64 { return math.Exp(z) }
 // chunk is how many margins of whole rows are taken at a time, so that they stay in cache.
 // The kernels do not check their bounds, so it panics unless the block is of whole rows.
 func (b block) chunk() int {
-	if len(b.minusTargets)%b.width != 0 {
+	if len(b.minusTargets())%b.rows.Width != 0 {
 		panic("family: a block ends within a row")
 	}
-	return len(Kernels{}.spare[0]) / b.width * b.width
+	return len(Kernels{}.spare[0]) / b.rows.Width * b.rows.Width
 }
 
 func (multinomial) sum(k *Kernels, z []float64, b block) (total float64) {
+	weights := b.weights()
 	for i, chunk := 0, b.chunk(); i < len(z); i += chunk {
 		n := min(chunk, len(z)-i)
 		lowered, terms := k.spare[0][:n], k.spare[1][:n]
-		k.Lower(lowered, z[i:], b.width)
+		k.Lower(lowered, z[i:], b.rows.Width)
 		k.Exp(terms, lowered)
-		logs, deficits := terms[:n/b.width], lowered
-		k.SoftmaxLoss(lowered, terms, b.minusTargets[i:], logs, deficits, b.width)
+		logs, deficits := terms[:n/b.rows.Width], lowered
+		k.SoftmaxLoss(lowered, terms, b.minusTargets()[i:], logs, deficits, b.rows.Width)
 		k.Log1p(logs, logs)
 		var sum float64
 		for row, log := range logs {
-			if weight := b.weights[i+row*b.width]; weight != 0 {
+			if weight := weights[i+row*b.rows.Width]; weight != 0 {
 				sum += weight * (log + deficits[row])
 			}
 		}
@@ -66,16 +67,16 @@ func (multinomial) derive(k *Kernels, slopes, curvatures, z []float64, b block) 
 	for i, chunk := 0, b.chunk(); i < len(z); i += chunk {
 		end := min(i+chunk, len(z))
 		terms := slopes[i:end]
-		k.Lower(terms, z[i:end], b.width)
+		k.Lower(terms, z[i:end], b.rows.Width)
 		k.Exp(terms, terms)
-		k.SoftmaxSlopes(terms, curvatures[i:end], b.minusTargets[i:end], b.width)
+		k.SoftmaxSlopes(terms, curvatures[i:end], b.minusTargets()[i:end], b.rows.Width)
 	}
 }
 
 func curveClasses(moves, curvatures []float64, b block) {
 	for i, chunk := 0, b.chunk(); i < len(moves); i += chunk {
 		end := min(i+chunk, len(moves))
-		simd.Active.SoftmaxCurve(moves[i:end], curvatures[i:end], b.minusTargets[i:end], b.width)
+		simd.Active.SoftmaxCurve(moves[i:end], curvatures[i:end], b.minusTargets()[i:end], b.rows.Width)
 	}
 }
 

@@ -39,20 +39,22 @@ func (*own) CheckTarget(float64) error { return nil }
 func (*own) Mean(z float64) float64 { return z }
 
 func (o *own) sum(_ *Kernels, z []float64, b block) (total float64) {
-	for i, weight := range b.weights {
+	minusTargets := b.minusTargets()
+	for i, weight := range b.weights() {
 		if weight != 0 {
-			total += weight * o.Value(z[i], -b.minusTargets[i])
+			total += weight * o.Value(z[i], -minusTargets[i])
 		}
 	}
 	return total
 }
 
 func (o *own) derive(_ *Kernels, slopes, curvatures, z []float64, b block) {
-	for i, weight := range b.weights {
+	minusTargets := b.minusTargets()
+	for i, weight := range b.weights() {
 		var slope, curvature float64
 		if weight != 0 {
-			if slope = o.Slope(z[i], -b.minusTargets[i]); curvatures != nil {
-				curvature = max(0, o.Curvature(z[i], -b.minusTargets[i]))
+			if slope = o.Slope(z[i], -minusTargets[i]); curvatures != nil {
+				curvature = max(0, o.Curvature(z[i], -minusTargets[i]))
 			}
 		}
 		if slopes[i] = slope; curvatures != nil {

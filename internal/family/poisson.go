@@ -42,7 +42,7 @@ func (poisson) sum(k *Kernels, z []float64, b block) float64 {
 func (poisson) derive(k *Kernels, slopes, curvatures, z []float64, b block) {
 	k.Exp(slopes, z)
 	copy(curvatures, slopes)
-	simd.AddScaled(slopes, 1, b.minusTargets)
+	simd.AddScaled(slopes, 1, b.minusTargets())
 }
 
 func (poisson) Shifts() Shift { return Scales }

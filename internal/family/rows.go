@@ -13,18 +13,23 @@ type Rows struct {
 	MinusTargets, Weights, Offsets []float64
 }
 
-// A block is a part of Rows, as long as its margins.
+// A block is so many margins of Rows. It is kept small enough to stay in registers,
+// since dense data has one for every few rows.
 type block struct {
-	width                 int
-	minusTargets, weights []float64
+	rows        *Rows
+	first, size int
 }
 
-func (r *Rows) block(from, n int) block {
-	b := block{width: r.Width, minusTargets: r.MinusTargets[from*r.Width:][:n]}
-	if r.Weights != nil {
-		b.weights = r.Weights[from*r.Width:][:n]
+func (r *Rows) block(from, n int) block { return block{r, from * r.Width, n} }
+
+func (b block) minusTargets() []float64 { return b.rows.MinusTargets[b.first:][:b.size] }
+
+// weights is nil if all are 1.
+func (b block) weights() []float64 {
+	if b.rows.Weights == nil {
+		return nil
 	}
-	return b
+	return b.rows.Weights[b.first:][:b.size]
 }
 
 // Weight is that of a margin's row.
@@ -53,10 +58,10 @@ func (r *Rows) Sum(k *Kernels, z []float64, from int) float64 {
 // Derive sets the weighted slopes, which may be z, and the curvatures unless they are nil.
 func (r *Rows) Derive(k *Kernels, slopes, curvatures, z []float64, from int) {
 	b := r.block(from, len(z))
-	if r.derive(k, slopes, curvatures, z, b); b.weights != nil {
-		k.Multiply(slopes, b.weights)
+	if r.derive(k, slopes, curvatures, z, b); r.Weights != nil {
+		k.Multiply(slopes, b.weights())
 		if curvatures != nil {
-			k.Multiply(curvatures, b.weights)
+			k.Multiply(curvatures, b.weights())
 		}
 	}
 }
@@ -126,8 +131,8 @@ func (r *Rows) Away(margin int) float64 {
 func sumInChunks(k *Kernels, z []float64, b block, values func(k *Kernels, dst, z, minusTargets []float64)) (total float64) {
 	for i := 0; i < len(z); i += len(k.spare[0]) {
 		dst := k.spare[0][:min(len(k.spare[0]), len(z)-i)]
-		values(k, dst, z[i:][:len(dst)], b.minusTargets[i:][:len(dst)])
-		total += simd.Dot(dst, b.weights[i:])
+		values(k, dst, z[i:][:len(dst)], b.minusTargets()[i:][:len(dst)])
+		total += simd.Dot(dst, b.weights()[i:])
 	}
 	return total
 }

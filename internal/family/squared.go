@@ -44,7 +44,7 @@ func (squared) sum(k *Kernels, z []float64, b block) float64 {
 }
 
 func (squared) derive(_ *Kernels, slopes, curvatures, z []float64, b block) {
-	residuals(slopes, z, b.minusTargets)
+	residuals(slopes, z, b.minusTargets())
 	for i := range curvatures {
 		curvatures[i] = 1
 	}
