@@ -27,11 +27,14 @@ const (
 
 func packSparse(src *source, binary, useBits bool) *sparseLayout {
 	l := &sparseLayout{blocks: make([][]sparseBlock, src.agents()), binary: binary}
+	if binary && !useBits { // bits cost the same whatever they hold
+		l.groups, l.cols = findGroups(src), src.cols()
+	}
 	packers := make([]packer, src.Threads)
 	src.eachAgent(func(worker, agent int) {
 		p := &packers[worker]
 		if p.ranks == nil {
-			*p = packer{source: src, binary: binary, useBits: useBits, ranks: make([]int32, src.cols())}
+			*p = packer{source: src, binary: binary, useBits: useBits, ranks: make([]int32, src.cols()), rewriter: newRewriter(l.groups, l.cols)}
 			p.arena.expected = src.a.NNZ() / src.Threads * 11
 			if binary {
 				p.arena.expected /= 3
@@ -60,7 +63,14 @@ type packer struct {
 	binary, useBits bool
 	sizes           scratchSizes
 
-	arena arena
+	arena    arena
+	rewriter *rewriter
+
+	// The block's row i is from rowEnds[i] to rowEnds[i+1] in indices and values. These
+	// have the intercept, and lack what groups imply.
+	rowEnds []int
+	indices []int32
+	values  []float64
 
 	// ranks maps a column to its place in columns; it is zero between blocks.
 	ranks []int32
@@ -77,34 +87,45 @@ type packer struct {
 
 	unsorted, keys, buckets []int32
 	cursors                 []int
-	rowIndices              []int32
-	rowValues               []float64
 }
 
-// row is the block's i-th row in the source, with the intercept's column.
-func (p *packer) row(i int) ([]int32, []float64) {
-	indices, values := p.a.Row(p.first + i)
-	if !p.Intercept {
-		return indices, values
+func (p *packer) load(from, to int) {
+	p.first, p.rowEnds, p.indices, p.values = from, append(p.rowEnds[:0], 0), p.indices[:0], p.values[:0]
+	for i := range to - from {
+		indices, values := p.a.Row(from + i)
+		if p.indices = append(p.indices, indices...); !p.binary {
+			p.values = append(p.values, values...)
+		}
+		if p.Intercept {
+			p.indices, p.values = append(p.indices, int32(len(p.ranks)-1)), append(p.values, 1)
+		}
+		if p.rewriter != nil {
+			p.indices = p.rewriter.rewrite(p.indices, p.rowEnds[i])
+		}
+		p.rowEnds = append(p.rowEnds, len(p.indices))
 	}
-	p.rowIndices = append(append(p.rowIndices[:0], indices...), int32(len(p.ranks)-1))
-	p.rowValues = append(append(p.rowValues[:0], values...), 1)
-	return p.rowIndices, p.rowValues
 }
+
+// value is that of the k-th entry of the block's row i.
+func (p *packer) value(i int32, k int) float64 {
+	if p.binary {
+		return 1
+	}
+	return p.values[p.rowEnds[i]+k]
+}
+
+func (p *packer) row(i int) []int32 { return p.indices[p.rowEnds[i]:p.rowEnds[i+1]] }
 
 func (p *packer) pack(from, to int) sparseBlock {
 	rows := to - from
-	p.first, p.ends = from, append(p.ends[:0], 0)
+	p.load(from, to)
 	if cols := len(p.ranks); cols <= maxPartCols && (!p.binary || p.a.SliceRows(from, to).NNZ() < wideEntries*cols) {
-		for i := range rows {
-			indices, _ := p.row(i)
-			p.ends = append(p.ends, p.ends[i]+len(indices))
-		}
+		p.ends = append(p.ends[:0], p.rowEnds...)
 		b := p.newBlock(rows)
 		b.direct = p.directSlices()
 		return b
 	}
-	p.rankColumns(rows)
+	p.rankColumns()
 	common := p.bitColumns(rows)
 	p.splitEntries(rows, common)
 	b := p.newBlock(rows)
@@ -128,22 +149,19 @@ func (p *packer) newBlock(rows int) sparseBlock {
 	}
 	p.rows = p.sortByFallingKey(p.rows)
 	p.sizes.rows = max(p.sizes.rows, rows)
-	b := sparseBlock{rows: p.Reserve(simd.Pad(rows), p.arena.floats)}
+	b := sparseBlock{height: rows, rows: p.Reserve(simd.Pad(rows), p.arena.floats)}
 	for i, row := range p.rows {
 		p.Copy(&b.rows, i, p.first+int(row))
 	}
 	return b
 }
 
-func (p *packer) rankColumns(rows int) {
+func (p *packer) rankColumns() {
 	p.unsorted, p.keys, p.counts = p.unsorted[:0], p.keys[:0], p.counts[:0]
 	uses := p.ranks
-	for i := range rows {
-		indices, _ := p.row(i)
-		for _, j := range indices {
-			if uses[j]++; uses[j] == 1 {
-				p.unsorted = append(p.unsorted, j)
-			}
+	for _, j := range p.indices {
+		if uses[j]++; uses[j] == 1 {
+			p.unsorted = append(p.unsorted, j)
 		}
 	}
 	for _, j := range p.unsorted {
@@ -183,12 +201,11 @@ func (p *packer) bitColumns(rows int) int {
 func (p *packer) splitEntries(rows, common int) {
 	p.rowWords = (common + 63) / 64
 	p.bits = append(p.bits[:0], make([]uint64, rows*p.rowWords+1)...)
-	p.indexed = slices.Grow(p.indexed[:0], p.a.SliceRows(p.first, p.first+rows).NNZ()+rows)
+	p.indexed, p.ends = slices.Grow(p.indexed[:0], len(p.indices)), append(p.ends[:0], 0)
 	indexed, ranks, n := p.indexed[:cap(p.indexed)], p.ranks, 0
 	for i := range rows {
-		indices, _ := p.row(i)
 		words := p.bits[i*p.rowWords:]
-		for _, j := range indices {
+		for _, j := range p.row(i) {
 			rank := ranks[j]
 			isCommon := (rank - int32(common)) >> 31 // all ones or zero
 			words[rank&isCommon>>6] |= uint64(isCommon&1) << (rank & 63)

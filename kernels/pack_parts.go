@@ -67,12 +67,10 @@ func (p *packer) slicedPart(first, end int) part {
 	part.byColumn.pointPast(len(p.rows))
 	columnCursors := p.cursors[len(p.rows):]
 	for i, row := range p.rows {
-		// Only 0/1 rows have entries among the bits, and then any value will do.
-		_, values := p.row(int(row))
 		for k, rank := range p.indexed[p.ends[row]:p.ends[row+1]] {
 			if column := int(rank) - first; isIn(rank) {
-				part.byRow.put(&p.cursors[i], column, values[k])
-				part.byColumn.put(&columnCursors[column], i, values[k])
+				part.byRow.put(&p.cursors[i], column, p.value(row, k))
+				part.byColumn.put(&columnCursors[column], i, p.value(row, k))
 			}
 		}
 	}
@@ -91,11 +89,11 @@ func (p *packer) directSlices() packed {
 		m.indices[k] = uint16(k & (spread - 1))
 	}
 	for i, row := range p.rows {
-		indices, values := p.row(int(row))
+		indices := p.row(int(row))
 		// Each row starts elsewhere, or a common column would meet itself in the scatter.
 		k := len(indices) * (i % simd.Line) / simd.Line
 		for range indices {
-			m.put(&p.cursors[i], int(indices[k]), values[k])
+			m.put(&p.cursors[i], int(indices[k]), p.value(row, k))
 			if k++; k == len(indices) {
 				k = 0
 			}

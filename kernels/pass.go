@@ -15,6 +15,8 @@ type task struct{ slopes, losses bool }
 type scratch struct {
 	z, x, g, tables []float64
 	design          *design.Scratch
+	// With groups: x′, its gradient, and a 1 for each row of a block.
+	shifted, gradient, ones []float64
 }
 
 func newScratch(rows, cols, tables int) scratch {
