@@ -139,25 +139,47 @@ func (e emitter) productTile(a, c, column gpr, height, width int) {
 		eachSum(e.hold(c), func(at address, sum vec) { e.load(sum, at) })
 	}, func() {})
 
-	pointers := make([]gpr, height)
-	for r := range pointers {
-		pointers[r] = e.hold(a)
-		e.advance(a, argument("aRowStep"), floatSize)
-	}
-	b, step, row, scale := e.hold(argument("b")), e.hold(argument("aColStep")), e.vecs(width), e.vec()
+	b, bRowSize, depth := e.hold(argument("b")), e.hold(argument("bStride")), e.hold(argument("depth"))
 	e.advance(b, column, 1)
-	e.repeat(argument("depth"), func() {
+	e.times(bRowSize, immediate(floatSize))
+	row, scale := e.vecs(width), e.vec()
+	// addOuter takes the next row of b, and a column of a.
+	addOuter := func(entry func(r int) address) {
 		for i, v := range row {
 			e.load(v, e.nth(b, i))
 		}
-		for r, p := range pointers {
-			e.broadcast(scale, p.at(0))
+		for r := range height {
+			e.broadcast(scale, entry(r))
 			for i, v := range row {
 				e.addProduct(sums[r*width+i], scale, v)
 			}
-			e.advance(p, step, floatSize)
 		}
-		e.advance(b, argument("bStride"), floatSize)
-	})
+		e.advance(b, bRowSize, 1)
+	}
+	// Moving a pointer for each row in each step would take a quarter of the instructions.
+	byColumns := func() {
+		p, step := e.hold(a), e.hold(argument("aColStep"))
+		e.countDown(depth, 1, func() {
+			addOuter(func(r int) address { return p.at(r * floatSize) })
+			e.advance(p, step, floatSize)
+		})
+		e.bump(height*floatSize, a)
+	}
+	byRows := func() {
+		pointers := make([]gpr, height)
+		for r := range pointers {
+			pointers[r] = e.hold(a)
+			e.advance(a, argument("aRowStep"), floatSize)
+		}
+		for _, steps := range []int{4, 1} {
+			e.countDown(depth, steps, func() {
+				for k := range steps {
+					addOuter(func(r int) address { return pointers[r].at(k * floatSize) })
+				}
+				e.bump(steps*floatSize, pointers...)
+			})
+		}
+	}
+	e.ifEqual(argument("aColStep"), 1, byRows, byColumns)
 	eachSum(c, e.store)
 }

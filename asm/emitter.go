@@ -74,6 +74,21 @@ func (e emitter) ifAtLeast(value integer, bound int, then, otherwise func()) {
 	e.label(done)
 }
 
+// ifEqual emits: if value == wanted { then() } else { otherwise() }.
+func (e emitter) ifEqual(value integer, wanted int, then, otherwise func()) {
+	differs, done := e.registers().newLabel("else"), e.registers().newLabel("done")
+	e.registers().scope(func() {
+		r := e.hold(value)
+		e.jumpIfLess(r, wanted, differs)
+		e.jumpIfAtLeast(r, wanted+1, differs)
+	})
+	e.registers().scope(then)
+	e.jump(done)
+	e.label(differs)
+	e.registers().scope(otherwise)
+	e.label(done)
+}
+
 // overVectors covers the whole vectors among n floats with tiles of the given
 // widths, widest first, and moves the pointers along. It uses up n.
 func (e emitter) overVectors(n gpr, widths []int, pointers []gpr, tile func(width int)) {

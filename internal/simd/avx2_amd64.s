@@ -4158,56 +4158,183 @@ loop3:
 
 else5:
 done6:
-	MOVQ DX, R8
-	MOVQ aRowStep+56(FP), AX
-	LEAQ (DX)(AX*8), DX
-	MOVQ DX, R9
-	MOVQ aRowStep+56(FP), AX
-	LEAQ (DX)(AX*8), DX
-	MOVQ DX, R10
-	MOVQ aRowStep+56(FP), AX
-	LEAQ (DX)(AX*8), DX
+	MOVQ b_base+72(FP), R8
+	MOVQ bStride+96(FP), R9
+	MOVQ depth+120(FP), R10
+	ADDQ BX, R8
+	SHLQ $0x03, R9
+	MOVQ aColStep+64(FP), R11
+	CMPQ R11, $+1
+	JLT  else7
+	CMPQ R11, $+2
+	JGE  else7
 	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
 	MOVQ DX, R12
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
-	MOVQ b_base+72(FP), R13
-	MOVQ aColStep+64(FP), R14
-	ADDQ BX, R13
-	MOVQ depth+120(FP), R15
-	CMPQ R15, $+1
-	JLT  done8
+	MOVQ DX, R13
+	MOVQ aRowStep+56(FP), AX
+	LEAQ (DX)(AX*8), DX
+	MOVQ DX, R14
+	MOVQ aRowStep+56(FP), AX
+	LEAQ (DX)(AX*8), DX
+	MOVQ DX, R15
+	MOVQ aRowStep+56(FP), AX
+	LEAQ (DX)(AX*8), DX
+	CMPQ R10, $+4
+	JLT  done10
 
-loop7:
-	VMOVUPD      (R13), Y10
-	VMOVUPD      32(R13), Y11
-	VBROADCASTSD (R8), Y12
+loop9:
+	VMOVUPD      (R8), Y10
+	VMOVUPD      32(R8), Y11
+	VBROADCASTSD (R11), Y12
 	VFMADD231PD  Y10, Y12, Y0
 	VFMADD231PD  Y11, Y12, Y1
-	LEAQ         (R8)(R14*8), R8
-	VBROADCASTSD (R9), Y12
+	VBROADCASTSD (R12), Y12
 	VFMADD231PD  Y10, Y12, Y2
 	VFMADD231PD  Y11, Y12, Y3
-	LEAQ         (R9)(R14*8), R9
-	VBROADCASTSD (R10), Y12
+	VBROADCASTSD (R13), Y12
 	VFMADD231PD  Y10, Y12, Y4
 	VFMADD231PD  Y11, Y12, Y5
-	LEAQ         (R10)(R14*8), R10
-	VBROADCASTSD (R11), Y12
+	VBROADCASTSD (R14), Y12
 	VFMADD231PD  Y10, Y12, Y6
 	VFMADD231PD  Y11, Y12, Y7
-	LEAQ         (R11)(R14*8), R11
-	VBROADCASTSD (R12), Y12
+	VBROADCASTSD (R15), Y12
 	VFMADD231PD  Y10, Y12, Y8
 	VFMADD231PD  Y11, Y12, Y9
-	LEAQ         (R12)(R14*8), R12
-	MOVQ         bStride+96(FP), AX
-	LEAQ         (R13)(AX*8), R13
-	ADDQ         $-1, R15
-	CMPQ         R15, $+1
-	JGE          loop7
+	ADDQ         R9, R8
+	VMOVUPD      (R8), Y10
+	VMOVUPD      32(R8), Y11
+	VBROADCASTSD 8(R11), Y12
+	VFMADD231PD  Y10, Y12, Y0
+	VFMADD231PD  Y11, Y12, Y1
+	VBROADCASTSD 8(R12), Y12
+	VFMADD231PD  Y10, Y12, Y2
+	VFMADD231PD  Y11, Y12, Y3
+	VBROADCASTSD 8(R13), Y12
+	VFMADD231PD  Y10, Y12, Y4
+	VFMADD231PD  Y11, Y12, Y5
+	VBROADCASTSD 8(R14), Y12
+	VFMADD231PD  Y10, Y12, Y6
+	VFMADD231PD  Y11, Y12, Y7
+	VBROADCASTSD 8(R15), Y12
+	VFMADD231PD  Y10, Y12, Y8
+	VFMADD231PD  Y11, Y12, Y9
+	ADDQ         R9, R8
+	VMOVUPD      (R8), Y10
+	VMOVUPD      32(R8), Y11
+	VBROADCASTSD 16(R11), Y12
+	VFMADD231PD  Y10, Y12, Y0
+	VFMADD231PD  Y11, Y12, Y1
+	VBROADCASTSD 16(R12), Y12
+	VFMADD231PD  Y10, Y12, Y2
+	VFMADD231PD  Y11, Y12, Y3
+	VBROADCASTSD 16(R13), Y12
+	VFMADD231PD  Y10, Y12, Y4
+	VFMADD231PD  Y11, Y12, Y5
+	VBROADCASTSD 16(R14), Y12
+	VFMADD231PD  Y10, Y12, Y6
+	VFMADD231PD  Y11, Y12, Y7
+	VBROADCASTSD 16(R15), Y12
+	VFMADD231PD  Y10, Y12, Y8
+	VFMADD231PD  Y11, Y12, Y9
+	ADDQ         R9, R8
+	VMOVUPD      (R8), Y10
+	VMOVUPD      32(R8), Y11
+	VBROADCASTSD 24(R11), Y12
+	VFMADD231PD  Y10, Y12, Y0
+	VFMADD231PD  Y11, Y12, Y1
+	VBROADCASTSD 24(R12), Y12
+	VFMADD231PD  Y10, Y12, Y2
+	VFMADD231PD  Y11, Y12, Y3
+	VBROADCASTSD 24(R13), Y12
+	VFMADD231PD  Y10, Y12, Y4
+	VFMADD231PD  Y11, Y12, Y5
+	VBROADCASTSD 24(R14), Y12
+	VFMADD231PD  Y10, Y12, Y6
+	VFMADD231PD  Y11, Y12, Y7
+	VBROADCASTSD 24(R15), Y12
+	VFMADD231PD  Y10, Y12, Y8
+	VFMADD231PD  Y11, Y12, Y9
+	ADDQ         R9, R8
+	ADDQ         $+32, R11
+	ADDQ         $+32, R12
+	ADDQ         $+32, R13
+	ADDQ         $+32, R14
+	ADDQ         $+32, R15
+	ADDQ         $-4, R10
+	CMPQ         R10, $+4
+	JGE          loop9
+
+done10:
+	CMPQ R10, $+1
+	JLT  done12
+
+loop11:
+	VMOVUPD      (R8), Y10
+	VMOVUPD      32(R8), Y11
+	VBROADCASTSD (R11), Y12
+	VFMADD231PD  Y10, Y12, Y0
+	VFMADD231PD  Y11, Y12, Y1
+	VBROADCASTSD (R12), Y12
+	VFMADD231PD  Y10, Y12, Y2
+	VFMADD231PD  Y11, Y12, Y3
+	VBROADCASTSD (R13), Y12
+	VFMADD231PD  Y10, Y12, Y4
+	VFMADD231PD  Y11, Y12, Y5
+	VBROADCASTSD (R14), Y12
+	VFMADD231PD  Y10, Y12, Y6
+	VFMADD231PD  Y11, Y12, Y7
+	VBROADCASTSD (R15), Y12
+	VFMADD231PD  Y10, Y12, Y8
+	VFMADD231PD  Y11, Y12, Y9
+	ADDQ         R9, R8
+	ADDQ         $+8, R11
+	ADDQ         $+8, R12
+	ADDQ         $+8, R13
+	ADDQ         $+8, R14
+	ADDQ         $+8, R15
+	ADDQ         $-1, R10
+	CMPQ         R10, $+1
+	JGE          loop11
+
+done12:
+	JMP done8
+
+else7:
+	MOVQ DX, R11
+	MOVQ aColStep+64(FP), R12
+	CMPQ R10, $+1
+	JLT  done14
+
+loop13:
+	VMOVUPD      (R8), Y10
+	VMOVUPD      32(R8), Y11
+	VBROADCASTSD (R11), Y12
+	VFMADD231PD  Y10, Y12, Y0
+	VFMADD231PD  Y11, Y12, Y1
+	VBROADCASTSD 8(R11), Y12
+	VFMADD231PD  Y10, Y12, Y2
+	VFMADD231PD  Y11, Y12, Y3
+	VBROADCASTSD 16(R11), Y12
+	VFMADD231PD  Y10, Y12, Y4
+	VFMADD231PD  Y11, Y12, Y5
+	VBROADCASTSD 24(R11), Y12
+	VFMADD231PD  Y10, Y12, Y6
+	VFMADD231PD  Y11, Y12, Y7
+	VBROADCASTSD 32(R11), Y12
+	VFMADD231PD  Y10, Y12, Y8
+	VFMADD231PD  Y11, Y12, Y9
+	ADDQ         R9, R8
+	LEAQ         (R11)(R12*8), R11
+	ADDQ         $-1, R10
+	CMPQ         R10, $+1
+	JGE          loop13
+
+done14:
+	ADDQ $+40, DX
 
 done8:
 	VMOVUPD Y0, (SI)
@@ -4236,56 +4363,119 @@ done8:
 
 done4:
 	CMPQ DI, $+1
-	JLT  done10
+	JLT  done16
 
-loop9:
+loop15:
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	MOVBQZX keep+128(FP), R8
 	CMPQ    R8, $+1
-	JLT     else11
+	JLT     else17
 	MOVQ    SI, R8
 	VMOVUPD (R8), Y0
 	VMOVUPD 32(R8), Y1
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (R8)(AX*8), R8
-	JMP     done12
+	JMP     done18
 
-else11:
-done12:
-	MOVQ DX, R8
+else17:
+done18:
+	MOVQ b_base+72(FP), R8
+	MOVQ bStride+96(FP), R9
+	MOVQ depth+120(FP), R10
+	ADDQ BX, R8
+	SHLQ $0x03, R9
+	MOVQ aColStep+64(FP), R11
+	CMPQ R11, $+1
+	JLT  else19
+	CMPQ R11, $+2
+	JGE  else19
+	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
-	MOVQ b_base+72(FP), R9
-	MOVQ aColStep+64(FP), R10
-	ADDQ BX, R9
-	MOVQ depth+120(FP), R11
-	CMPQ R11, $+1
-	JLT  done14
+	CMPQ R10, $+4
+	JLT  done22
 
-loop13:
-	VMOVUPD      (R9), Y2
-	VMOVUPD      32(R9), Y3
-	VBROADCASTSD (R8), Y4
+loop21:
+	VMOVUPD      (R8), Y2
+	VMOVUPD      32(R8), Y3
+	VBROADCASTSD (R11), Y4
 	VFMADD231PD  Y2, Y4, Y0
 	VFMADD231PD  Y3, Y4, Y1
-	LEAQ         (R8)(R10*8), R8
-	MOVQ         bStride+96(FP), AX
-	LEAQ         (R9)(AX*8), R9
-	ADDQ         $-1, R11
-	CMPQ         R11, $+1
-	JGE          loop13
+	ADDQ         R9, R8
+	VMOVUPD      (R8), Y2
+	VMOVUPD      32(R8), Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y2, Y4, Y0
+	VFMADD231PD  Y3, Y4, Y1
+	ADDQ         R9, R8
+	VMOVUPD      (R8), Y2
+	VMOVUPD      32(R8), Y3
+	VBROADCASTSD 16(R11), Y4
+	VFMADD231PD  Y2, Y4, Y0
+	VFMADD231PD  Y3, Y4, Y1
+	ADDQ         R9, R8
+	VMOVUPD      (R8), Y2
+	VMOVUPD      32(R8), Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y2, Y4, Y0
+	VFMADD231PD  Y3, Y4, Y1
+	ADDQ         R9, R8
+	ADDQ         $+32, R11
+	ADDQ         $-4, R10
+	CMPQ         R10, $+4
+	JGE          loop21
 
-done14:
+done22:
+	CMPQ R10, $+1
+	JLT  done24
+
+loop23:
+	VMOVUPD      (R8), Y2
+	VMOVUPD      32(R8), Y3
+	VBROADCASTSD (R11), Y4
+	VFMADD231PD  Y2, Y4, Y0
+	VFMADD231PD  Y3, Y4, Y1
+	ADDQ         R9, R8
+	ADDQ         $+8, R11
+	ADDQ         $-1, R10
+	CMPQ         R10, $+1
+	JGE          loop23
+
+done24:
+	JMP done20
+
+else19:
+	MOVQ DX, R11
+	MOVQ aColStep+64(FP), R12
+	CMPQ R10, $+1
+	JLT  done26
+
+loop25:
+	VMOVUPD      (R8), Y2
+	VMOVUPD      32(R8), Y3
+	VBROADCASTSD (R11), Y4
+	VFMADD231PD  Y2, Y4, Y0
+	VFMADD231PD  Y3, Y4, Y1
+	ADDQ         R9, R8
+	LEAQ         (R11)(R12*8), R11
+	ADDQ         $-1, R10
+	CMPQ         R10, $+1
+	JGE          loop25
+
+done26:
+	ADDQ $+8, DX
+
+done20:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (SI)(AX*8), SI
 	ADDQ    $-1, DI
 	CMPQ    DI, $+1
-	JGE     loop9
+	JGE     loop15
 
-done10:
+done16:
 	ADDQ $+64, BX
 	ADDQ $-8, CX
 	CMPQ CX, $+8
@@ -4293,17 +4483,17 @@ done10:
 
 done2:
 	CMPQ CX, $+4
-	JLT  done16
+	JLT  done28
 
-loop15:
+loop27:
 	MOVQ a_base+32(FP), DX
 	MOVQ c_base+0(FP), SI
 	MOVQ rows+104(FP), DI
 	ADDQ BX, SI
 	CMPQ DI, $+5
-	JLT  done18
+	JLT  done30
 
-loop17:
+loop29:
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
@@ -4311,7 +4501,7 @@ loop17:
 	VXORPD  X4, X4, X4
 	MOVBQZX keep+128(FP), R8
 	CMPQ    R8, $+1
-	JLT     else19
+	JLT     else31
 	MOVQ    SI, R8
 	VMOVUPD (R8), Y0
 	MOVQ    cStride+24(FP), AX
@@ -4328,56 +4518,153 @@ loop17:
 	VMOVUPD (R8), Y4
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (R8)(AX*8), R8
-	JMP     done20
+	JMP     done32
 
-else19:
-done20:
-	MOVQ DX, R8
-	MOVQ aRowStep+56(FP), AX
-	LEAQ (DX)(AX*8), DX
-	MOVQ DX, R9
-	MOVQ aRowStep+56(FP), AX
-	LEAQ (DX)(AX*8), DX
-	MOVQ DX, R10
-	MOVQ aRowStep+56(FP), AX
-	LEAQ (DX)(AX*8), DX
+else31:
+done32:
+	MOVQ b_base+72(FP), R8
+	MOVQ bStride+96(FP), R9
+	MOVQ depth+120(FP), R10
+	ADDQ BX, R8
+	SHLQ $0x03, R9
+	MOVQ aColStep+64(FP), R11
+	CMPQ R11, $+1
+	JLT  else33
+	CMPQ R11, $+2
+	JGE  else33
 	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
 	MOVQ DX, R12
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
-	MOVQ b_base+72(FP), R13
-	MOVQ aColStep+64(FP), R14
-	ADDQ BX, R13
-	MOVQ depth+120(FP), R15
-	CMPQ R15, $+1
-	JLT  done22
+	MOVQ DX, R13
+	MOVQ aRowStep+56(FP), AX
+	LEAQ (DX)(AX*8), DX
+	MOVQ DX, R14
+	MOVQ aRowStep+56(FP), AX
+	LEAQ (DX)(AX*8), DX
+	MOVQ DX, R15
+	MOVQ aRowStep+56(FP), AX
+	LEAQ (DX)(AX*8), DX
+	CMPQ R10, $+4
+	JLT  done36
 
-loop21:
-	VMOVUPD      (R13), Y5
-	VBROADCASTSD (R8), Y6
-	VFMADD231PD  Y5, Y6, Y0
-	LEAQ         (R8)(R14*8), R8
-	VBROADCASTSD (R9), Y6
-	VFMADD231PD  Y5, Y6, Y1
-	LEAQ         (R9)(R14*8), R9
-	VBROADCASTSD (R10), Y6
-	VFMADD231PD  Y5, Y6, Y2
-	LEAQ         (R10)(R14*8), R10
+loop35:
+	VMOVUPD      (R8), Y5
 	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y5, Y6, Y3
-	LEAQ         (R11)(R14*8), R11
+	VFMADD231PD  Y5, Y6, Y0
 	VBROADCASTSD (R12), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (R13), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD (R14), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD (R15), Y6
 	VFMADD231PD  Y5, Y6, Y4
-	LEAQ         (R12)(R14*8), R12
-	MOVQ         bStride+96(FP), AX
-	LEAQ         (R13)(AX*8), R13
-	ADDQ         $-1, R15
-	CMPQ         R15, $+1
-	JGE          loop21
+	ADDQ         R9, R8
+	VMOVUPD      (R8), Y5
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 8(R12), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 8(R13), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD 8(R14), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD 8(R15), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         R9, R8
+	VMOVUPD      (R8), Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 16(R12), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 16(R13), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD 16(R14), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD 16(R15), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         R9, R8
+	VMOVUPD      (R8), Y5
+	VBROADCASTSD 24(R11), Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 24(R12), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 24(R13), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD 24(R14), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD 24(R15), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         R9, R8
+	ADDQ         $+32, R11
+	ADDQ         $+32, R12
+	ADDQ         $+32, R13
+	ADDQ         $+32, R14
+	ADDQ         $+32, R15
+	ADDQ         $-4, R10
+	CMPQ         R10, $+4
+	JGE          loop35
 
-done22:
+done36:
+	CMPQ R10, $+1
+	JLT  done38
+
+loop37:
+	VMOVUPD      (R8), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD (R12), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (R13), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD (R14), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD (R15), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         R9, R8
+	ADDQ         $+8, R11
+	ADDQ         $+8, R12
+	ADDQ         $+8, R13
+	ADDQ         $+8, R14
+	ADDQ         $+8, R15
+	ADDQ         $-1, R10
+	CMPQ         R10, $+1
+	JGE          loop37
+
+done38:
+	JMP done34
+
+else33:
+	MOVQ DX, R11
+	MOVQ aColStep+64(FP), R12
+	CMPQ R10, $+1
+	JLT  done40
+
+loop39:
+	VMOVUPD      (R8), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD 24(R11), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         R9, R8
+	LEAQ         (R11)(R12*8), R11
+	ADDQ         $-1, R10
+	CMPQ         R10, $+1
+	JGE          loop39
+
+done40:
+	ADDQ $+40, DX
+
+done34:
 	VMOVUPD Y0, (SI)
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (SI)(AX*8), SI
@@ -4395,75 +4682,128 @@ done22:
 	LEAQ    (SI)(AX*8), SI
 	ADDQ    $-5, DI
 	CMPQ    DI, $+5
-	JGE     loop17
+	JGE     loop29
 
-done18:
+done30:
 	CMPQ DI, $+1
-	JLT  done24
+	JLT  done42
 
-loop23:
+loop41:
 	VXORPD  X0, X0, X0
 	MOVBQZX keep+128(FP), R8
 	CMPQ    R8, $+1
-	JLT     else25
+	JLT     else43
 	MOVQ    SI, R8
 	VMOVUPD (R8), Y0
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (R8)(AX*8), R8
-	JMP     done26
+	JMP     done44
 
-else25:
-done26:
-	MOVQ DX, R8
+else43:
+done44:
+	MOVQ b_base+72(FP), R8
+	MOVQ bStride+96(FP), R9
+	MOVQ depth+120(FP), R10
+	ADDQ BX, R8
+	SHLQ $0x03, R9
+	MOVQ aColStep+64(FP), R11
+	CMPQ R11, $+1
+	JLT  else45
+	CMPQ R11, $+2
+	JGE  else45
+	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
-	MOVQ b_base+72(FP), R9
-	MOVQ aColStep+64(FP), R10
-	ADDQ BX, R9
-	MOVQ depth+120(FP), R11
-	CMPQ R11, $+1
-	JLT  done28
+	CMPQ R10, $+4
+	JLT  done48
 
-loop27:
-	VMOVUPD      (R9), Y1
-	VBROADCASTSD (R8), Y2
+loop47:
+	VMOVUPD      (R8), Y1
+	VBROADCASTSD (R11), Y2
 	VFMADD231PD  Y1, Y2, Y0
-	LEAQ         (R8)(R10*8), R8
-	MOVQ         bStride+96(FP), AX
-	LEAQ         (R9)(AX*8), R9
-	ADDQ         $-1, R11
-	CMPQ         R11, $+1
-	JGE          loop27
+	ADDQ         R9, R8
+	VMOVUPD      (R8), Y1
+	VBROADCASTSD 8(R11), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         R9, R8
+	VMOVUPD      (R8), Y1
+	VBROADCASTSD 16(R11), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         R9, R8
+	VMOVUPD      (R8), Y1
+	VBROADCASTSD 24(R11), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         R9, R8
+	ADDQ         $+32, R11
+	ADDQ         $-4, R10
+	CMPQ         R10, $+4
+	JGE          loop47
 
-done28:
+done48:
+	CMPQ R10, $+1
+	JLT  done50
+
+loop49:
+	VMOVUPD      (R8), Y1
+	VBROADCASTSD (R11), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         R9, R8
+	ADDQ         $+8, R11
+	ADDQ         $-1, R10
+	CMPQ         R10, $+1
+	JGE          loop49
+
+done50:
+	JMP done46
+
+else45:
+	MOVQ DX, R11
+	MOVQ aColStep+64(FP), R12
+	CMPQ R10, $+1
+	JLT  done52
+
+loop51:
+	VMOVUPD      (R8), Y1
+	VBROADCASTSD (R11), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         R9, R8
+	LEAQ         (R11)(R12*8), R11
+	ADDQ         $-1, R10
+	CMPQ         R10, $+1
+	JGE          loop51
+
+done52:
+	ADDQ $+8, DX
+
+done46:
 	VMOVUPD Y0, (SI)
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (SI)(AX*8), SI
 	ADDQ    $-1, DI
 	CMPQ    DI, $+1
-	JGE     loop23
+	JGE     loop41
 
-done24:
+done42:
 	ADDQ $+32, BX
 	ADDQ $-4, CX
 	CMPQ CX, $+4
-	JGE  loop15
+	JGE  loop27
 
-done16:
+done28:
 	MOVQ CX, DX
 	CMPQ DX, $+2
-	JLT  else29
+	JLT  else53
 	MOVQ CX, DX
 	CMPQ DX, $+3
-	JLT  else31
+	JLT  else55
 	MOVQ a_base+32(FP), DX
 	MOVQ c_base+0(FP), SI
 	MOVQ rows+104(FP), DI
 	ADDQ BX, SI
 	CMPQ DI, $+5
-	JLT  done34
+	JLT  done58
 
-loop33:
+loop57:
 	VXORPD       X0, X0, X0
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
@@ -4471,7 +4811,7 @@ loop33:
 	VXORPD       X4, X4, X4
 	MOVBQZX      keep+128(FP), R8
 	CMPQ         R8, $+1
-	JLT          else35
+	JLT          else59
 	MOVQ         SI, R8
 	VBROADCASTSD 16(R8), Y0
 	VINSERTF128  $0x00, (R8), Y0, Y0
@@ -4493,57 +4833,159 @@ loop33:
 	VINSERTF128  $0x00, (R8), Y4, Y4
 	MOVQ         cStride+24(FP), AX
 	LEAQ         (R8)(AX*8), R8
-	JMP          done36
+	JMP          done60
 
-else35:
-done36:
-	MOVQ DX, R8
-	MOVQ aRowStep+56(FP), AX
-	LEAQ (DX)(AX*8), DX
-	MOVQ DX, R9
-	MOVQ aRowStep+56(FP), AX
-	LEAQ (DX)(AX*8), DX
-	MOVQ DX, R10
-	MOVQ aRowStep+56(FP), AX
-	LEAQ (DX)(AX*8), DX
+else59:
+done60:
+	MOVQ b_base+72(FP), R8
+	MOVQ bStride+96(FP), R9
+	MOVQ depth+120(FP), R10
+	ADDQ BX, R8
+	SHLQ $0x03, R9
+	MOVQ aColStep+64(FP), R11
+	CMPQ R11, $+1
+	JLT  else61
+	CMPQ R11, $+2
+	JGE  else61
 	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
 	MOVQ DX, R12
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
-	MOVQ b_base+72(FP), R13
-	MOVQ aColStep+64(FP), R14
-	ADDQ BX, R13
-	MOVQ depth+120(FP), R15
-	CMPQ R15, $+1
-	JLT  done38
+	MOVQ DX, R13
+	MOVQ aRowStep+56(FP), AX
+	LEAQ (DX)(AX*8), DX
+	MOVQ DX, R14
+	MOVQ aRowStep+56(FP), AX
+	LEAQ (DX)(AX*8), DX
+	MOVQ DX, R15
+	MOVQ aRowStep+56(FP), AX
+	LEAQ (DX)(AX*8), DX
+	CMPQ R10, $+4
+	JLT  done64
 
-loop37:
-	VBROADCASTSD 16(R13), Y5
-	VINSERTF128  $0x00, (R13), Y5, Y5
-	VBROADCASTSD (R8), Y6
-	VFMADD231PD  Y5, Y6, Y0
-	LEAQ         (R8)(R14*8), R8
-	VBROADCASTSD (R9), Y6
-	VFMADD231PD  Y5, Y6, Y1
-	LEAQ         (R9)(R14*8), R9
-	VBROADCASTSD (R10), Y6
-	VFMADD231PD  Y5, Y6, Y2
-	LEAQ         (R10)(R14*8), R10
+loop63:
+	VBROADCASTSD 16(R8), Y5
+	VINSERTF128  $0x00, (R8), Y5, Y5
 	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y5, Y6, Y3
-	LEAQ         (R11)(R14*8), R11
+	VFMADD231PD  Y5, Y6, Y0
 	VBROADCASTSD (R12), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (R13), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD (R14), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD (R15), Y6
 	VFMADD231PD  Y5, Y6, Y4
-	LEAQ         (R12)(R14*8), R12
-	MOVQ         bStride+96(FP), AX
-	LEAQ         (R13)(AX*8), R13
-	ADDQ         $-1, R15
-	CMPQ         R15, $+1
-	JGE          loop37
+	ADDQ         R9, R8
+	VBROADCASTSD 16(R8), Y5
+	VINSERTF128  $0x00, (R8), Y5, Y5
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 8(R12), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 8(R13), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD 8(R14), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD 8(R15), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         R9, R8
+	VBROADCASTSD 16(R8), Y5
+	VINSERTF128  $0x00, (R8), Y5, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 16(R12), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 16(R13), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD 16(R14), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD 16(R15), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         R9, R8
+	VBROADCASTSD 16(R8), Y5
+	VINSERTF128  $0x00, (R8), Y5, Y5
+	VBROADCASTSD 24(R11), Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 24(R12), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 24(R13), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD 24(R14), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD 24(R15), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         R9, R8
+	ADDQ         $+32, R11
+	ADDQ         $+32, R12
+	ADDQ         $+32, R13
+	ADDQ         $+32, R14
+	ADDQ         $+32, R15
+	ADDQ         $-4, R10
+	CMPQ         R10, $+4
+	JGE          loop63
 
-done38:
+done64:
+	CMPQ R10, $+1
+	JLT  done66
+
+loop65:
+	VBROADCASTSD 16(R8), Y5
+	VINSERTF128  $0x00, (R8), Y5, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD (R12), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (R13), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD (R14), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD (R15), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         R9, R8
+	ADDQ         $+8, R11
+	ADDQ         $+8, R12
+	ADDQ         $+8, R13
+	ADDQ         $+8, R14
+	ADDQ         $+8, R15
+	ADDQ         $-1, R10
+	CMPQ         R10, $+1
+	JGE          loop65
+
+done66:
+	JMP done62
+
+else61:
+	MOVQ DX, R11
+	MOVQ aColStep+64(FP), R12
+	CMPQ R10, $+1
+	JLT  done68
+
+loop67:
+	VBROADCASTSD 16(R8), Y5
+	VINSERTF128  $0x00, (R8), Y5, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD 24(R11), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         R9, R8
+	LEAQ         (R11)(R12*8), R11
+	ADDQ         $-1, R10
+	CMPQ         R10, $+1
+	JGE          loop67
+
+done68:
+	ADDQ $+40, DX
+
+done62:
 	VMOVUPD      X0, (SI)
 	VEXTRACTF128 $0x01, Y0, X15
 	VMOVSD       X15, 16(SI)
@@ -4571,49 +5013,107 @@ done38:
 	LEAQ         (SI)(AX*8), SI
 	ADDQ         $-5, DI
 	CMPQ         DI, $+5
-	JGE          loop33
+	JGE          loop57
 
-done34:
+done58:
 	CMPQ DI, $+1
-	JLT  done40
+	JLT  done70
 
-loop39:
+loop69:
 	VXORPD       X0, X0, X0
 	MOVBQZX      keep+128(FP), R8
 	CMPQ         R8, $+1
-	JLT          else41
+	JLT          else71
 	MOVQ         SI, R8
 	VBROADCASTSD 16(R8), Y0
 	VINSERTF128  $0x00, (R8), Y0, Y0
 	MOVQ         cStride+24(FP), AX
 	LEAQ         (R8)(AX*8), R8
-	JMP          done42
+	JMP          done72
 
-else41:
-done42:
-	MOVQ DX, R8
+else71:
+done72:
+	MOVQ b_base+72(FP), R8
+	MOVQ bStride+96(FP), R9
+	MOVQ depth+120(FP), R10
+	ADDQ BX, R8
+	SHLQ $0x03, R9
+	MOVQ aColStep+64(FP), R11
+	CMPQ R11, $+1
+	JLT  else73
+	CMPQ R11, $+2
+	JGE  else73
+	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
-	MOVQ b_base+72(FP), R9
-	MOVQ aColStep+64(FP), R10
-	ADDQ BX, R9
-	MOVQ depth+120(FP), R11
-	CMPQ R11, $+1
-	JLT  done44
+	CMPQ R10, $+4
+	JLT  done76
 
-loop43:
-	VBROADCASTSD 16(R9), Y1
-	VINSERTF128  $0x00, (R9), Y1, Y1
-	VBROADCASTSD (R8), Y2
+loop75:
+	VBROADCASTSD 16(R8), Y1
+	VINSERTF128  $0x00, (R8), Y1, Y1
+	VBROADCASTSD (R11), Y2
 	VFMADD231PD  Y1, Y2, Y0
-	LEAQ         (R8)(R10*8), R8
-	MOVQ         bStride+96(FP), AX
-	LEAQ         (R9)(AX*8), R9
-	ADDQ         $-1, R11
-	CMPQ         R11, $+1
-	JGE          loop43
+	ADDQ         R9, R8
+	VBROADCASTSD 16(R8), Y1
+	VINSERTF128  $0x00, (R8), Y1, Y1
+	VBROADCASTSD 8(R11), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         R9, R8
+	VBROADCASTSD 16(R8), Y1
+	VINSERTF128  $0x00, (R8), Y1, Y1
+	VBROADCASTSD 16(R11), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         R9, R8
+	VBROADCASTSD 16(R8), Y1
+	VINSERTF128  $0x00, (R8), Y1, Y1
+	VBROADCASTSD 24(R11), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         R9, R8
+	ADDQ         $+32, R11
+	ADDQ         $-4, R10
+	CMPQ         R10, $+4
+	JGE          loop75
 
-done44:
+done76:
+	CMPQ R10, $+1
+	JLT  done78
+
+loop77:
+	VBROADCASTSD 16(R8), Y1
+	VINSERTF128  $0x00, (R8), Y1, Y1
+	VBROADCASTSD (R11), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         R9, R8
+	ADDQ         $+8, R11
+	ADDQ         $-1, R10
+	CMPQ         R10, $+1
+	JGE          loop77
+
+done78:
+	JMP done74
+
+else73:
+	MOVQ DX, R11
+	MOVQ aColStep+64(FP), R12
+	CMPQ R10, $+1
+	JLT  done80
+
+loop79:
+	VBROADCASTSD 16(R8), Y1
+	VINSERTF128  $0x00, (R8), Y1, Y1
+	VBROADCASTSD (R11), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         R9, R8
+	LEAQ         (R11)(R12*8), R11
+	ADDQ         $-1, R10
+	CMPQ         R10, $+1
+	JGE          loop79
+
+done80:
+	ADDQ $+8, DX
+
+done74:
 	VMOVUPD      X0, (SI)
 	VEXTRACTF128 $0x01, Y0, X15
 	VMOVSD       X15, 16(SI)
@@ -4621,20 +5121,20 @@ done44:
 	LEAQ         (SI)(AX*8), SI
 	ADDQ         $-1, DI
 	CMPQ         DI, $+1
-	JGE          loop39
+	JGE          loop69
 
-done40:
-	JMP done32
+done70:
+	JMP done56
 
-else31:
+else55:
 	MOVQ a_base+32(FP), DX
 	MOVQ c_base+0(FP), SI
 	MOVQ rows+104(FP), DI
 	ADDQ BX, SI
 	CMPQ DI, $+5
-	JLT  done46
+	JLT  done82
 
-loop45:
+loop81:
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
@@ -4642,7 +5142,7 @@ loop45:
 	VXORPD  X4, X4, X4
 	MOVBQZX keep+128(FP), R8
 	CMPQ    R8, $+1
-	JLT     else47
+	JLT     else83
 	MOVQ    SI, R8
 	VMOVUPD (R8), X0
 	MOVQ    cStride+24(FP), AX
@@ -4659,56 +5159,153 @@ loop45:
 	VMOVUPD (R8), X4
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (R8)(AX*8), R8
-	JMP     done48
+	JMP     done84
 
-else47:
-done48:
-	MOVQ DX, R8
-	MOVQ aRowStep+56(FP), AX
-	LEAQ (DX)(AX*8), DX
-	MOVQ DX, R9
-	MOVQ aRowStep+56(FP), AX
-	LEAQ (DX)(AX*8), DX
-	MOVQ DX, R10
-	MOVQ aRowStep+56(FP), AX
-	LEAQ (DX)(AX*8), DX
+else83:
+done84:
+	MOVQ b_base+72(FP), R8
+	MOVQ bStride+96(FP), R9
+	MOVQ depth+120(FP), R10
+	ADDQ BX, R8
+	SHLQ $0x03, R9
+	MOVQ aColStep+64(FP), R11
+	CMPQ R11, $+1
+	JLT  else85
+	CMPQ R11, $+2
+	JGE  else85
 	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
 	MOVQ DX, R12
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
-	MOVQ b_base+72(FP), R13
-	MOVQ aColStep+64(FP), R14
-	ADDQ BX, R13
-	MOVQ depth+120(FP), R15
-	CMPQ R15, $+1
-	JLT  done50
+	MOVQ DX, R13
+	MOVQ aRowStep+56(FP), AX
+	LEAQ (DX)(AX*8), DX
+	MOVQ DX, R14
+	MOVQ aRowStep+56(FP), AX
+	LEAQ (DX)(AX*8), DX
+	MOVQ DX, R15
+	MOVQ aRowStep+56(FP), AX
+	LEAQ (DX)(AX*8), DX
+	CMPQ R10, $+4
+	JLT  done88
 
-loop49:
-	VMOVUPD      (R13), X5
-	VBROADCASTSD (R8), Y6
-	VFMADD231PD  Y5, Y6, Y0
-	LEAQ         (R8)(R14*8), R8
-	VBROADCASTSD (R9), Y6
-	VFMADD231PD  Y5, Y6, Y1
-	LEAQ         (R9)(R14*8), R9
-	VBROADCASTSD (R10), Y6
-	VFMADD231PD  Y5, Y6, Y2
-	LEAQ         (R10)(R14*8), R10
+loop87:
+	VMOVUPD      (R8), X5
 	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y5, Y6, Y3
-	LEAQ         (R11)(R14*8), R11
+	VFMADD231PD  Y5, Y6, Y0
 	VBROADCASTSD (R12), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (R13), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD (R14), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD (R15), Y6
 	VFMADD231PD  Y5, Y6, Y4
-	LEAQ         (R12)(R14*8), R12
-	MOVQ         bStride+96(FP), AX
-	LEAQ         (R13)(AX*8), R13
-	ADDQ         $-1, R15
-	CMPQ         R15, $+1
-	JGE          loop49
+	ADDQ         R9, R8
+	VMOVUPD      (R8), X5
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 8(R12), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 8(R13), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD 8(R14), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD 8(R15), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         R9, R8
+	VMOVUPD      (R8), X5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 16(R12), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 16(R13), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD 16(R14), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD 16(R15), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         R9, R8
+	VMOVUPD      (R8), X5
+	VBROADCASTSD 24(R11), Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 24(R12), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 24(R13), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD 24(R14), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD 24(R15), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         R9, R8
+	ADDQ         $+32, R11
+	ADDQ         $+32, R12
+	ADDQ         $+32, R13
+	ADDQ         $+32, R14
+	ADDQ         $+32, R15
+	ADDQ         $-4, R10
+	CMPQ         R10, $+4
+	JGE          loop87
 
-done50:
+done88:
+	CMPQ R10, $+1
+	JLT  done90
+
+loop89:
+	VMOVUPD      (R8), X5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD (R12), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (R13), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD (R14), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD (R15), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         R9, R8
+	ADDQ         $+8, R11
+	ADDQ         $+8, R12
+	ADDQ         $+8, R13
+	ADDQ         $+8, R14
+	ADDQ         $+8, R15
+	ADDQ         $-1, R10
+	CMPQ         R10, $+1
+	JGE          loop89
+
+done90:
+	JMP done86
+
+else85:
+	MOVQ DX, R11
+	MOVQ aColStep+64(FP), R12
+	CMPQ R10, $+1
+	JLT  done92
+
+loop91:
+	VMOVUPD      (R8), X5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD 24(R11), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         R9, R8
+	LEAQ         (R11)(R12*8), R11
+	ADDQ         $-1, R10
+	CMPQ         R10, $+1
+	JGE          loop91
+
+done92:
+	ADDQ $+40, DX
+
+done86:
 	VMOVUPD X0, (SI)
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (SI)(AX*8), SI
@@ -4726,70 +5323,123 @@ done50:
 	LEAQ    (SI)(AX*8), SI
 	ADDQ    $-5, DI
 	CMPQ    DI, $+5
-	JGE     loop45
+	JGE     loop81
 
-done46:
+done82:
 	CMPQ DI, $+1
-	JLT  done52
+	JLT  done94
 
-loop51:
+loop93:
 	VXORPD  X0, X0, X0
 	MOVBQZX keep+128(FP), R8
 	CMPQ    R8, $+1
-	JLT     else53
+	JLT     else95
 	MOVQ    SI, R8
 	VMOVUPD (R8), X0
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (R8)(AX*8), R8
-	JMP     done54
+	JMP     done96
 
-else53:
-done54:
-	MOVQ DX, R8
+else95:
+done96:
+	MOVQ b_base+72(FP), R8
+	MOVQ bStride+96(FP), R9
+	MOVQ depth+120(FP), R10
+	ADDQ BX, R8
+	SHLQ $0x03, R9
+	MOVQ aColStep+64(FP), R11
+	CMPQ R11, $+1
+	JLT  else97
+	CMPQ R11, $+2
+	JGE  else97
+	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
-	MOVQ b_base+72(FP), R9
-	MOVQ aColStep+64(FP), R10
-	ADDQ BX, R9
-	MOVQ depth+120(FP), R11
-	CMPQ R11, $+1
-	JLT  done56
+	CMPQ R10, $+4
+	JLT  done100
 
-loop55:
-	VMOVUPD      (R9), X1
-	VBROADCASTSD (R8), Y2
+loop99:
+	VMOVUPD      (R8), X1
+	VBROADCASTSD (R11), Y2
 	VFMADD231PD  Y1, Y2, Y0
-	LEAQ         (R8)(R10*8), R8
-	MOVQ         bStride+96(FP), AX
-	LEAQ         (R9)(AX*8), R9
-	ADDQ         $-1, R11
-	CMPQ         R11, $+1
-	JGE          loop55
+	ADDQ         R9, R8
+	VMOVUPD      (R8), X1
+	VBROADCASTSD 8(R11), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         R9, R8
+	VMOVUPD      (R8), X1
+	VBROADCASTSD 16(R11), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         R9, R8
+	VMOVUPD      (R8), X1
+	VBROADCASTSD 24(R11), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         R9, R8
+	ADDQ         $+32, R11
+	ADDQ         $-4, R10
+	CMPQ         R10, $+4
+	JGE          loop99
 
-done56:
+done100:
+	CMPQ R10, $+1
+	JLT  done102
+
+loop101:
+	VMOVUPD      (R8), X1
+	VBROADCASTSD (R11), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         R9, R8
+	ADDQ         $+8, R11
+	ADDQ         $-1, R10
+	CMPQ         R10, $+1
+	JGE          loop101
+
+done102:
+	JMP done98
+
+else97:
+	MOVQ DX, R11
+	MOVQ aColStep+64(FP), R12
+	CMPQ R10, $+1
+	JLT  done104
+
+loop103:
+	VMOVUPD      (R8), X1
+	VBROADCASTSD (R11), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         R9, R8
+	LEAQ         (R11)(R12*8), R11
+	ADDQ         $-1, R10
+	CMPQ         R10, $+1
+	JGE          loop103
+
+done104:
+	ADDQ $+8, DX
+
+done98:
 	VMOVUPD X0, (SI)
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (SI)(AX*8), SI
 	ADDQ    $-1, DI
 	CMPQ    DI, $+1
-	JGE     loop51
+	JGE     loop93
 
-done52:
-done32:
-	JMP done30
+done94:
+done56:
+	JMP done54
 
-else29:
+else53:
 	MOVQ CX, DX
 	CMPQ DX, $+1
-	JLT  else57
+	JLT  else105
 	MOVQ a_base+32(FP), DX
 	MOVQ c_base+0(FP), SI
 	MOVQ rows+104(FP), DI
 	ADDQ BX, SI
 	CMPQ DI, $+5
-	JLT  done60
+	JLT  done108
 
-loop59:
+loop107:
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
@@ -4797,7 +5447,7 @@ loop59:
 	VXORPD  X4, X4, X4
 	MOVBQZX keep+128(FP), R8
 	CMPQ    R8, $+1
-	JLT     else61
+	JLT     else109
 	MOVQ    SI, R8
 	VMOVSD  (R8), X0
 	MOVQ    cStride+24(FP), AX
@@ -4814,56 +5464,153 @@ loop59:
 	VMOVSD  (R8), X4
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (R8)(AX*8), R8
-	JMP     done62
+	JMP     done110
 
-else61:
-done62:
-	MOVQ DX, R8
-	MOVQ aRowStep+56(FP), AX
-	LEAQ (DX)(AX*8), DX
-	MOVQ DX, R9
-	MOVQ aRowStep+56(FP), AX
-	LEAQ (DX)(AX*8), DX
-	MOVQ DX, R10
-	MOVQ aRowStep+56(FP), AX
-	LEAQ (DX)(AX*8), DX
+else109:
+done110:
+	MOVQ b_base+72(FP), R8
+	MOVQ bStride+96(FP), R9
+	MOVQ depth+120(FP), R10
+	ADDQ BX, R8
+	SHLQ $0x03, R9
+	MOVQ aColStep+64(FP), R11
+	CMPQ R11, $+1
+	JLT  else111
+	CMPQ R11, $+2
+	JGE  else111
 	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
 	MOVQ DX, R12
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
-	MOVQ b_base+72(FP), R13
-	MOVQ aColStep+64(FP), R14
-	ADDQ BX, R13
-	MOVQ depth+120(FP), R15
-	CMPQ R15, $+1
-	JLT  done64
+	MOVQ DX, R13
+	MOVQ aRowStep+56(FP), AX
+	LEAQ (DX)(AX*8), DX
+	MOVQ DX, R14
+	MOVQ aRowStep+56(FP), AX
+	LEAQ (DX)(AX*8), DX
+	MOVQ DX, R15
+	MOVQ aRowStep+56(FP), AX
+	LEAQ (DX)(AX*8), DX
+	CMPQ R10, $+4
+	JLT  done114
 
-loop63:
-	VMOVSD       (R13), X5
-	VBROADCASTSD (R8), Y6
-	VFMADD231PD  Y5, Y6, Y0
-	LEAQ         (R8)(R14*8), R8
-	VBROADCASTSD (R9), Y6
-	VFMADD231PD  Y5, Y6, Y1
-	LEAQ         (R9)(R14*8), R9
-	VBROADCASTSD (R10), Y6
-	VFMADD231PD  Y5, Y6, Y2
-	LEAQ         (R10)(R14*8), R10
+loop113:
+	VMOVSD       (R8), X5
 	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y5, Y6, Y3
-	LEAQ         (R11)(R14*8), R11
+	VFMADD231PD  Y5, Y6, Y0
 	VBROADCASTSD (R12), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (R13), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD (R14), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD (R15), Y6
 	VFMADD231PD  Y5, Y6, Y4
-	LEAQ         (R12)(R14*8), R12
-	MOVQ         bStride+96(FP), AX
-	LEAQ         (R13)(AX*8), R13
-	ADDQ         $-1, R15
-	CMPQ         R15, $+1
-	JGE          loop63
+	ADDQ         R9, R8
+	VMOVSD       (R8), X5
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 8(R12), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 8(R13), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD 8(R14), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD 8(R15), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         R9, R8
+	VMOVSD       (R8), X5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 16(R12), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 16(R13), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD 16(R14), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD 16(R15), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         R9, R8
+	VMOVSD       (R8), X5
+	VBROADCASTSD 24(R11), Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 24(R12), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 24(R13), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD 24(R14), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD 24(R15), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         R9, R8
+	ADDQ         $+32, R11
+	ADDQ         $+32, R12
+	ADDQ         $+32, R13
+	ADDQ         $+32, R14
+	ADDQ         $+32, R15
+	ADDQ         $-4, R10
+	CMPQ         R10, $+4
+	JGE          loop113
 
-done64:
+done114:
+	CMPQ R10, $+1
+	JLT  done116
+
+loop115:
+	VMOVSD       (R8), X5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD (R12), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (R13), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD (R14), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD (R15), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         R9, R8
+	ADDQ         $+8, R11
+	ADDQ         $+8, R12
+	ADDQ         $+8, R13
+	ADDQ         $+8, R14
+	ADDQ         $+8, R15
+	ADDQ         $-1, R10
+	CMPQ         R10, $+1
+	JGE          loop115
+
+done116:
+	JMP done112
+
+else111:
+	MOVQ DX, R11
+	MOVQ aColStep+64(FP), R12
+	CMPQ R10, $+1
+	JLT  done118
+
+loop117:
+	VMOVSD       (R8), X5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD 24(R11), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         R9, R8
+	LEAQ         (R11)(R12*8), R11
+	ADDQ         $-1, R10
+	CMPQ         R10, $+1
+	JGE          loop117
+
+done118:
+	ADDQ $+40, DX
+
+done112:
 	VMOVSD X0, (SI)
 	MOVQ   cStride+24(FP), AX
 	LEAQ   (SI)(AX*8), SI
@@ -4881,60 +5628,113 @@ done64:
 	LEAQ   (SI)(AX*8), SI
 	ADDQ   $-5, DI
 	CMPQ   DI, $+5
-	JGE    loop59
+	JGE    loop107
 
-done60:
+done108:
 	CMPQ DI, $+1
-	JLT  done66
+	JLT  done120
 
-loop65:
+loop119:
 	VXORPD  X0, X0, X0
 	MOVBQZX keep+128(FP), R8
 	CMPQ    R8, $+1
-	JLT     else67
+	JLT     else121
 	MOVQ    SI, R8
 	VMOVSD  (R8), X0
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (R8)(AX*8), R8
-	JMP     done68
+	JMP     done122
 
-else67:
-done68:
-	MOVQ DX, R8
+else121:
+done122:
+	MOVQ b_base+72(FP), R8
+	MOVQ bStride+96(FP), R9
+	MOVQ depth+120(FP), R10
+	ADDQ BX, R8
+	SHLQ $0x03, R9
+	MOVQ aColStep+64(FP), R11
+	CMPQ R11, $+1
+	JLT  else123
+	CMPQ R11, $+2
+	JGE  else123
+	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
-	MOVQ b_base+72(FP), R9
-	MOVQ aColStep+64(FP), R10
-	ADDQ BX, R9
-	MOVQ depth+120(FP), R11
-	CMPQ R11, $+1
-	JLT  done70
+	CMPQ R10, $+4
+	JLT  done126
 
-loop69:
-	VMOVSD       (R9), X1
-	VBROADCASTSD (R8), Y2
+loop125:
+	VMOVSD       (R8), X1
+	VBROADCASTSD (R11), Y2
 	VFMADD231PD  Y1, Y2, Y0
-	LEAQ         (R8)(R10*8), R8
-	MOVQ         bStride+96(FP), AX
-	LEAQ         (R9)(AX*8), R9
-	ADDQ         $-1, R11
-	CMPQ         R11, $+1
-	JGE          loop69
+	ADDQ         R9, R8
+	VMOVSD       (R8), X1
+	VBROADCASTSD 8(R11), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         R9, R8
+	VMOVSD       (R8), X1
+	VBROADCASTSD 16(R11), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         R9, R8
+	VMOVSD       (R8), X1
+	VBROADCASTSD 24(R11), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         R9, R8
+	ADDQ         $+32, R11
+	ADDQ         $-4, R10
+	CMPQ         R10, $+4
+	JGE          loop125
 
-done70:
+done126:
+	CMPQ R10, $+1
+	JLT  done128
+
+loop127:
+	VMOVSD       (R8), X1
+	VBROADCASTSD (R11), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         R9, R8
+	ADDQ         $+8, R11
+	ADDQ         $-1, R10
+	CMPQ         R10, $+1
+	JGE          loop127
+
+done128:
+	JMP done124
+
+else123:
+	MOVQ DX, R11
+	MOVQ aColStep+64(FP), R12
+	CMPQ R10, $+1
+	JLT  done130
+
+loop129:
+	VMOVSD       (R8), X1
+	VBROADCASTSD (R11), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         R9, R8
+	LEAQ         (R11)(R12*8), R11
+	ADDQ         $-1, R10
+	CMPQ         R10, $+1
+	JGE          loop129
+
+done130:
+	ADDQ $+8, DX
+
+done124:
 	VMOVSD X0, (SI)
 	MOVQ   cStride+24(FP), AX
 	LEAQ   (SI)(AX*8), SI
 	ADDQ   $-1, DI
 	CMPQ   DI, $+1
-	JGE    loop65
+	JGE    loop119
 
-done66:
-	JMP done58
+done120:
+	JMP done106
 
-else57:
-done58:
-done30:
+else105:
+done106:
+done54:
 	VZEROUPPER
 	RET
 

@@ -88,7 +88,7 @@ type Set struct {
 	// i%Planes*plane + i/Planes*len(x). streamB says that b, not a, is the one to prefetch.
 	Sweep func(dots, a, x, y, b, scales []float64, plane int, streamB bool)
 	// Product sets c to a·b, or adds a·b to it if keep is set. Entry (i, k) of
-	// a is a[i*aRowStep+k*aColStep].
+	// a is a[i*aRowStep+k*aColStep], and one of those steps is 1.
 	Product func(c []float64, cStride int, a []float64, aRowStep, aColStep int, b []float64, bStride, rows, cols, depth int, keep bool)
 
 	// Round multiplies a sparse matrix S into a panel x of padded width. Row i

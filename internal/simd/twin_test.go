@@ -135,7 +135,7 @@ func TestSweep(t *testing.T) {
 
 func TestProduct(t *testing.T) {
 	againstTwin(t, 2*75, func(s *Set, tr *trial, size int) []float64 {
-		rows, cols, depth := tr.IntN(13), size/2, tr.IntN(6)
+		rows, cols, depth := tr.IntN(13), size/2, tr.IntN(11)
 		cStride, bStride := cols+tr.IntN(3), cols+tr.IntN(3)
 		rowStep, colStep := depth, 1
 		if size%2 == 1 {
