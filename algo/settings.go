@@ -16,7 +16,7 @@ import (
 	"github.com/mudag-go/mudag/internal/simd"
 )
 
-// Problem is what to minimise, and who may talk to whom. A solver does not change it.
+// Problem is what to minimise, and which agents are neighbours. A solver does not change it.
 type Problem struct {
 	Smooth objective.Smooth
 	// Regularizer may be nil.

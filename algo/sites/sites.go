@@ -1,5 +1,6 @@
 // Package sites lets separate sites fit one model, with no server and no shared login.
-// They talk by gRPC over mutual TLS 1.3, each only to its neighbours.
+// Each connects only to its neighbours, by gRPC over mutual TLS 1.3. The set-up, the
+// stopping test and Newton steps take exact sums, whose totals reach every site.
 //
 // Every site makes a key once, with [GenerateKey]. All share one sites file, which lists
 // their names, public keys, addresses and links:

@@ -38,8 +38,9 @@ func newCompareCommand(std console.Streams) *cobra.Command {
 		Use:   "compare [DATA]",
 		Short: "Compare methods on one problem and graph",
 		Long: `Compare runs each method until h − h* is within the tolerance at the agents' mean,
-and prints what that cost. h* comes from a certified solve. Every method's step
-size is tuned by the same short search, and so is K where there is one.`,
+and prints what its steps cost. h is the objective, and its least value h* comes
+from a finer solve. Every method's step size is tuned by the same short search,
+and so is K, the rounds in a mix, where there is one.`,
 		Example: `  mudag compare a9a --l2 1e-3 --plot curves.png
   mudag compare a9a --l1 1e-4 --methods proxmudag,extra,nids --graph ring --csv curves.csv
   mudag compare a9a --l2 1e-3 --latency 50ms --bandwidth 100Mbit`,

@@ -70,7 +70,7 @@ func (o *solveOptions) declareProblem(flags *pflag.FlagSet) {
 	flags.Float64Var(&o.spec.L1, "l1", 0, "lasso weight γ, which adds γ·‖x‖₁ (default 0)")
 	flags.BoolVar(&o.spec.Intercept, "intercept", false, "fit an intercept, which is never penalised")
 
-	flags.IntVar(&o.spec.Agents, "agents", 0, "deal the rows out to `M` agents\n(default: the graph's size, else 100, or fewer for small data)")
+	flags.IntVar(&o.spec.Agents, "agents", 0, "deal the rows out to `N` agents\n(default: the graph's size, else 100, or fewer for small data)")
 	flags.StringVar((*string)(&o.spec.Split), "split", "contiguous", "deal them by `RULE`: contiguous, shuffle, by-label or dirichlet:α")
 	flags.StringVar(&o.spec.Read.AgentColumn, "agent-column", "", "a table's `COLUMN` that names each row's agent, in place of --split")
 	flags.StringVar(&o.spec.Graph, "graph", defaults.Graph, "a graph file or a `SPEC`: ring, path, grid[:RxC], torus[:RxC],\nstar, complete, exponential, barbell or random[:P]")
@@ -82,11 +82,11 @@ func (o *solveOptions) declareProblem(flags *pflag.FlagSet) {
 func (o *solveOptions) declare(flags *pflag.FlagSet) {
 	o.declareProblem(flags)
 	s := &o.settings
-	flags.StringVar((*string)(&s.Method), "method", "auto", fmt.Sprintf("the method, by `NAME`: auto or one of\n%v", algo.Methods()))
+	flags.StringVar((*string)(&s.Method), "method", "auto", fmt.Sprintf("the method, by `NAME`: auto (mudag, or proxmudag with --l1) or one of\n%v", algo.Methods()))
 	flags.StringVar((*string)(&s.Mixer), "mixer", "auto", "the mixer, by `NAME`: auto, fitted, fastmix, chebyshev or plain;\nor damped, for links that fail or are narrow")
 	flags.IntVar(&s.RoundsPerMix, "rounds", 0, "`K` rounds of communication in a mix (default: automatic)")
 	flags.Float64Var(&s.StepSize, "step", 0, "step size η (default: automatic)")
-	flags.StringVar((*string)(&s.Precondition), "precondition", "auto", "the preconditioner, by `NAME`: auto, none, diagonal or full")
+	flags.StringVar((*string)(&s.Precondition), "precondition", "auto", "the preconditioner, by `NAME`: auto, none, diagonal or full;\nwith any but auto, mudag and proxmudag take no Newton steps")
 
 	flags.Float64Var(&o.tolerance, "tol", algo.DefaultTolerance, "stop within `T` of the optimal objective; 0 runs exactly --max-steps steps;\nfor the squared and Poisson losses the default follows the labels' scale")
 	flags.IntVar(&s.MaxSteps, "max-steps", algo.DefaultMaxSteps, "stop after `N` steps")

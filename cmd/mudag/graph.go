@@ -53,7 +53,7 @@ node of an edge sends to the second, and a matrix's row to its column.`,
 	}
 	flags := command.Flags()
 	flags.SortFlags = false
-	flags.IntVar(&options.spec.Agents, "agents", 0, "`M` agents (default: the graph's size, else 100)")
+	flags.IntVar(&options.spec.Agents, "agents", 0, "`N` agents (default: the graph's size, else 100)")
 	declareWeights(flags, &options.spec.Weights)
 	declareDirected(flags, &options.spec.Directed)
 	flags.Uint64Var(&options.spec.Seed, "seed", defaults.Seed, "seed `S` of a random graph")

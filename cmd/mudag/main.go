@@ -1,6 +1,7 @@
 // Command mudag fits linear models with a network of agents, each of which sees
-// only its own rows and talks only to its neighbours. Run "mudag --help" for its
-// commands; docs/command.md is the reference.
+// only its own rows. Agents gossip with their neighbours; the set-up, the stopping
+// test and Newton steps take exact sums over all of them. Run "mudag --help" for
+// its commands; docs/command.md is the reference.
 package main
 
 import (

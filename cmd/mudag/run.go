@@ -76,7 +76,9 @@ func newRootCommand(std console.Streams, args ...string) *cobra.Command {
 		Use:   "mudag",
 		Short: "Decentralized optimization with Mudag and ProxMudag",
 		Long: `Mudag fits linear models with a network of agents, each of which sees only its
-own rows and talks only to its neighbours.`,
+own rows. In a round of gossip, agents average their numbers with their
+neighbours'. The set-up, the stopping test and Newton steps take exact sums over
+all agents instead.`,
 		Example: `  mudag solve                  # the built-in sample
   mudag solve a9a --l2 1e-3    # a LIBSVM file
   mudag solve train.csv --model fit.json && mudag predict fit.json test.csv

@@ -22,7 +22,8 @@ func newSolveCommand(std console.Streams) *cobra.Command {
 		Use:   "solve [DATA]",
 		Short: "Fit a linear model with a network of agents",
 		Long: `Solve minimises  mean loss + (σ/2)·‖x‖² + γ·‖x‖₁  over the rows of DATA, which are
-split among agents that talk only to their neighbours in a graph.
+split among agents. They gossip with their neighbours in a graph, and take exact
+sums over all agents for the set-up, the stopping test and any Newton steps.
 
 DATA is a LIBSVM, CSV or TSV file, which may be compressed, or - for standard
 input. With no DATA, a generated sample is solved. A value that you give is used
