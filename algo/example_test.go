@@ -6,6 +6,8 @@ import (
 	"log"
 	"math"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -55,6 +57,71 @@ func ExampleSolver() {
 	// ⎡1.500  0.000⎤
 	// ⎢1.500  0.000⎥
 	// ⎣1.500  0.000⎦
+}
+
+// lineProblem has three agents fit y = 2·x₁ − 0.5·x₂ by least squares, from two rows each.
+func lineProblem() algo.Problem {
+	rows, _ := sparse.FromMatrix(mat.NewDense(6, 2, []float64{1, 1, 1, -1, -1, 1, -1, -1, 1, 0, -1, 0}))
+	labels := []float64{1.5, 2.5, -2.5, -1.5, 2.3, -1.7} // the last two are 0.3 too high
+	loss, _ := objective.NewLinear(rows, labels, objective.LinearOptions{Loss: objective.Squared, Agents: 3})
+	path, _ := gossip.Generate("path", 3, 0)
+	network, _ := gossip.NewNetwork(path, gossip.Laplacian)
+	return algo.Problem{Smooth: loss, Network: network}
+}
+
+// As the l1 weight falls, the features enter one by one.
+func ExampleSolvePath() {
+	path, err := algo.SolvePath(context.Background(), lineProblem(), algo.PathSettings{L1: []float64{3, 1, 0.1}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, point := range path.Points {
+		fmt.Printf("γ = %.1f: %.2f\n", point.L1, point.X)
+	}
+	// Output:
+	// γ = 3.0: [0.00 0.00]
+	// γ = 1.0: [1.00 0.00]
+	// γ = 0.1: [1.90 -0.35]
+}
+
+// Settings.Summary asks for standard errors. Package model adds names and tests.
+func ExampleSummary() {
+	result, err := algo.Solve(context.Background(), lineProblem(), algo.Settings{Summary: true})
+	if err != nil {
+		log.Fatal(err)
+	}
+	s := result.Summary
+	fmt.Printf("%.3f ± %.3f on %v degrees of freedom\n", s.Estimates, s.StdErrors, s.DegreesOfFreedom)
+	// Output: [2.000 -0.500] ± [0.087 0.106] on 4 degrees of freedom
+}
+
+// A run goes on from a checkpoint. With Settings.Checkpoint, Solve writes them itself.
+func ExampleSolver_Save() {
+	dir, err := os.MkdirTemp("", "checkpoint")
+	check(err)
+	defer func() { check(os.RemoveAll(dir)) }()
+	file := filepath.Join(dir, "run.ckpt")
+
+	settings := algo.Settings{Precondition: algo.NoPreconditioner}
+	solver, err := algo.NewSolver(lineProblem(), settings)
+	check(err)
+	defer solver.Close()
+	for range 3 {
+		solver.Step()
+	}
+	check(solver.Save(file))
+
+	settings.Resume, settings.Progress = file, func(p algo.Progress) {
+		if p.Steps <= 4 {
+			fmt.Println("going on with step", p.Steps)
+		}
+	}
+	result, err := algo.Solve(context.Background(), lineProblem(), settings)
+	check(err)
+	fmt.Printf("%s at %.2f\n", result.Status, result.X)
+	// Output:
+	// going on with step 4
+	// converged at [2.00 -0.50]
 }
 
 // Shift-and-invert finds the first principal component of a covariance C by
@@ -107,4 +174,10 @@ func Example_shiftInvertPCA() {
 	// some agents are not convex: true
 	// warm starts saved steps: true
 	// variance 4.2785, the top eigenvalue: true
+}
+
+func check(err error) {
+	if err != nil {
+		log.Fatal(err)
+	}
 }

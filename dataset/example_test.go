@@ -28,6 +28,39 @@ func ExampleRead() {
 	// train.txt:3: duplicate index 2
 }
 
+// A text column becomes a feature for each level, and words as labels become 0, 1, … in sorted order.
+func ExampleRead_table() {
+	const text = "age,smoking,relapse\n61,never,no\n48,current,yes\nNA,never,no\n55,former,yes\n"
+	data, err := dataset.Read(strings.NewReader(text), "patients.csv", dataset.Options{DropMissing: true})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for j, feature := range data.Schema.Features {
+		fmt.Println(feature.Name, mat.Col(nil, j, data.X))
+	}
+	fmt.Println(data.Schema.Label.Name, data.Y)
+	// Output:
+	// age [61 48 55]
+	// smoking=current [0 1 0]
+	// smoking=former [0 0 1]
+	// smoking=never [1 0 0]
+	// relapse [0 1 1]
+}
+
+// Dealt by label, each of two agents sees one class.
+func ExampleData_Deal() {
+	data, err := dataset.Read(strings.NewReader("+1 1:1\n-1 1:2\n+1 1:3\n-1 1:4\n"), "train.txt", dataset.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	part, err := data.Deal(dataset.DealOptions{Agents: 2, Split: "by-label"})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(part.AgentRows, part.Y)
+	// Output: [2 2] [-1 -1 1 1]
+}
+
 func ExampleReadEdges() {
 	edges, err := dataset.ReadEdges(strings.NewReader("30 10\n10 20\n20 10\n"), "network.txt")
 	if err != nil {

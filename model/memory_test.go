@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"reflect"
 	"slices"
@@ -189,26 +188,4 @@ func TestMisuseIsAnError(t *testing.T) {
 			t.Errorf("case %d gave %v, want %q", i, c.err, c.want)
 		}
 	}
-}
-
-func ExampleFit() {
-	hours := mat.NewDense(6, 1, []float64{1, 2, 3, 4, 5, 6})
-	passed := []float64{0, 0, 1, 0, 1, 1}
-	fitted, err := model.Fit(context.Background(), hours, passed, model.FitOptions{L2: new(0.01), Intercept: true})
-	check(err)
-
-	others := mat.NewDense(2, 1, []float64{0.5, 5.5})
-	predictions, err := fitted.Predict(others)
-	check(err)
-	fmt.Println(predictions)
-
-	// Probabilities come from the margins.
-	rows, err := sparse.FromMatrix(others)
-	check(err)
-	margins, err := fitted.Margins(&dataset.Data{X: rows})
-	check(err)
-	fmt.Printf("%.2f\n", model.Probabilities(margins))
-	// Output:
-	// [0 1]
-	// [0.03 0.91]
 }

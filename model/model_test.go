@@ -2,9 +2,6 @@ package model_test
 
 import (
 	"bytes"
-	"context"
-	"fmt"
-	"log"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -12,7 +9,6 @@ import (
 	"testing"
 
 	"github.com/mudag-go/mudag/algo"
-	"github.com/mudag-go/mudag/algo/gossip"
 	"github.com/mudag-go/mudag/algo/objective"
 	"github.com/mudag-go/mudag/dataset"
 	"github.com/mudag-go/mudag/internal/testenv"
@@ -140,33 +136,4 @@ func FuzzRead(f *testing.F) {
 			t.Fatalf("%+v came back as %+v, %v", m, again, err)
 		}
 	})
-}
-
-func check(err error) {
-	if err != nil {
-		log.Fatal(err)
-	}
-}
-
-func Example() {
-	train, err := dataset.Read(strings.NewReader("hours,result\n1,fail\n2,fail\n3,pass\n4,fail\n5,pass\n6,pass\n"), "train", dataset.Options{})
-	check(err)
-	loss, err := objective.NewLinear(train.X, train.Y, objective.LinearOptions{Agents: 3, L2: 0.01, Intercept: true})
-	check(err)
-	graph, err := gossip.Generate("ring", 3, 0)
-	check(err)
-	network, err := gossip.NewNetwork(graph, gossip.Laplacian)
-	check(err)
-	problem := algo.Problem{Smooth: loss, Network: network}
-	result, err := algo.Solve(context.Background(), problem, algo.Settings{})
-	check(err)
-	fitted, err := model.New(train, problem, result)
-	check(err)
-
-	test, err := dataset.Read(strings.NewReader("name,hours\nfirst,0.5\nsecond,5.5\n"), "test", dataset.Options{Match: &fitted.Schema})
-	check(err)
-	margins, err := fitted.Margins(test)
-	check(err)
-	fmt.Println(fitted.Label(margins[0]), fitted.Label(margins[1]))
-	// Output: fail pass
 }

@@ -1,45 +1,15 @@
 package model_test
 
 import (
-	"context"
 	"errors"
-	"fmt"
-	"log"
-	"math"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/algo/objective"
 	"github.com/mudag-go/mudag/model"
 )
-
-// waves has eight features, of which the first and the fourth matter.
-func waves() (x *mat.Dense, y []float64) {
-	x, y = mat.NewDense(200, 8, nil), make([]float64, 200)
-	x.Apply(func(i, j int, _ float64) float64 { return math.Sin(float64((i + 1) * (j + 1))) }, x)
-	for i := range y {
-		y[i] = 2*x.At(i, 0) - x.At(i, 3) + math.Sin(float64(i*i))
-	}
-	return x, y
-}
-
-// Cross-validation picks the l1 weight, and with it the features.
-func ExampleFitPath() {
-	x, y := waves()
-	path, err := model.FitPath(context.Background(), x, y, model.PathOptions{Fit: model.FitOptions{Loss: objective.Squared}, Folds: 5})
-	if err != nil {
-		log.Fatal(err)
-	}
-	fit, err := path.Model(path.Sparsest)
-	if err != nil {
-		log.Fatal(err)
-	}
-	fmt.Printf("%d points; %.1f\n", len(path.Points), fit.Weights)
-	// Output: 100 points; [1.8 0.0 0.0 -0.8 0.0 0.0 0.0 0.0]
-}
 
 func TestPathModelIsTheFitAtItsWeight(t *testing.T) {
 	x, y := waves()

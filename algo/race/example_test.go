@@ -45,7 +45,7 @@ func (m *heavyBall) State() *mat.Dense { return m.x }
 
 func (m *heavyBall) Carried() []*mat.Dense { return []*mat.Dense{m.x, m.before, m.s, m.g} }
 
-// A rule of your own is tuned and counted like all those built in.
+// A rule of your own is tuned and counted like those built in. BuiltIn lists them all.
 func Example() {
 	own := race.Entry{Settings: algo.Settings{Custom: &algo.Custom{
 		Name: "heavy-ball",
@@ -61,15 +61,15 @@ func Example() {
 	network, _ := gossip.NewNetwork(path, gossip.Laplacian)
 
 	course := race.Course{Problem: algo.Problem{Smooth: loss, Network: network}}
-	result, err := course.Run(context.Background(), append(race.BuiltIn(), own)...)
+	extra := race.Entry{Settings: algo.Settings{Method: algo.EXTRA}}
+	newton := race.Entry{Settings: algo.Settings{Method: algo.Newton}}
+	result, err := course.Run(context.Background(), extra, newton, own)
 	if err != nil {
 		log.Fatal(err)
 	}
 	for _, run := range result.Runs {
-		if run.Name == "heavy-ball" || run.Name == "extra" || run.Name == "newton" {
-			fmt.Printf("%s: %s in %d rounds, which take %.2f s at 50 ms and 100 Mbit/s\n",
-				run.Name, run.Outcome, run.Traffic.Rounds, run.Traffic.Seconds(50*time.Millisecond, 100e6/8))
-		}
+		fmt.Printf("%s: %s in %d rounds, which take %.2f s at 50 ms and 100 Mbit/s\n",
+			run.Name, run.Outcome, run.Traffic.Rounds, run.Traffic.Seconds(50*time.Millisecond, 100e6/8))
 	}
 	// Output:
 	// extra: reached in 66 rounds, which take 3.30 s at 50 ms and 100 Mbit/s
