@@ -16,10 +16,10 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// AX is scratch. R15 comes last, because dynamic linking clobbers it in
+// AX is scratch. R15 is handed out last, because dynamic linking clobbers it in
 // kernels that read constants.
 var amd64GPRs = []reg.GPPhysical{
-	reg.RBX, reg.RCX, reg.RDX, reg.RSI, reg.RDI, reg.R8, reg.R9, reg.R10, reg.R11, reg.R12, reg.R13, reg.R14, reg.R15,
+	reg.RBX, reg.RCX, reg.RDX, reg.RSI, reg.RDI, reg.R8, reg.R9, reg.R10, reg.R11, reg.R12, reg.R13, reg.R14, reg.R15, reg.RAX,
 }
 
 // amd64 emits AVX2 with FMA (4 lanes) or AVX-512F (8 lanes) through avo. It
@@ -47,8 +47,8 @@ func (m *amd64) lanes() int   { return m.width }
 func (m *amd64) avx512() bool { return m.width == 8 }
 
 func (m *amd64) begin(name, parameters string) {
-	// The last vector register is scratch.
-	m.allocator = allocator{maxGPRs: len(amd64GPRs), maxVecs: 4*m.width - 1}
+	// The last register of each kind is scratch.
+	m.allocator = allocator{maxGPRs: len(amd64GPRs) - 1, maxVecs: 4*m.width - 1}
 	m.asm.Function(name)
 	m.asm.Attributes(attr.NOSPLIT)
 	m.asm.SignatureExpr(layoutSignature(parameters))

@@ -13,6 +13,7 @@ const (
 	// R17 is scratch. R18 and R27 upwards belong to the platform and to Go.
 	arm64GPRs       = 17
 	arm64Scratch    = gpr(17)
+	arm64Spare      = gpr(19)
 	arm64VecScratch = vec(31)
 )
 

@@ -43,8 +43,8 @@ func (m *amd64) eachForm(body func(form), last form) func() {
 	}
 }
 
-// element is the address of base[index+offset], for elements of a size.
-func element(base, index gpr, offset, size int) operand.Mem {
+// indexed is the address of base[index+offset], for elements of a size.
+func indexed(base, index gpr, offset, size int) operand.Mem {
 	return operand.Mem{Base: amd64GPRs[base], Index: amd64GPRs[index], Scale: uint8(size), Disp: offset * size}
 }
 
@@ -61,16 +61,16 @@ func (m *amd64) newCursor() cursor {
 
 // column loads the column of the t-th entry from here.
 func (c cursor) column(dst gpr, t int) {
-	c.asm.MOVL(element(c.indices, c.k, t, indexSize), amd64GPRs[dst].As32())
+	c.asm.MOVL(indexed(c.indices, c.k, t, indexSize), amd64GPRs[dst].As32())
 }
 
-func (c cursor) value(t int) operand.Mem { return element(c.values, c.k, t, floatSize) }
+func (c cursor) value(t int) operand.Mem { return indexed(c.values, c.k, t, floatSize) }
 
 // along emits steps of four, two and one entries over row i.
 func (c cursor) along(starts, i gpr, step func(width int)) {
 	e, n := emitter{c.amd64}, c.gpr()
-	c.asm.MOVQ(element(starts, i, 0, floatSize), amd64GPRs[c.k])
-	c.asm.MOVQ(element(starts, i, 1, floatSize), amd64GPRs[n])
+	c.asm.MOVQ(indexed(starts, i, 0, floatSize), amd64GPRs[c.k])
+	c.asm.MOVQ(indexed(starts, i, 1, floatSize), amd64GPRs[n])
 	c.asm.SUBQ(amd64GPRs[c.k], amd64GPRs[n])
 	e.countDown(n, 8, func() {
 		for range 2 {
@@ -108,11 +108,11 @@ func (m *amd64) rowDots(f form) {
 			for t := 0; t < width; t += 2 {
 				sum, load := xmm(sums[(t/2+width/2)%2]), m.asm.VMOVSD
 				c.column(j, t)
-				m.asm.VMOVSD(element(x, j, 0, floatSize), pair)
+				m.asm.VMOVSD(indexed(x, j, 0, floatSize), pair)
 				if width > 1 {
 					load = m.asm.VMOVUPD
 					c.column(j, t+1)
-					m.asm.VMOVHPD(element(x, j, 0, floatSize), pair, pair)
+					m.asm.VMOVHPD(indexed(x, j, 0, floatSize), pair, pair)
 				}
 				if f == ones {
 					m.asm.VADDPD(pair, sum, sum)
@@ -130,7 +130,7 @@ func (m *amd64) rowDots(f form) {
 		m.asm.VUNPCKHPD(sum, sum, v)
 		m.asm.VADDSD(xmm(base), sum, sum)
 		m.asm.VADDSD(v, sum, sum)
-		m.asm.VMOVSD(sum, element(z, i, 0, floatSize))
+		m.asm.VMOVSD(sum, indexed(z, i, 0, floatSize))
 	})
 }
 
@@ -151,7 +151,7 @@ func (m *amd64) rowScatter(f form) {
 	g, w := e.hold(argument("g")), e.hold(argument("w"))
 	m.overOrder(func(c cursor, starts, i gpr) {
 		weight, v := xmm(e.vec()), xmm(e.vec())
-		m.asm.VMOVSD(element(w, i, 0, floatSize), weight)
+		m.asm.VMOVSD(indexed(w, i, 0, floatSize), weight)
 		c.along(starts, i, func(width int) {
 			columns := []gpr{m.gpr(), m.gpr(), m.gpr(), i}[:width]
 			for t, j := range columns {
@@ -166,7 +166,7 @@ func (m *amd64) rowScatter(f form) {
 				if f == squared {
 					m.asm.VMULSD(v, v, v)
 				}
-				m.addTo(element(g, j, 0, floatSize), f, weight, value)
+				m.addTo(indexed(g, j, 0, floatSize), f, weight, value)
 			}
 		})
 	})
@@ -202,7 +202,7 @@ func (m *amd64) rowGram(f form) {
 			m.asm.VMOVSD(of("values", place, 0, floatSize), xmm(values[t]))
 			m.asm.VMULSD(xmm(values[t]), weight, scale)
 		}
-		m.asm.MOVL(element(indices, place, 0, indexSize), reg.EAX)
+		m.asm.MOVL(indexed(indices, place, 0, indexSize), reg.EAX)
 		if t < group {
 			m.asm.MOVL(reg.EAX, amd64GPRs[columns[t]].As32())
 		}
@@ -256,7 +256,7 @@ func (m *amd64) rowsToPanel(f form) {
 					entry = v
 					m.asm.VMULSD(c.value(t), scale, v)
 				}
-				m.asm.VMOVSD(entry, element(panel, j, 0, floatSize))
+				m.asm.VMOVSD(entry, indexed(panel, j, 0, floatSize))
 			}
 		})
 		e.bump(lineSize, panel)
@@ -284,17 +284,17 @@ func (m *amd64) rowSelect(f form, few bool) {
 			m.asm.MOVQ(operand.I32(-1), reg.RAX)
 			for t := range width {
 				c.column(j, t)
-				m.asm.ANDL(element(places, j, 0, indexSize), reg.EAX)
+				m.asm.ANDL(indexed(places, j, 0, indexSize), reg.EAX)
 			}
 			m.asm.JS(operand.LabelRef(skip))
 		}
 		for t := range width {
 			c.column(j, t)
-			m.asm.MOVL(element(places, j, 0, indexSize), place)
-			m.asm.MOVL(place, element(toIndices, kept, 0, indexSize))
+			m.asm.MOVL(indexed(places, j, 0, indexSize), place)
+			m.asm.MOVL(place, indexed(toIndices, kept, 0, indexSize))
 			if f == valued {
 				m.asm.VMOVSD(c.value(t), v)
-				m.asm.VMOVSD(v, element(toValues, kept, 0, floatSize))
+				m.asm.VMOVSD(v, indexed(toValues, kept, 0, floatSize))
 			}
 			m.asm.CMPL(place, operand.I8(-1))
 			m.asm.ADCQ(operand.I8(0), amd64GPRs[kept])
@@ -302,7 +302,7 @@ func (m *amd64) rowSelect(f form, few bool) {
 		e.label(skip)
 	})
 	e.bump(1, i)
-	m.asm.MOVQ(amd64GPRs[kept], element(ends, i, 0, floatSize))
+	m.asm.MOVQ(amd64GPRs[kept], indexed(ends, i, 0, floatSize))
 	e.jump(next)
 	e.label(done)
 }

@@ -1,10 +1,5 @@
 package main
 
-import (
-	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
-)
-
 const (
 	sliceHeight    = 8
 	shortIndexSize = 2
@@ -12,38 +7,35 @@ const (
 	valueLookAhead = 2048
 )
 
-// slicedKernels are bound by scalar loads, so AVX-512 shares the AVX2 code.
-// They do without gather instructions, which take 2.5 times as long on Zen 5.
-func (m *amd64) slicedKernels() []kernel {
+func (e sparseEmitter) slicedKernels() []kernel {
 	return []kernel{
-		{"SlicedProduct", "dst, x []float64, lengths []int32, indices []uint16, values []float64", m.slicedProduct},
-		{"SlicedSums", "dst, x []float64, lengths []int32, indices []uint16", m.slicedSums},
-		{"SlicedScatter", "x, slopes []float64, lengths []int32, indices []uint16, values []float64", m.slicedScatter},
-		{"Gather", "dst, x []float64, indices []int32", m.gather},
-		{"Scatter", "dst, x []float64, indices []int32, scale float64", m.scatter},
+		{"SlicedProduct", "dst, x []float64, lengths []int32, indices []uint16, values []float64", e.slicedProduct},
+		{"SlicedSums", "dst, x []float64, lengths []int32, indices []uint16", e.slicedSums},
+		{"SlicedScatter", "x, slopes []float64, lengths []int32, indices []uint16, values []float64", e.slicedScatter},
+		{"Gather", "dst, x []float64, indices []int32", e.gather},
+		{"Scatter", "dst, x []float64, indices []int32, scale float64", e.scatter},
 	}
 }
 
 // overSlices calls slice to emit the work on one slice. Its argument emits the
 // loop over the slice's steps, in each of which entry(r) is row r's element of x.
-func (m *amd64) overSlices(perRow string, slice func(dst gpr, steps func(step func(entry func(r int) operand.Mem)))) {
-	e := emitter{m}
+func (e sparseEmitter) overSlices(perRow string, slice func(dst gpr, steps func(step func(entry func(r int) cell)))) {
 	dst, x := e.hold(argument(perRow)), e.hold(argument("x"))
 	lengths, indices := e.hold(argument("lengths")), e.hold(argument("indices"))
 	e.repeat(lengthOf("lengths"), func() {
-		slice(dst, func(step func(entry func(r int) operand.Mem)) {
-			n, pair := m.gpr(), amd64GPRs[m.gpr()]
+		slice(dst, func(step func(entry func(r int) cell)) {
+			n, pair := e.gpr(), e.gpr()
 			e.loadInt32(n, lengths.at(0))
 			e.countDown(n, 1, func() {
 				// One load serves two indices, which leaves the load ports to x.
-				step(func(r int) operand.Mem {
+				step(func(r int) cell {
 					if r%2 == 0 {
-						m.asm.MOVL(m.mem(indices.at(r*shortIndexSize)), pair.As32())
-						m.asm.MOVWLZX(pair.As16(), reg.EAX)
-						return operand.Mem{Base: amd64GPRs[x], Index: reg.RAX, Scale: floatSize}
+						e.loadUint32(pair, indices.at(r*shortIndexSize))
+						e.lowHalf(e.spare(), pair)
+						return floatAt(x, e.spare())
 					}
-					m.asm.SHRL(operand.U8(16), pair.As32())
-					return operand.Mem{Base: amd64GPRs[x], Index: pair, Scale: floatSize}
+					e.highHalf(pair)
+					return floatAt(x, pair)
 				})
 				e.bump(sliceHeight*shortIndexSize, indices)
 			})
@@ -56,16 +48,15 @@ func (m *amd64) overSlices(perRow string, slice func(dst gpr, steps func(step fu
 // fetchNextRow returns what a step emits to fetch a little of the memory after x,
 // up to x's own length. That is the next agent's point, for which wide data
 // would otherwise wait.
-func (m *amd64) fetchNextRow() (step func()) {
+func (e sparseEmitter) fetchNextRow() (step func()) {
 	const lines = 3
-	e := emitter{m}
 	next, left := e.hold(argument("x")), e.hold(lengthOf("x"))
 	e.advance(next, left, floatSize)
 	return func() {
-		done := m.newLabel("fetched")
+		done := e.registers().newLabel("fetched")
 		e.jumpIfLess(left, lines*lineFloats, done)
 		for line := range lines {
-			m.asm.PREFETCHT1(m.mem(next.at(line * lineSize)))
+			e.prefetchFar(next.at(line * lineSize))
 		}
 		e.bump(lines*lineSize, next)
 		e.advance(left, immediate(-lines*lineFloats), 1)
@@ -73,22 +64,16 @@ func (m *amd64) fetchNextRow() (step func()) {
 	}
 }
 
-func (m *amd64) slicedProduct() {
-	e := emitter{m}
-	values, fetchAhead := e.hold(argument("values")), m.fetchNextRow()
-	m.overSlices("dst", func(dst gpr, steps func(func(func(int) operand.Mem))) {
-		sums, parts := e.vecs(sliceHeight/m.width), e.vecs(m.width)
+func (e sparseEmitter) slicedProduct() {
+	values, fetchAhead := e.hold(argument("values")), e.fetchNextRow()
+	e.overSlices("dst", func(dst gpr, steps func(func(func(int) cell))) {
+		sums, parts := e.vecs(sliceHeight/e.lanes()), e.vecs(e.lanes())
 		for i, sum := range sums {
 			e.load(sum, e.nth(dst, i))
 		}
-		steps(func(entry func(int) operand.Mem) {
+		steps(func(entry func(int) cell) {
 			for i, sum := range sums {
-				for lane, part := range parts {
-					m.asm.VBROADCASTSD(entry(i*m.width+lane), ymm(part))
-				}
-				m.asm.VBLENDPD(operand.U8(0b0010), ymm(parts[1]), ymm(parts[0]), ymm(parts[0]))
-				m.asm.VBLENDPD(operand.U8(0b1000), ymm(parts[3]), ymm(parts[2]), ymm(parts[2]))
-				m.asm.VBLENDPD(operand.U8(0b1100), ymm(parts[2]), ymm(parts[0]), ymm(parts[0]))
+				e.gatherLanes(parts, func(lane int) cell { return entry(i*e.lanes() + lane) })
 				e.addProduct(sum, parts[0], e.nth(values, i))
 			}
 			e.prefetch(values.at(valueLookAhead))
@@ -101,61 +86,57 @@ func (m *amd64) slicedProduct() {
 	})
 }
 
-func (m *amd64) slicedSums() {
-	m.overSlices("dst", func(dst gpr, steps func(func(func(int) operand.Mem))) {
-		sums := emitter{m}.vecs(sliceHeight)
+func (e sparseEmitter) slicedSums() {
+	e.overSlices("dst", func(dst gpr, steps func(func(func(int) cell))) {
+		sums := e.vecs(sliceHeight)
 		for r, sum := range sums {
-			m.asm.VMOVSD(m.mem(dst.at(r*floatSize)), xmm(sum))
+			e.loadLow(single, sum, dst.at(r*floatSize))
 		}
-		steps(func(entry func(int) operand.Mem) {
+		steps(func(entry func(int) cell) {
 			for r, sum := range sums {
-				m.asm.VADDSD(entry(r), xmm(sum), xmm(sum))
+				e.applyLow(single, add, sum, sum, entry(r))
 			}
 		})
 		for r, sum := range sums {
-			m.asm.VMOVSD(xmm(sum), m.mem(dst.at(r*floatSize)))
+			e.storeFloat(dst.at(r*floatSize), sum)
 		}
 	})
 }
 
-func (m *amd64) slicedScatter() {
-	e := emitter{m}
-	values, sum, value := e.hold(argument("values")), xmm(e.vec()), xmm(e.vec())
-	m.overSlices("slopes", func(slopes gpr, steps func(func(func(int) operand.Mem))) {
+func (e sparseEmitter) slicedScatter() {
+	values, sum, value := e.hold(argument("values")), e.vec(), e.vec()
+	e.overSlices("slopes", func(slopes gpr, steps func(func(func(int) cell))) {
 		scales := e.vecs(sliceHeight)
 		for r, scale := range scales {
-			m.asm.VMOVSD(m.mem(slopes.at(r*floatSize)), xmm(scale))
+			e.loadLow(single, scale, slopes.at(r*floatSize))
 		}
-		steps(func(entry func(int) operand.Mem) {
+		steps(func(entry func(int) cell) {
 			for r, scale := range scales {
-				at := entry(r)
-				m.asm.VMOVSD(at, sum)
-				m.addScalarProduct(sum, xmm(scale), m.mem(values.at(r*floatSize)), value)
-				m.asm.VMOVSD(sum, at)
+				e.addProductTo(entry(r), scale, values.at(r*floatSize), sum, value)
 			}
 			e.bump(sliceHeight*floatSize, values)
 		})
 	})
 }
 
-// addScalarProduct adds scale × the float at from to sum. It goes by way of a
-// register, as QEMU 7's scalar FMA reads past its operand in memory.
-func (m *amd64) addScalarProduct(sum, scale operand.Op, from operand.Mem, spare operand.Op) {
-	m.asm.VMOVSD(from, spare)
-	m.asm.VFMADD231SD(spare, scale, sum)
+// addProductTo adds scale × the float at from to a cell, by way of sum and value.
+func (e sparseEmitter) addProductTo(to cell, scale vec, from cell, sum, value vec) {
+	e.loadLow(single, sum, to)
+	e.loadLow(single, value, from)
+	e.addProductLow(single, sum, scale, value)
+	e.storeFloat(to, sum)
 }
 
 // overIndices calls move with each float of the packed array and the float of
 // the spread one that its index names.
-func (m *amd64) overIndices(packedName, spreadName string, move func(packed, spread operand.Mem)) {
-	e := emitter{m}
+func (e sparseEmitter) overIndices(packedName, spreadName string, move func(packed, spread cell)) {
 	packed, spread := e.hold(argument(packedName)), e.hold(argument(spreadName))
-	indices, n, index := e.hold(argument("indices")), e.hold(lengthOf("indices")), m.gpr()
+	indices, n, index := e.hold(argument("indices")), e.hold(lengthOf("indices")), e.gpr()
 	for _, unroll := range []int{8, 1} {
 		e.countDown(n, unroll, func() {
 			for k := range unroll {
 				e.loadInt32(index, indices.at(k*indexSize))
-				move(m.mem(packed.at(k*floatSize)), operand.Mem{Base: amd64GPRs[spread], Index: amd64GPRs[index], Scale: floatSize})
+				move(packed.at(k*floatSize), floatAt(spread, index))
 			}
 			e.bump(unroll*indexSize, indices)
 			e.bump(unroll*floatSize, packed)
@@ -163,19 +144,17 @@ func (m *amd64) overIndices(packedName, spreadName string, move func(packed, spr
 	}
 }
 
-func (m *amd64) gather() {
-	v := xmm(m.vec())
-	m.overIndices("dst", "x", func(packed, spread operand.Mem) {
-		m.asm.VMOVSD(spread, v)
-		m.asm.VMOVSD(v, packed)
+func (e sparseEmitter) gather() {
+	v := e.vec()
+	e.overIndices("dst", "x", func(packed, spread cell) {
+		e.loadLow(single, v, spread)
+		e.storeFloat(packed, v)
 	})
 }
 
-func (m *amd64) scatter() {
-	v, value, scale := xmm(m.vec()), xmm(m.vec()), xmm(emitter{m}.scalar("scale"))
-	m.overIndices("x", "dst", func(packed, spread operand.Mem) {
-		m.asm.VMOVSD(spread, v)
-		m.addScalarProduct(v, scale, packed, value)
-		m.asm.VMOVSD(v, spread)
+func (e sparseEmitter) scatter() {
+	v, value, scale := e.vec(), e.vec(), e.scalar("scale")
+	e.overIndices("x", "dst", func(packed, spread cell) {
+		e.addProductTo(spread, scale, packed, v, value)
 	})
 }

@@ -23,6 +23,11 @@ func (s *Set) useNEON() {
 	s.DenseToPanel = denseToPanelNEON
 	s.RankUpdate = rankUpdateNEON
 	s.FromOnes = fromOnesNEON
+	s.SlicedProduct = slicedProductNEON
+	s.SlicedSums = slicedSumsNEON
+	s.SlicedScatter = slicedScatterNEON
+	s.Gather = gatherNEON
+	s.Scatter = scatterNEON
 	s.WideDots = wideDotsNEON
 	s.WideScatter = wideScatterNEON
 	s.WideGram = wideGramNEON
@@ -86,6 +91,21 @@ func rankUpdateNEON(h []float64, stride int, panel []float64, strips, depth int)
 
 //go:noescape
 func fromOnesNEON(sum *float64, x []float64)
+
+//go:noescape
+func slicedProductNEON(dst, x []float64, lengths []int32, indices []uint16, values []float64)
+
+//go:noescape
+func slicedSumsNEON(dst, x []float64, lengths []int32, indices []uint16)
+
+//go:noescape
+func slicedScatterNEON(x, slopes []float64, lengths []int32, indices []uint16, values []float64)
+
+//go:noescape
+func gatherNEON(dst, x []float64, indices []int32)
+
+//go:noescape
+func scatterNEON(dst, x []float64, indices []int32, scale float64)
 
 //go:noescape
 func wideDotsNEON(z, x []float64, width int, starts []int, indices []int32, values []float64)

@@ -7610,6 +7610,386 @@ done4:
 	FMOVD F0, 0(R2)
 	RET
 
+// func slicedProductNEON(dst, x []float64, lengths []int32, indices []uint16, values []float64)
+TEXT ·slicedProductNEON(SB), NOSPLIT, $0-120
+	MOVD values_base+96(FP), R0
+	MOVD x_base+24(FP), R1
+	MOVD x_len+32(FP), R2
+	ADD R2<<3, R1, R1
+	MOVD dst_base+0(FP), R3
+	MOVD x_base+24(FP), R4
+	MOVD lengths_base+48(FP), R5
+	MOVD indices_base+72(FP), R6
+	MOVD lengths_len+56(FP), R7
+	CMP $1, R7
+	BLT done2
+
+loop1:
+	FMOVQ 0(R3), F0
+	FMOVQ 16(R3), F1
+	FMOVQ 32(R3), F2
+	FMOVQ 48(R3), F3
+	MOVW 0(R5), R8
+	CMP $1, R8
+	BLT done4
+
+loop3:
+	MOVWU 0(R6), R9
+	AND $0xffff, R9, R19
+	FMOVD (R4)(R19<<3), F4
+	LSR $16, R9
+	FMOVD (R4)(R9<<3), F5
+	VMOV V5.D[0], V4.D[1]
+	FMOVQ 0(R0), F31
+	VFMLA V31.D2, V4.D2, V0.D2
+	MOVWU 4(R6), R9
+	AND $0xffff, R9, R19
+	FMOVD (R4)(R19<<3), F4
+	LSR $16, R9
+	FMOVD (R4)(R9<<3), F5
+	VMOV V5.D[0], V4.D[1]
+	FMOVQ 16(R0), F31
+	VFMLA V31.D2, V4.D2, V1.D2
+	MOVWU 8(R6), R9
+	AND $0xffff, R9, R19
+	FMOVD (R4)(R19<<3), F4
+	LSR $16, R9
+	FMOVD (R4)(R9<<3), F5
+	VMOV V5.D[0], V4.D[1]
+	FMOVQ 32(R0), F31
+	VFMLA V31.D2, V4.D2, V2.D2
+	MOVWU 12(R6), R9
+	AND $0xffff, R9, R19
+	FMOVD (R4)(R19<<3), F4
+	LSR $16, R9
+	FMOVD (R4)(R9<<3), F5
+	VMOV V5.D[0], V4.D[1]
+	FMOVQ 48(R0), F31
+	VFMLA V31.D2, V4.D2, V3.D2
+	PRFM 2048(R0), PLDL1KEEP
+	CMP $24, R2
+	BLT fetched5
+	PRFM 0(R1), PLDL2KEEP
+	PRFM 64(R1), PLDL2KEEP
+	PRFM 128(R1), PLDL2KEEP
+	ADD $192, R1
+	ADD $-24, R2
+
+fetched5:
+	ADD $64, R0
+	ADD $16, R6
+	ADD $-1, R8
+	CMP $1, R8
+	BGE loop3
+
+done4:
+	FMOVQ F0, 0(R3)
+	FMOVQ F1, 16(R3)
+	FMOVQ F2, 32(R3)
+	FMOVQ F3, 48(R3)
+	ADD $4, R5
+	ADD $64, R3
+	ADD $-1, R7
+	CMP $1, R7
+	BGE loop1
+
+done2:
+	RET
+
+// func slicedSumsNEON(dst, x []float64, lengths []int32, indices []uint16)
+TEXT ·slicedSumsNEON(SB), NOSPLIT, $0-96
+	MOVD dst_base+0(FP), R0
+	MOVD x_base+24(FP), R1
+	MOVD lengths_base+48(FP), R2
+	MOVD indices_base+72(FP), R3
+	MOVD lengths_len+56(FP), R4
+	CMP $1, R4
+	BLT done2
+
+loop1:
+	FMOVD 0(R0), F0
+	FMOVD 8(R0), F1
+	FMOVD 16(R0), F2
+	FMOVD 24(R0), F3
+	FMOVD 32(R0), F4
+	FMOVD 40(R0), F5
+	FMOVD 48(R0), F6
+	FMOVD 56(R0), F7
+	MOVW 0(R2), R5
+	CMP $1, R5
+	BLT done4
+
+loop3:
+	MOVWU 0(R3), R6
+	AND $0xffff, R6, R19
+	FMOVD (R1)(R19<<3), F31
+	FADDD F31, F0, F0
+	LSR $16, R6
+	FMOVD (R1)(R6<<3), F31
+	FADDD F31, F1, F1
+	MOVWU 4(R3), R6
+	AND $0xffff, R6, R19
+	FMOVD (R1)(R19<<3), F31
+	FADDD F31, F2, F2
+	LSR $16, R6
+	FMOVD (R1)(R6<<3), F31
+	FADDD F31, F3, F3
+	MOVWU 8(R3), R6
+	AND $0xffff, R6, R19
+	FMOVD (R1)(R19<<3), F31
+	FADDD F31, F4, F4
+	LSR $16, R6
+	FMOVD (R1)(R6<<3), F31
+	FADDD F31, F5, F5
+	MOVWU 12(R3), R6
+	AND $0xffff, R6, R19
+	FMOVD (R1)(R19<<3), F31
+	FADDD F31, F6, F6
+	LSR $16, R6
+	FMOVD (R1)(R6<<3), F31
+	FADDD F31, F7, F7
+	ADD $16, R3
+	ADD $-1, R5
+	CMP $1, R5
+	BGE loop3
+
+done4:
+	FMOVD F0, 0(R0)
+	FMOVD F1, 8(R0)
+	FMOVD F2, 16(R0)
+	FMOVD F3, 24(R0)
+	FMOVD F4, 32(R0)
+	FMOVD F5, 40(R0)
+	FMOVD F6, 48(R0)
+	FMOVD F7, 56(R0)
+	ADD $4, R2
+	ADD $64, R0
+	ADD $-1, R4
+	CMP $1, R4
+	BGE loop1
+
+done2:
+	RET
+
+// func slicedScatterNEON(x, slopes []float64, lengths []int32, indices []uint16, values []float64)
+TEXT ·slicedScatterNEON(SB), NOSPLIT, $0-120
+	MOVD values_base+96(FP), R0
+	MOVD slopes_base+24(FP), R1
+	MOVD x_base+0(FP), R2
+	MOVD lengths_base+48(FP), R3
+	MOVD indices_base+72(FP), R4
+	MOVD lengths_len+56(FP), R5
+	CMP $1, R5
+	BLT done2
+
+loop1:
+	FMOVD 0(R1), F2
+	FMOVD 8(R1), F3
+	FMOVD 16(R1), F4
+	FMOVD 24(R1), F5
+	FMOVD 32(R1), F6
+	FMOVD 40(R1), F7
+	FMOVD 48(R1), F8
+	FMOVD 56(R1), F9
+	MOVW 0(R3), R6
+	CMP $1, R6
+	BLT done4
+
+loop3:
+	MOVWU 0(R4), R7
+	AND $0xffff, R7, R19
+	FMOVD (R2)(R19<<3), F0
+	FMOVD 0(R0), F1
+	FMADDD F1, F0, F2, F0
+	FMOVD F0, (R2)(R19<<3)
+	LSR $16, R7
+	FMOVD (R2)(R7<<3), F0
+	FMOVD 8(R0), F1
+	FMADDD F1, F0, F3, F0
+	FMOVD F0, (R2)(R7<<3)
+	MOVWU 4(R4), R7
+	AND $0xffff, R7, R19
+	FMOVD (R2)(R19<<3), F0
+	FMOVD 16(R0), F1
+	FMADDD F1, F0, F4, F0
+	FMOVD F0, (R2)(R19<<3)
+	LSR $16, R7
+	FMOVD (R2)(R7<<3), F0
+	FMOVD 24(R0), F1
+	FMADDD F1, F0, F5, F0
+	FMOVD F0, (R2)(R7<<3)
+	MOVWU 8(R4), R7
+	AND $0xffff, R7, R19
+	FMOVD (R2)(R19<<3), F0
+	FMOVD 32(R0), F1
+	FMADDD F1, F0, F6, F0
+	FMOVD F0, (R2)(R19<<3)
+	LSR $16, R7
+	FMOVD (R2)(R7<<3), F0
+	FMOVD 40(R0), F1
+	FMADDD F1, F0, F7, F0
+	FMOVD F0, (R2)(R7<<3)
+	MOVWU 12(R4), R7
+	AND $0xffff, R7, R19
+	FMOVD (R2)(R19<<3), F0
+	FMOVD 48(R0), F1
+	FMADDD F1, F0, F8, F0
+	FMOVD F0, (R2)(R19<<3)
+	LSR $16, R7
+	FMOVD (R2)(R7<<3), F0
+	FMOVD 56(R0), F1
+	FMADDD F1, F0, F9, F0
+	FMOVD F0, (R2)(R7<<3)
+	ADD $64, R0
+	ADD $16, R4
+	ADD $-1, R6
+	CMP $1, R6
+	BGE loop3
+
+done4:
+	ADD $4, R3
+	ADD $64, R1
+	ADD $-1, R5
+	CMP $1, R5
+	BGE loop1
+
+done2:
+	RET
+
+// func gatherNEON(dst, x []float64, indices []int32)
+TEXT ·gatherNEON(SB), NOSPLIT, $0-72
+	MOVD dst_base+0(FP), R0
+	MOVD x_base+24(FP), R1
+	MOVD indices_base+48(FP), R2
+	MOVD indices_len+56(FP), R3
+	CMP $8, R3
+	BLT done2
+
+loop1:
+	MOVW 0(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD F0, 0(R0)
+	MOVW 4(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD F0, 8(R0)
+	MOVW 8(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD F0, 16(R0)
+	MOVW 12(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD F0, 24(R0)
+	MOVW 16(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD F0, 32(R0)
+	MOVW 20(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD F0, 40(R0)
+	MOVW 24(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD F0, 48(R0)
+	MOVW 28(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD F0, 56(R0)
+	ADD $32, R2
+	ADD $64, R0
+	ADD $-8, R3
+	CMP $8, R3
+	BGE loop1
+
+done2:
+	CMP $1, R3
+	BLT done4
+
+loop3:
+	MOVW 0(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD F0, 0(R0)
+	ADD $4, R2
+	ADD $8, R0
+	ADD $-1, R3
+	CMP $1, R3
+	BGE loop3
+
+done4:
+	RET
+
+// func scatterNEON(dst, x []float64, indices []int32, scale float64)
+TEXT ·scatterNEON(SB), NOSPLIT, $0-80
+	FMOVD scale+72(FP), F2
+	VDUP V2.D[0], V2.D2
+	MOVD x_base+24(FP), R0
+	MOVD dst_base+0(FP), R1
+	MOVD indices_base+48(FP), R2
+	MOVD indices_len+56(FP), R3
+	CMP $8, R3
+	BLT done2
+
+loop1:
+	MOVW 0(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD 0(R0), F1
+	FMADDD F1, F0, F2, F0
+	FMOVD F0, (R1)(R4<<3)
+	MOVW 4(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD 8(R0), F1
+	FMADDD F1, F0, F2, F0
+	FMOVD F0, (R1)(R4<<3)
+	MOVW 8(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD 16(R0), F1
+	FMADDD F1, F0, F2, F0
+	FMOVD F0, (R1)(R4<<3)
+	MOVW 12(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD 24(R0), F1
+	FMADDD F1, F0, F2, F0
+	FMOVD F0, (R1)(R4<<3)
+	MOVW 16(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD 32(R0), F1
+	FMADDD F1, F0, F2, F0
+	FMOVD F0, (R1)(R4<<3)
+	MOVW 20(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD 40(R0), F1
+	FMADDD F1, F0, F2, F0
+	FMOVD F0, (R1)(R4<<3)
+	MOVW 24(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD 48(R0), F1
+	FMADDD F1, F0, F2, F0
+	FMOVD F0, (R1)(R4<<3)
+	MOVW 28(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD 56(R0), F1
+	FMADDD F1, F0, F2, F0
+	FMOVD F0, (R1)(R4<<3)
+	ADD $32, R2
+	ADD $64, R0
+	ADD $-8, R3
+	CMP $8, R3
+	BGE loop1
+
+done2:
+	CMP $1, R3
+	BLT done4
+
+loop3:
+	MOVW 0(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD 0(R0), F1
+	FMADDD F1, F0, F2, F0
+	FMOVD F0, (R1)(R4<<3)
+	ADD $4, R2
+	ADD $8, R0
+	ADD $-1, R3
+	CMP $1, R3
+	BGE loop3
+
+done4:
+	RET
+
 // func wideDotsNEON(z, x []float64, width int, starts []int, indices []int32, values []float64)
 TEXT ·wideDotsNEON(SB), NOSPLIT, $0-128
 	MOVD values_len+112(FP), R0

@@ -1,0 +1,57 @@
+package main
+
+import "github.com/mmcloughlin/avo/operand"
+
+func (m *amd64) spare() gpr             { return gpr(m.maxGPRs) }
+func (m *amd64) prefetchFar(at address) { m.asm.PREFETCHT1(m.mem(at)) }
+
+func (m *amd64) cell(c cell) operand.Mem {
+	if c, ok := c.(element); ok {
+		return operand.Mem{Base: amd64GPRs[c.base], Index: amd64GPRs[c.index], Scale: uint8(c.size)}
+	}
+	return m.mem(c.(address))
+}
+
+func (m *amd64) number(n number) operand.Op {
+	if v, ok := n.(vec); ok {
+		return xmm(v)
+	}
+	return m.cell(n.(cell))
+}
+
+func (m *amd64) loadUint32(dst gpr, from cell) { m.asm.MOVL(m.cell(from), amd64GPRs[dst].As32()) }
+func (m *amd64) lowHalf(dst, src gpr)          { m.asm.MOVWLZX(amd64GPRs[src].As16(), amd64GPRs[dst].As32()) }
+func (m *amd64) highHalf(x gpr)                { m.asm.SHRL(operand.U8(16), amd64GPRs[x].As32()) }
+
+func (r reach) choose(ifSingle, ifPaired func(...operand.Op)) func(...operand.Op) {
+	if r == single {
+		return ifSingle
+	}
+	return ifPaired
+}
+
+func (m *amd64) loadLow(r reach, dst vec, from cell) {
+	r.choose(m.asm.VMOVSD, m.asm.VMOVUPD)(m.cell(from), xmm(dst))
+}
+
+func (m *amd64) storeFloat(to cell, src vec) { m.asm.VMOVSD(xmm(src), m.cell(to)) }
+
+func (m *amd64) applyLow(r reach, op operation, dst, a vec, b number) {
+	map[operation]func(...operand.Op){
+		add: r.choose(m.asm.VADDSD, m.asm.VADDPD), multiply: r.choose(m.asm.VMULSD, m.asm.VMULPD),
+	}[op](m.number(b), xmm(a), xmm(dst))
+}
+
+func (m *amd64) addProductLow(r reach, dst, a, b vec) {
+	r.choose(m.asm.VFMADD231SD, m.asm.VFMADD231PD)(xmm(b), xmm(a), xmm(dst))
+}
+
+// gatherLanes does without gather instructions, which take 2.5 times as long on Zen 5.
+func (m *amd64) gatherLanes(parts []vec, lane func(i int) cell) {
+	for i, part := range parts {
+		m.asm.VBROADCASTSD(m.cell(lane(i)), ymm(part))
+	}
+	m.asm.VBLENDPD(operand.U8(0b0010), ymm(parts[1]), ymm(parts[0]), ymm(parts[0]))
+	m.asm.VBLENDPD(operand.U8(0b1000), ymm(parts[3]), ymm(parts[2]), ymm(parts[2]))
+	m.asm.VBLENDPD(operand.U8(0b1100), ymm(parts[2]), ymm(parts[0]), ymm(parts[0]))
+}

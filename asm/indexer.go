@@ -1,0 +1,73 @@
+package main
+
+// A number is the low end of a vec, or a cell.
+type number interface{ isNumber() }
+
+// A cell is a place in memory, such as an address or an element.
+type cell interface {
+	number
+	isCell()
+}
+
+// An element is base[index], for elements of a size.
+type element struct {
+	base, index gpr
+	size        int
+}
+
+func (vec) isNumber()     {}
+func (address) isNumber() {}
+func (address) isCell()   {}
+func (element) isNumber() {}
+func (element) isCell()   {}
+
+// A reach is how many lanes an operation covers, from the first. It may spoil the others.
+type reach int
+
+const (
+	single reach = iota + 1
+	paired
+)
+
+// indexer is what kernels on sparse data need besides a machine: work on one or
+// two numbers at a time, at places that an index names.
+type indexer interface {
+	machine
+	// spare is a register outside the allocator. An operation on an argument or a
+	// lengthOf may overwrite it, as may prefetchToWrite and partial.
+	spare() gpr
+	// scratch is a vec outside the allocator. An operation on a cell may overwrite it.
+	scratch() vec
+	// prefetchFar fetches into the second level of cache.
+	prefetchFar(at address)
+
+	loadUint32(dst gpr, from cell)
+	// lowHalf and highHalf take 16 bits of a uint32.
+	lowHalf(dst, src gpr)
+	highHalf(x gpr)
+
+	// loadLow clears the lanes beyond its reach.
+	loadLow(r reach, dst vec, from cell)
+	storeFloat(to cell, src vec)
+	// applyLow can add and multiply.
+	applyLow(r reach, op operation, dst, a vec, b number)
+	// addProductLow takes no cell, as QEMU 7's scalar FMA reads past an operand in memory.
+	addProductLow(r reach, dst, a, b vec)
+	// gatherLanes fills the first of parts, which has a vec for each lane, and spoils the others.
+	gatherLanes(parts []vec, lane func(i int) cell)
+}
+
+// sparseEmitter is an emitter that can follow indices.
+type sparseEmitter struct {
+	emitter
+	indexer
+}
+
+// sparseKernels are bound by scalar loads and stores, so AVX-512 shares those of AVX2.
+func sparseKernels(m indexer) []kernel {
+	return sparseEmitter{emitter{m}, m}.slicedKernels()
+}
+
+func (e sparseEmitter) gpr() gpr { return e.registers().gpr() }
+
+func floatAt(base, index gpr) element { return element{base, index, floatSize} }
