@@ -120,6 +120,14 @@ func (m *amd64) parameter(name string) gotypes.Component {
 	return p
 }
 
+func (m *amd64) inFrame(name string) operand.Mem {
+	p, err := m.parameter(name).Resolve()
+	if err != nil {
+		panic(err)
+	}
+	return p.Addr
+}
+
 // inRegister returns a register that holds value, which may be the scratch one.
 func (m *amd64) inRegister(value integer) reg.Register {
 	if r, ok := value.(gpr); ok {
@@ -168,11 +176,11 @@ func (m *amd64) times(dst gpr, by integer) {
 	}
 }
 
-func (m *amd64) loadInt(dst gpr, from address)   { m.asm.MOVQ(m.mem(from), amd64GPRs[dst]) }
-func (m *amd64) loadInt32(dst gpr, from address) { m.asm.MOVLQSX(m.mem(from), amd64GPRs[dst]) }
-func (m *amd64) prefetch(at address)             { m.asm.PREFETCHT0(m.mem(at)) }
-func (m *amd64) label(name string)               { m.asm.Label(name) }
-func (m *amd64) jump(to string)                  { m.asm.JMP(operand.LabelRef(to)) }
+func (m *amd64) loadInt(dst gpr, from cell)   { m.asm.MOVQ(m.cell(from), amd64GPRs[dst]) }
+func (m *amd64) loadInt32(dst gpr, from cell) { m.asm.MOVLQSX(m.cell(from), amd64GPRs[dst]) }
+func (m *amd64) prefetch(at address)          { m.asm.PREFETCHT0(m.mem(at)) }
+func (m *amd64) label(name string)            { m.asm.Label(name) }
+func (m *amd64) jump(to string)               { m.asm.JMP(operand.LabelRef(to)) }
 
 // prefetchToWrite spells out PREFETCHW, which the assembler lacks. The few AVX2
 // processors without it take it as a NOP.
@@ -216,11 +224,7 @@ func (m *amd64) constant(value float64) vector {
 }
 
 func (m *amd64) broadcastArgument(dst vec, name string) {
-	p, err := m.asm.Param(name).Resolve()
-	if err != nil {
-		panic(err)
-	}
-	m.asm.VBROADCASTSD(p.Addr, m.full(dst))
+	m.asm.VBROADCASTSD(m.inFrame(name), m.full(dst))
 }
 
 func (m *amd64) broadcast(dst vec, from address) { m.asm.VBROADCASTSD(m.mem(from), m.full(dst)) }

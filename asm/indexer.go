@@ -41,13 +41,34 @@ type indexer interface {
 	// prefetchFar fetches into the second level of cache.
 	prefetchFar(at address)
 
+	// around returns the elements near one, for use until the scope ends or its base or index changes.
+	around(at element) func(offset int) cell
+	// toRowAddress turns the number of a row of floats into its address. row may be the spare.
+	toRowAddress(row gpr, matrix, stride argument)
+
 	loadUint32(dst gpr, from cell)
+	storeUint32(to cell, src gpr)
+	moveUint32(dst, src gpr)
+	storeInt(to cell, src gpr)
+	subtractInt(dst, x gpr)
+	// roundDown makes x a multiple of unit, a power of two.
+	roundDown(x gpr, unit int)
 	// lowHalf and highHalf take 16 bits of a uint32.
 	lowHalf(dst, src gpr)
 	highHalf(x gpr)
+	// countUnlessMinusOne adds 1 to count unless the int32 in x is -1, without a branch.
+	countUnlessMinusOne(count, x gpr)
+
+	jumpIfEqual(a, b gpr, to string)
+	jumpIfClear(a gpr, mask int, to string)
+	// jumpIfAllNegative tests n int32s with one branch, and overwrites the spare.
+	jumpIfAllNegative(n int, nth func(i int) cell, to string)
 
 	// loadLow clears the lanes beyond its reach.
 	loadLow(r reach, dst vec, from cell)
+	// loadSecond keeps the first lane.
+	loadSecond(dst vec, from cell)
+	secondToFirst(dst, src vec)
 	storeFloat(to cell, src vec)
 	// applyLow can add and multiply.
 	applyLow(r reach, op operation, dst, a vec, b number)
@@ -65,9 +86,12 @@ type sparseEmitter struct {
 
 // sparseKernels are bound by scalar loads and stores, so AVX-512 shares those of AVX2.
 func sparseKernels(m indexer) []kernel {
-	return sparseEmitter{emitter{m}, m}.slicedKernels()
+	e := sparseEmitter{emitter{m}, m}
+	return append(e.slicedKernels(), e.rowKernels()...)
 }
 
 func (e sparseEmitter) gpr() gpr { return e.registers().gpr() }
 
 func floatAt(base, index gpr) element { return element{base, index, floatSize} }
+func intAt(base, index gpr) element   { return element{base, index, intSize} }
+func indexAt(base, index gpr) element { return element{base, index, indexSize} }

@@ -60,8 +60,8 @@ type machine interface {
 	// advance adds count × size to dst; size is a power of two or count an immediate.
 	advance(dst gpr, count integer, size int)
 	times(dst gpr, by integer)
-	loadInt(dst gpr, from address)
-	loadInt32(dst gpr, from address)
+	loadInt(dst gpr, from cell)
+	loadInt32(dst gpr, from cell)
 	loadDifference(dst gpr, a, b address)
 	prefetch(at address)
 	prefetchToWrite(at address)

@@ -68,7 +68,7 @@ func main() {
 
 	avx2, avx512, neon := newAMD64(4), newAMD64(8), newARM64()
 	for _, err := range []error{
-		writeTier(*dir, "AVX2", "amd64", avx2, slices.Concat(commonKernels(avx2), sparseKernels(avx2), avx2.rowKernels(), classKernels(avx2))),
+		writeTier(*dir, "AVX2", "amd64", avx2, slices.Concat(commonKernels(avx2), sparseKernels(avx2), classKernels(avx2))),
 		writeTier(*dir, "AVX512", "amd64", avx512, append(commonKernels(avx512), avx512.bitKernel())),
 		writeTier(*dir, "NEON", "arm64", neon, slices.Concat(commonKernels(neon), sparseKernels(neon), classKernels(neon))),
 	} {

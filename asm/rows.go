@@ -1,21 +1,15 @@
 package main
 
-import (
-	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
-)
-
-// rowKernels read a CSR as it lies. Like slicedKernels, they are bound by scalar
-// loads and stores, so AVX-512 shares them.
-func (m *amd64) rowKernels() []kernel {
+// rowKernels read a CSR as it lies.
+func (e sparseEmitter) rowKernels() []kernel {
 	const rows = "order []int32, starts []int, indices []int32, values []float64"
 	return []kernel{
-		{"RowDots", "z, x []float64, " + rows + ", base float64, square bool", m.eachForm(m.rowDots, squared)},
-		{"RowScatter", "g, w []float64, " + rows + ", square bool", m.eachForm(m.rowScatter, squared)},
-		{"RowGram", "h []float64, stride int, w []float64, " + rows, m.eachForm(m.rowGram, valued)},
-		{"RowsToPanel", "panel, scales []float64, " + rows, m.eachForm(m.rowsToPanel, valued)},
-		{"RowSelect", "ends []int, toIndices []int32, toValues []float64, places []int32, starts []int, indices []int32, values []float64, few bool", m.eachForm(func(f form) {
-			emitter{m}.ifAtLeast(argument("few"), 1, func() { m.rowSelect(f, true) }, func() { m.rowSelect(f, false) })
+		{"RowDots", "z, x []float64, " + rows + ", base float64, square bool", e.eachForm(e.rowDots, squared)},
+		{"RowScatter", "g, w []float64, " + rows + ", square bool", e.eachForm(e.rowScatter, squared)},
+		{"RowGram", "h []float64, stride int, w []float64, " + rows, e.eachForm(e.rowGram, valued)},
+		{"RowsToPanel", "panel, scales []float64, " + rows, e.eachForm(e.rowsToPanel, valued)},
+		{"RowSelect", "ends []int, toIndices []int32, toValues []float64, places []int32, starts []int, indices []int32, values []float64, few bool", e.eachForm(func(f form) {
+			e.ifAtLeast(argument("few"), 1, func() { e.rowSelect(f, true) }, func() { e.rowSelect(f, false) })
 		}, valued)},
 	}
 }
@@ -30,8 +24,7 @@ const (
 )
 
 // eachForm emits a body for each form up to last, and the choice among them.
-func (m *amd64) eachForm(body func(form), last form) func() {
-	e := emitter{m}
+func (e emitter) eachForm(body func(form), last form) func() {
 	return func() {
 		e.ifAtLeast(lengthOf("values"), 1, func() {
 			if last == valued {
@@ -43,55 +36,57 @@ func (m *amd64) eachForm(body func(form), last form) func() {
 	}
 }
 
-// indexed is the address of base[index+offset], for elements of a size.
-func indexed(base, index gpr, offset, size int) operand.Mem {
-	return operand.Mem{Base: amd64GPRs[base], Index: amd64GPRs[index], Scale: uint8(size), Disp: offset * size}
-}
-
 // A cursor walks along a row: k is its place among all the entries.
 type cursor struct {
-	*amd64
+	sparseEmitter
+	form               form
 	indices, values, k gpr
 }
 
-func (m *amd64) newCursor() cursor {
-	e := emitter{m}
-	return cursor{m, e.hold(argument("indices")), e.hold(argument("values")), m.gpr()}
+func (e sparseEmitter) newCursor(f form) cursor {
+	return cursor{e, f, e.hold(argument("indices")), e.hold(argument("values")), e.gpr()}
 }
 
-// column loads the column of the t-th entry from here.
-func (c cursor) column(dst gpr, t int) {
-	c.asm.MOVL(indexed(c.indices, c.k, t, indexSize), amd64GPRs[dst].As32())
+// A stretch is the next few entries of a row. Ones have no value.
+type stretch struct {
+	width         int
+	column, value func(t int) cell
 }
-
-func (c cursor) value(t int) operand.Mem { return indexed(c.values, c.k, t, floatSize) }
 
 // along emits steps of four, two and one entries over row i.
-func (c cursor) along(starts, i gpr, step func(width int)) {
-	e, n := emitter{c.amd64}, c.gpr()
-	c.asm.MOVQ(indexed(starts, i, 0, floatSize), amd64GPRs[c.k])
-	c.asm.MOVQ(indexed(starts, i, 1, floatSize), amd64GPRs[n])
-	c.asm.SUBQ(amd64GPRs[c.k], amd64GPRs[n])
-	e.countDown(n, 8, func() {
-		for range 2 {
-			c.scope(func() { step(4) })
-			e.bump(4, c.k)
-		}
+func (c cursor) along(starts, i gpr, step func(stretch)) {
+	n := c.gpr()
+	c.registers().scope(func() {
+		start := c.around(intAt(starts, i))
+		c.loadInt(c.k, start(0))
+		c.loadInt(n, start(1))
+	})
+	c.subtractInt(n, c.k)
+	take := func(width int) {
+		c.registers().scope(func() {
+			s := stretch{width: width, column: c.around(indexAt(c.indices, c.k))}
+			if c.form != ones {
+				s.value = c.around(floatAt(c.values, c.k))
+			}
+			step(s)
+		})
+		c.bump(width, c.k)
+	}
+	c.countDown(n, 8, func() {
+		take(4)
+		take(4)
 	})
 	for _, width := range []int{4, 2, 1} {
-		skip := c.newLabel("skip")
-		c.asm.TESTQ(operand.U32(width), amd64GPRs[n])
-		c.asm.JEQ(operand.LabelRef(skip))
-		c.scope(func() { step(width) })
-		e.bump(width, c.k)
-		e.label(skip)
+		skip := c.registers().newLabel("skip")
+		c.jumpIfClear(n, width, skip)
+		take(width)
+		c.label(skip)
 	}
 }
 
 // overOrder emits row for each row i that order lists.
-func (m *amd64) overOrder(row func(c cursor, starts, i gpr)) {
-	e := emitter{m}
-	c, starts, order, i := m.newCursor(), e.hold(argument("starts")), e.hold(argument("order")), m.gpr()
+func (e sparseEmitter) overOrder(f form, row func(c cursor, starts, i gpr)) {
+	c, starts, order, i := e.newCursor(f), e.hold(argument("starts")), e.hold(argument("order")), e.gpr()
 	e.repeat(lengthOf("order"), func() {
 		e.loadInt32(i, order.at(0))
 		e.bump(indexSize, order)
@@ -99,74 +94,70 @@ func (m *amd64) overOrder(row func(c cursor, starts, i gpr)) {
 	})
 }
 
-func (m *amd64) rowDots(f form) {
-	e := emitter{m}
+func (e sparseEmitter) rowDots(f form) {
 	z, x, base := e.hold(argument("z")), e.hold(argument("x")), e.scalar("base")
-	m.overOrder(func(c cursor, starts, i gpr) {
-		sums, pair, v, j := e.zeros(2), xmm(e.vec()), xmm(e.vec()), m.gpr()
-		c.along(starts, i, func(width int) {
-			for t := 0; t < width; t += 2 {
-				sum, load := xmm(sums[(t/2+width/2)%2]), m.asm.VMOVSD
-				c.column(j, t)
-				m.asm.VMOVSD(indexed(x, j, 0, floatSize), pair)
-				if width > 1 {
-					load = m.asm.VMOVUPD
-					c.column(j, t+1)
-					m.asm.VMOVHPD(indexed(x, j, 0, floatSize), pair, pair)
+	e.overOrder(f, func(c cursor, starts, i gpr) {
+		sums, pair, v, j := e.zeros(2), e.vec(), e.vec(), e.gpr()
+		c.along(starts, i, func(s stretch) {
+			for t := 0; t < s.width; t += 2 {
+				sum, loaded := sums[(t/2+s.width/2)%2], single
+				e.loadUint32(j, s.column(t))
+				e.loadLow(single, pair, floatAt(x, j))
+				if s.width > 1 {
+					loaded = paired
+					e.loadUint32(j, s.column(t+1))
+					e.loadSecond(pair, floatAt(x, j))
 				}
 				if f == ones {
-					m.asm.VADDPD(pair, sum, sum)
+					e.applyLow(paired, add, sum, sum, pair)
 					continue
 				}
-				load(c.value(t), v)
+				e.loadLow(loaded, v, s.value(t))
 				if f == squared {
-					m.asm.VMULPD(v, v, v)
+					e.applyLow(paired, multiply, v, v, v)
 				}
-				m.asm.VFMADD231PD(v, pair, sum)
+				e.addProductLow(paired, sum, pair, v)
 			}
 		})
-		sum := xmm(sums[0])
-		m.asm.VADDPD(xmm(sums[1]), sum, sum)
-		m.asm.VUNPCKHPD(sum, sum, v)
-		m.asm.VADDSD(xmm(base), sum, sum)
-		m.asm.VADDSD(v, sum, sum)
-		m.asm.VMOVSD(sum, indexed(z, i, 0, floatSize))
+		sum := sums[0]
+		e.applyLow(paired, add, sum, sum, sums[1])
+		e.secondToFirst(v, sum)
+		e.applyLow(single, add, sum, sum, base)
+		e.applyLow(single, add, sum, sum, v)
+		e.storeFloat(floatAt(z, i), sum)
 	})
 }
 
 // addTo adds weight, or weight × value, to a float in memory.
-func (m *amd64) addTo(cell operand.Mem, f form, weight reg.Register, value operand.Op) {
-	sum := xmm(m.scratch())
+func (e sparseEmitter) addTo(to cell, f form, weight, value vec) {
+	sum := e.scratch()
 	if f == ones {
-		m.asm.VADDSD(cell, weight, sum)
+		e.applyLow(single, add, sum, weight, to)
 	} else {
-		m.asm.VMOVSD(cell, sum)
-		m.asm.VFMADD231SD(value, weight, sum)
+		e.loadLow(single, sum, to)
+		e.addProductLow(single, sum, weight, value)
 	}
-	m.asm.VMOVSD(sum, cell)
+	e.storeFloat(to, sum)
 }
 
-func (m *amd64) rowScatter(f form) {
-	e := emitter{m}
+func (e sparseEmitter) rowScatter(f form) {
 	g, w := e.hold(argument("g")), e.hold(argument("w"))
-	m.overOrder(func(c cursor, starts, i gpr) {
-		weight, v := xmm(e.vec()), xmm(e.vec())
-		m.asm.VMOVSD(indexed(w, i, 0, floatSize), weight)
-		c.along(starts, i, func(width int) {
-			columns := []gpr{m.gpr(), m.gpr(), m.gpr(), i}[:width]
+	e.overOrder(f, func(c cursor, starts, i gpr) {
+		weight, v := e.vec(), e.vec()
+		e.loadLow(single, weight, floatAt(w, i))
+		c.along(starts, i, func(s stretch) {
+			columns := []gpr{e.gpr(), e.gpr(), e.gpr(), i}[:s.width]
 			for t, j := range columns {
-				c.column(j, t)
+				e.loadUint32(j, s.column(t))
 			}
 			for t, j := range columns {
-				var value operand.Op = c.value(t)
-				if f == squared || f == valued { // QEMU 7's scalar FMA reads past an operand in memory
-					m.asm.VMOVSD(value, v)
-					value = v
+				if f != ones {
+					e.loadLow(single, v, s.value(t))
 				}
 				if f == squared {
-					m.asm.VMULSD(v, v, v)
+					e.applyLow(single, multiply, v, v, v)
 				}
-				m.addTo(indexed(g, j, 0, floatSize), f, weight, value)
+				e.addTo(floatAt(g, j), f, weight, v)
 			}
 		})
 	})
@@ -175,55 +166,46 @@ func (m *amd64) rowScatter(f form) {
 // rowGram walks each row backwards, and keeps a group of its columns in registers
 // while that group and all entries before it add to them. A pair of entries then
 // costs one load and one store.
-func (m *amd64) rowGram(f form) {
+func (e sparseEmitter) rowGram(f form) {
 	const group = 8
-	e := emitter{m}
-	left, indices, first, k, before := e.hold(lengthOf("order")), e.hold(argument("indices")), m.gpr(), m.gpr(), m.gpr()
-	columns, values, weight, scale := make([]gpr, group), e.vecs(group+1), xmm(e.vec()), xmm(e.vec())
+	left, indices, first, k, before := e.hold(lengthOf("order")), e.hold(argument("indices")), e.gpr(), e.gpr(), e.gpr()
+	columns, values, weight, scale := make([]gpr, group), e.vecs(group+1), e.vec(), e.vec()
 	for t := range columns {
-		columns[t] = m.gpr()
+		columns[t] = e.gpr()
 	}
-	// Registers are too few for the other slices, which pass through AX.
-	of := func(slice argument, index gpr, offset, size int) operand.Mem {
-		return operand.Mem{Base: m.inRegister(slice), Index: amd64GPRs[index], Scale: uint8(size), Disp: offset * size}
-	}
-	frame := func(name string) operand.Mem {
-		p, err := m.parameter(name).Resolve()
-		if err != nil {
-			panic(err)
-		}
-		return p.Addr
+	// Registers are too few for the other slices, which pass through the spare one.
+	base := func(slice argument) gpr {
+		e.move(e.spare(), slice)
+		return e.spare()
 	}
 	// update pairs the entry at a place, which is the t-th that is held, with those held so far.
 	update := func(place gpr, t int) {
-		by := weight
+		by, row := weight, e.spare()
 		if f == valued {
 			by = scale
-			m.asm.VMOVSD(of("values", place, 0, floatSize), xmm(values[t]))
-			m.asm.VMULSD(xmm(values[t]), weight, scale)
+			e.loadLow(single, values[t], floatAt(base("values"), place))
+			e.applyLow(single, multiply, scale, weight, values[t])
 		}
-		m.asm.MOVL(indexed(indices, place, 0, indexSize), reg.EAX)
+		e.loadUint32(row, indexAt(indices, place))
 		if t < group {
-			m.asm.MOVL(reg.EAX, amd64GPRs[columns[t]].As32())
+			e.moveUint32(columns[t], row)
 		}
-		m.asm.IMULQ(frame("stride"), reg.RAX)
-		m.asm.SHLQ(operand.U8(3), reg.RAX)
-		m.asm.ADDQ(frame("h"), reg.RAX)
+		e.toRowAddress(row, "h", "stride")
 		for u, j := range columns[:min(t+1, group)] {
-			m.addTo(operand.Mem{Base: reg.RAX, Index: amd64GPRs[j], Scale: floatSize}, f, by, xmm(values[u]))
+			e.addTo(floatAt(row, j), f, by, values[u])
 		}
 	}
 	stepBack := func(place gpr, atFirst string) {
-		m.asm.CMPQ(amd64GPRs[place], amd64GPRs[first])
-		m.asm.JEQ(operand.LabelRef(atFirst))
+		e.jumpIfEqual(place, first, atFirst)
 		e.bump(-1, place)
 	}
 	e.countDown(left, 1, func() {
-		nextGroup, nextBefore, done := m.newLabel("group"), m.newLabel("before"), m.newLabel("done")
-		m.asm.MOVLQSX(of("order", left, -1, indexSize), amd64GPRs[k])
-		m.asm.VMOVSD(of("w", k, 0, floatSize), weight)
-		m.asm.MOVQ(of("starts", k, 0, floatSize), amd64GPRs[first])
-		m.asm.MOVQ(of("starts", k, 1, floatSize), amd64GPRs[k])
+		labels := e.registers()
+		nextGroup, nextBefore, done := labels.newLabel("group"), labels.newLabel("before"), labels.newLabel("done")
+		e.loadInt32(k, e.around(indexAt(base("order"), left))(-1))
+		e.loadLow(single, weight, floatAt(base("w"), k))
+		e.loadInt(first, intAt(base("starts"), k))
+		e.loadInt(k, e.around(intAt(base("starts"), k))(1))
 		e.label(nextGroup)
 		for t := range group {
 			stepBack(k, done)
@@ -238,25 +220,24 @@ func (m *amd64) rowGram(f form) {
 	})
 }
 
-func (m *amd64) rowsToPanel(f form) {
-	e := emitter{m}
+func (e sparseEmitter) rowsToPanel(f form) {
 	panel, scales := e.hold(argument("panel")), e.hold(argument("scales"))
-	m.overOrder(func(c cursor, starts, i gpr) {
-		scale, v, j := xmm(e.vec()), xmm(e.vec()), m.gpr()
-		m.asm.VMOVSD(m.mem(scales.at(0)), scale)
-		c.along(starts, i, func(width int) {
-			for t := range width {
-				c.column(j, t)
+	e.overOrder(f, func(c cursor, starts, i gpr) {
+		scale, v, j := e.vec(), e.vec(), e.gpr()
+		e.loadLow(single, scale, scales.at(0))
+		c.along(starts, i, func(s stretch) {
+			for t := range s.width {
+				e.loadUint32(j, s.column(t))
 				e.move(i, j)
-				m.asm.ANDQ(operand.I32(-lineFloats), amd64GPRs[i])
+				e.roundDown(i, lineFloats)
 				e.times(i, immediate(stripRows-1))
 				e.advance(j, i, 1)
 				entry := scale
 				if f == valued {
 					entry = v
-					m.asm.VMULSD(c.value(t), scale, v)
+					e.applyLow(single, multiply, v, scale, s.value(t))
 				}
-				m.asm.VMOVSD(entry, indexed(panel, j, 0, floatSize))
+				e.storeFloat(floatAt(panel, j), entry)
 			}
 		})
 		e.bump(lineSize, panel)
@@ -266,43 +247,37 @@ func (m *amd64) rowsToPanel(f form) {
 
 // rowSelect writes every entry, and moves on only past those that are kept. If
 // they are few, it first looks whether a step keeps any.
-func (m *amd64) rowSelect(f form, few bool) {
-	e := emitter{m}
-	c, starts, ends, i, kept := m.newCursor(), e.hold(argument("starts")), e.hold(argument("ends")), e.hold(immediate(0)), m.gpr()
+func (e sparseEmitter) rowSelect(f form, few bool) {
+	c, starts, ends, i, kept := e.newCursor(f), e.hold(argument("starts")), e.hold(argument("ends")), e.hold(immediate(0)), e.gpr()
 	toIndices, toValues, places := e.hold(argument("toIndices")), e.hold(argument("toValues")), e.hold(argument("places"))
 	e.loadInt(kept, ends.at(0))
-	next, done := m.newLabel("row"), m.newLabel("done")
+	next, done := e.registers().newLabel("row"), e.registers().newLabel("done")
 	e.label(next)
-	m.moveTo(reg.RAX, lengthOf("starts"))
-	m.asm.DECQ(reg.RAX)
-	m.asm.CMPQ(amd64GPRs[i], reg.RAX)
-	m.asm.JGE(operand.LabelRef(done))
-	c.along(starts, i, func(width int) {
-		j, v := m.gpr(), xmm(e.vec())
-		place, skip := amd64GPRs[j].As32(), m.newLabel("none")
-		if few {
-			m.asm.MOVQ(operand.I32(-1), reg.RAX)
-			for t := range width {
-				c.column(j, t)
-				m.asm.ANDL(indexed(places, j, 0, indexSize), reg.EAX)
-			}
-			m.asm.JS(operand.LabelRef(skip))
+	e.move(e.spare(), lengthOf("starts"))
+	e.subtractInt(e.spare(), i)
+	e.jumpIfLess(e.spare(), 2, done)
+	c.along(starts, i, func(s stretch) {
+		j, v, skip := e.gpr(), e.vec(), e.registers().newLabel("none")
+		place := func(t int) cell {
+			e.loadUint32(j, s.column(t))
+			return indexAt(places, j)
 		}
-		for t := range width {
-			c.column(j, t)
-			m.asm.MOVL(indexed(places, j, 0, indexSize), place)
-			m.asm.MOVL(place, indexed(toIndices, kept, 0, indexSize))
+		if few {
+			e.jumpIfAllNegative(s.width, place, skip)
+		}
+		for t := range s.width {
+			e.loadUint32(j, place(t))
+			e.storeUint32(indexAt(toIndices, kept), j)
 			if f == valued {
-				m.asm.VMOVSD(c.value(t), v)
-				m.asm.VMOVSD(v, indexed(toValues, kept, 0, floatSize))
+				e.loadLow(single, v, s.value(t))
+				e.storeFloat(floatAt(toValues, kept), v)
 			}
-			m.asm.CMPL(place, operand.I8(-1))
-			m.asm.ADCQ(operand.I8(0), amd64GPRs[kept])
+			e.countUnlessMinusOne(kept, j)
 		}
 		e.label(skip)
 	})
 	e.bump(1, i)
-	m.asm.MOVQ(amd64GPRs[kept], indexed(ends, i, 0, floatSize))
+	e.storeInt(intAt(ends, i), kept)
 	e.jump(next)
 	e.label(done)
 }

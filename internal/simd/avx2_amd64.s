@@ -8722,9 +8722,9 @@ TEXT ·rowSelectAVX2(SB), NOSPLIT, $0-169
 
 row5:
 	MOVQ starts_len+104(FP), AX
-	DECQ AX
-	CMPQ R8, AX
-	JGE  done6
+	SUBQ R8, AX
+	CMPQ AX, $+2
+	JLT  done6
 	MOVQ (SI)(R8*8), DX
 	MOVQ 8(SI)(R8*8), R13
 	SUBQ DX, R13
@@ -8929,9 +8929,9 @@ else3:
 
 row17:
 	MOVQ starts_len+104(FP), AX
-	DECQ AX
-	CMPQ R8, AX
-	JGE  done18
+	SUBQ R8, AX
+	CMPQ AX, $+2
+	JLT  done18
 	MOVQ (SI)(R8*8), DX
 	MOVQ 8(SI)(R8*8), R13
 	SUBQ DX, R13
@@ -9090,9 +9090,9 @@ else1:
 
 row31:
 	MOVQ starts_len+104(FP), AX
-	DECQ AX
-	CMPQ R8, AX
-	JGE  done32
+	SUBQ R8, AX
+	CMPQ AX, $+2
+	JLT  done32
 	MOVQ (SI)(R8*8), DX
 	MOVQ 8(SI)(R8*8), R13
 	SUBQ DX, R13
@@ -9267,9 +9267,9 @@ else29:
 
 row43:
 	MOVQ starts_len+104(FP), AX
-	DECQ AX
-	CMPQ R8, AX
-	JGE  done44
+	SUBQ R8, AX
+	CMPQ AX, $+2
+	JLT  done44
 	MOVQ (SI)(R8*8), DX
 	MOVQ 8(SI)(R8*8), R13
 	SUBQ DX, R13

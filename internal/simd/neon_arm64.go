@@ -28,6 +28,11 @@ func (s *Set) useNEON() {
 	s.SlicedScatter = slicedScatterNEON
 	s.Gather = gatherNEON
 	s.Scatter = scatterNEON
+	s.RowDots = rowDotsNEON
+	s.RowScatter = rowScatterNEON
+	s.RowGram = rowGramNEON
+	s.RowsToPanel = rowsToPanelNEON
+	s.RowSelect = rowSelectNEON
 	s.WideDots = wideDotsNEON
 	s.WideScatter = wideScatterNEON
 	s.WideGram = wideGramNEON
@@ -106,6 +111,21 @@ func gatherNEON(dst, x []float64, indices []int32)
 
 //go:noescape
 func scatterNEON(dst, x []float64, indices []int32, scale float64)
+
+//go:noescape
+func rowDotsNEON(z, x []float64, order []int32, starts []int, indices []int32, values []float64, base float64, square bool)
+
+//go:noescape
+func rowScatterNEON(g, w []float64, order []int32, starts []int, indices []int32, values []float64, square bool)
+
+//go:noescape
+func rowGramNEON(h []float64, stride int, w []float64, order []int32, starts []int, indices []int32, values []float64)
+
+//go:noescape
+func rowsToPanelNEON(panel, scales []float64, order []int32, starts []int, indices []int32, values []float64)
+
+//go:noescape
+func rowSelectNEON(ends []int, toIndices []int32, toValues []float64, places []int32, starts []int, indices []int32, values []float64, few bool)
 
 //go:noescape
 func wideDotsNEON(z, x []float64, width int, starts []int, indices []int32, values []float64)
