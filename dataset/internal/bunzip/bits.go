@@ -1,6 +1,7 @@
 package bunzip
 
 import (
+	"encoding/binary"
 	"errors"
 	"io"
 	"slices"
@@ -63,10 +64,17 @@ func (s *bitSource) nextMark(from, limit int64) (int64, error) {
 		possible[byte(uint64(blockMark)>>(32+shift))], possible[byte(uint64(endMark)>>(32+shift))] = true, true
 	}
 	for first := from &^ 7; first < limit; first += 8 {
-		second, err := s.byteAt(first + 8)
-		if err != nil {
+		if _, err := s.byteAt(first + 8); err != nil {
 			return 0, cutOff(err)
 		}
+		seconds, passed := s.held[first/8+1-s.dropped:], 0
+		for passed < len(seconds)-1 && !possible[seconds[passed]] {
+			passed++
+		}
+		if first += 8 * int64(passed); first >= limit {
+			break
+		}
+		second := seconds[passed]
 		for place := max(first, from); possible[second] && place < first+8; place++ {
 			if mark, err := s.number(place, markBits); err != nil || mark == blockMark || mark == endMark {
 				return place, err
@@ -79,7 +87,11 @@ func (s *bitSource) nextMark(from, limit int64) (int64, error) {
 // appendBits appends the held bits in [from, to), and zeros up to a whole byte.
 func (s *bitSource) appendBits(out []byte, from, to int64) []byte {
 	in, shift := s.held[from/8-s.dropped:], from&7
-	for i := range (to - from + 7) / 8 {
+	i, size := int64(0), (to-from+7)/8
+	for ; i+8 < size; i += 8 {
+		out = binary.BigEndian.AppendUint64(out, binary.BigEndian.Uint64(in[i:])<<shift|uint64(in[i+8]>>(8-shift)))
+	}
+	for ; i < size; i++ {
 		out = append(out, in[i]<<shift|in[i+1]>>(8-shift))
 	}
 	out[len(out)-1] &= 0xff << ((from - to) & 7)

@@ -13,6 +13,8 @@ const decodeAhead = 2 << 20
 // decoded is a block's text, or why there is none.
 type decoded struct {
 	text io.Reader
+	// room holds the start of the text, and may serve another block once that is read.
+	room []byte
 	err  error
 	// overran tells that the block went on past the mark that was taken for its end.
 	overran bool
@@ -37,10 +39,12 @@ func loneStream(packed *bitSource, level byte, from, to int64, sum uint32) []byt
 	return stream
 }
 
-func decode(stream []byte) decoded {
+func decode(stream, text []byte) decoded {
 	packed := bytes.NewReader(stream)
 	rest := bzip2.NewReader(packed)
-	text := make([]byte, decodeAhead)
+	if text == nil {
+		text = make([]byte, decodeAhead)
+	}
 	var (
 		size int
 		err  error
@@ -50,9 +54,9 @@ func decode(stream []byte) decoded {
 	}
 	switch {
 	case err == nil:
-		return decoded{text: io.MultiReader(bytes.NewReader(text), rest)}
+		return decoded{text: io.MultiReader(bytes.NewReader(text), rest), room: text}
 	case errors.Is(err, io.EOF):
-		return decoded{text: bytes.NewReader(text[:size])}
+		return decoded{text: bytes.NewReader(text[:size]), room: text}
 	}
 	return decoded{err: err, overran: packed.Len() <= (markBits+sumBits)/8}
 }

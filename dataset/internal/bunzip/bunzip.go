@@ -42,6 +42,8 @@ type Reader struct {
 	next    cursor
 	ahead   []part
 	current decoded
+	// spare is the room of the block that was read last.
+	spare []byte
 }
 
 // NewReader returns the text of packed, decoding up to threads blocks at once.
@@ -54,7 +56,7 @@ func (r *Reader) Read(p []byte) (n int, _ error) {
 		if r.current.text == nil {
 			r.current = r.await()
 		} else if n, r.current.err = r.current.text.Read(p); errors.Is(r.current.err, io.EOF) {
-			r.current = decoded{}
+			r.current, r.spare = decoded{}, r.current.room
 		}
 	}
 	return n, r.current.err
@@ -98,7 +100,9 @@ func (r *Reader) begin(leastEnd int64, falseMarks int) {
 	if stream, err := r.cut(leastEnd); stream == nil {
 		p.result <- decoded{err: err}
 	} else {
-		go func() { p.result <- decode(stream) }()
+		room := r.spare
+		r.spare = nil
+		go func() { p.result <- decode(stream, room) }()
 	}
 	p.end = r.next.place
 	r.ahead = append(r.ahead, p)
