@@ -51,7 +51,10 @@ type archive struct {
 	close   func()
 }
 
-func openArchive(format compression, packed *bufio.Reader, threads int) (*archive, error) {
+// openArchive reads packed in the background only if it is stored, since closing
+// waits for that read, which on a pipe may never end.
+func openArchive(format compression, packed *bufio.Reader, threads int, isStored bool) (*archive, error) {
+	background := isStored && threads > 1
 	a := &archive{format: format, close: func() {}}
 	var err error
 	switch format {
@@ -63,13 +66,22 @@ func openArchive(format compression, packed *bufio.Reader, threads int) (*archiv
 	case xzFormat:
 		a.content, err = newXZReader(packed)
 	case zstdFormat:
-		// With more concurrency it would read the source in the background.
+		// Its pipeline has few stages, and each further block in flight takes memory.
+		const mostBlocks = 4
+		blocks := 1
+		if background {
+			blocks = min(threads, mostBlocks)
+		}
 		var decoder *zstd.Decoder
-		decoder, err = zstd.NewReader(packed, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow), zstd.WithDecoderMaxMemory(maxWindow))
+		decoder, err = zstd.NewReader(packed, zstd.WithDecoderConcurrency(blocks), zstd.WithDecoderMaxWindow(maxWindow), zstd.WithDecoderMaxMemory(maxWindow))
 		a.content, a.close = decoder, decoder.Close
 	}
 	if err != nil {
 		return nil, a.explain(err)
+	}
+	if background && (format == gzipFormat || format == xzFormat) {
+		ahead := readAhead(a.content)
+		a.content, a.close = ahead, ahead.Close
 	}
 	return a, nil
 }

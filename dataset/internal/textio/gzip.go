@@ -2,9 +2,10 @@ package textio
 
 import (
 	"bufio"
-	"compress/gzip"
 	"errors"
 	"io"
+
+	"github.com/klauspost/compress/gzip"
 )
 
 // skipZeros passes the padding that tapes and block devices leave after an

@@ -101,7 +101,7 @@ func (in *Input) decompress() error {
 	if format == "" {
 		return nil
 	}
-	archive, err := openArchive(format, in.Text, in.threads)
+	archive, err := openArchive(format, in.Text, in.threads, in.Stored != nil)
 	if err != nil {
 		return err
 	}
