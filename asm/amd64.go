@@ -16,10 +16,10 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// AX is scratch. R15 comes last, because dynamic linking clobbers it in
+// AX is scratch. R15 is handed out last, because dynamic linking clobbers it in
 // kernels that read constants.
 var amd64GPRs = []reg.GPPhysical{
-	reg.RBX, reg.RCX, reg.RDX, reg.RSI, reg.RDI, reg.R8, reg.R9, reg.R10, reg.R11, reg.R12, reg.R13, reg.R14, reg.R15,
+	reg.RBX, reg.RCX, reg.RDX, reg.RSI, reg.RDI, reg.R8, reg.R9, reg.R10, reg.R11, reg.R12, reg.R13, reg.R14, reg.R15, reg.RAX,
 }
 
 // amd64 emits AVX2 with FMA (4 lanes) or AVX-512F (8 lanes) through avo. It
@@ -47,8 +47,8 @@ func (m *amd64) lanes() int   { return m.width }
 func (m *amd64) avx512() bool { return m.width == 8 }
 
 func (m *amd64) begin(name, parameters string) {
-	// The last vector register is scratch.
-	m.allocator = allocator{maxGPRs: len(amd64GPRs), maxVecs: 4*m.width - 1}
+	// The last register of each kind is scratch.
+	m.allocator = allocator{maxGPRs: len(amd64GPRs) - 1, maxVecs: 4*m.width - 1}
 	m.asm.Function(name)
 	m.asm.Attributes(attr.NOSPLIT)
 	m.asm.SignatureExpr(layoutSignature(parameters))
@@ -120,6 +120,14 @@ func (m *amd64) parameter(name string) gotypes.Component {
 	return p
 }
 
+func (m *amd64) inFrame(name string) operand.Mem {
+	p, err := m.parameter(name).Resolve()
+	if err != nil {
+		panic(err)
+	}
+	return p.Addr
+}
+
 // inRegister returns a register that holds value, which may be the scratch one.
 func (m *amd64) inRegister(value integer) reg.Register {
 	if r, ok := value.(gpr); ok {
@@ -168,11 +176,11 @@ func (m *amd64) times(dst gpr, by integer) {
 	}
 }
 
-func (m *amd64) loadInt(dst gpr, from address)   { m.asm.MOVQ(m.mem(from), amd64GPRs[dst]) }
-func (m *amd64) loadInt32(dst gpr, from address) { m.asm.MOVLQSX(m.mem(from), amd64GPRs[dst]) }
-func (m *amd64) prefetch(at address)             { m.asm.PREFETCHT0(m.mem(at)) }
-func (m *amd64) label(name string)               { m.asm.Label(name) }
-func (m *amd64) jump(to string)                  { m.asm.JMP(operand.LabelRef(to)) }
+func (m *amd64) loadInt(dst gpr, from cell)   { m.asm.MOVQ(m.cell(from), amd64GPRs[dst]) }
+func (m *amd64) loadInt32(dst gpr, from cell) { m.asm.MOVLQSX(m.cell(from), amd64GPRs[dst]) }
+func (m *amd64) prefetch(at address)          { m.asm.PREFETCHT0(m.mem(at)) }
+func (m *amd64) label(name string)            { m.asm.Label(name) }
+func (m *amd64) jump(to string)               { m.asm.JMP(operand.LabelRef(to)) }
 
 // prefetchToWrite spells out PREFETCHW, which the assembler lacks. The few AVX2
 // processors without it take it as a NOP.
@@ -216,11 +224,7 @@ func (m *amd64) constant(value float64) vector {
 }
 
 func (m *amd64) broadcastArgument(dst vec, name string) {
-	p, err := m.asm.Param(name).Resolve()
-	if err != nil {
-		panic(err)
-	}
-	m.asm.VBROADCASTSD(p.Addr, m.full(dst))
+	m.asm.VBROADCASTSD(m.inFrame(name), m.full(dst))
 }
 
 func (m *amd64) broadcast(dst vec, from address) { m.asm.VBROADCASTSD(m.mem(from), m.full(dst)) }

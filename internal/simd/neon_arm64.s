@@ -8466,6 +8466,2816 @@ done4:
 	FMOVD F0, 0(R2)
 	RET
 
+// func slicedProductNEON(dst, x []float64, lengths []int32, indices []uint16, values []float64)
+TEXT ·slicedProductNEON(SB), NOSPLIT, $0-120
+	MOVD values_base+96(FP), R0
+	MOVD x_base+24(FP), R1
+	MOVD x_len+32(FP), R2
+	ADD R2<<3, R1, R1
+	MOVD dst_base+0(FP), R3
+	MOVD x_base+24(FP), R4
+	MOVD lengths_base+48(FP), R5
+	MOVD indices_base+72(FP), R6
+	MOVD lengths_len+56(FP), R7
+	CMP $1, R7
+	BLT done2
+
+loop1:
+	FMOVQ 0(R3), F0
+	FMOVQ 16(R3), F1
+	FMOVQ 32(R3), F2
+	FMOVQ 48(R3), F3
+	MOVW 0(R5), R8
+	CMP $1, R8
+	BLT done4
+
+loop3:
+	MOVWU 0(R6), R9
+	AND $0xffff, R9, R19
+	FMOVD (R4)(R19<<3), F4
+	LSR $16, R9
+	FMOVD (R4)(R9<<3), F5
+	VMOV V5.D[0], V4.D[1]
+	FMOVQ 0(R0), F31
+	VFMLA V31.D2, V4.D2, V0.D2
+	MOVWU 4(R6), R9
+	AND $0xffff, R9, R19
+	FMOVD (R4)(R19<<3), F4
+	LSR $16, R9
+	FMOVD (R4)(R9<<3), F5
+	VMOV V5.D[0], V4.D[1]
+	FMOVQ 16(R0), F31
+	VFMLA V31.D2, V4.D2, V1.D2
+	MOVWU 8(R6), R9
+	AND $0xffff, R9, R19
+	FMOVD (R4)(R19<<3), F4
+	LSR $16, R9
+	FMOVD (R4)(R9<<3), F5
+	VMOV V5.D[0], V4.D[1]
+	FMOVQ 32(R0), F31
+	VFMLA V31.D2, V4.D2, V2.D2
+	MOVWU 12(R6), R9
+	AND $0xffff, R9, R19
+	FMOVD (R4)(R19<<3), F4
+	LSR $16, R9
+	FMOVD (R4)(R9<<3), F5
+	VMOV V5.D[0], V4.D[1]
+	FMOVQ 48(R0), F31
+	VFMLA V31.D2, V4.D2, V3.D2
+	PRFM 2048(R0), PLDL1KEEP
+	CMP $24, R2
+	BLT fetched5
+	PRFM 0(R1), PLDL2KEEP
+	PRFM 64(R1), PLDL2KEEP
+	PRFM 128(R1), PLDL2KEEP
+	ADD $192, R1
+	ADD $-24, R2
+
+fetched5:
+	ADD $64, R0
+	ADD $16, R6
+	ADD $-1, R8
+	CMP $1, R8
+	BGE loop3
+
+done4:
+	FMOVQ F0, 0(R3)
+	FMOVQ F1, 16(R3)
+	FMOVQ F2, 32(R3)
+	FMOVQ F3, 48(R3)
+	ADD $4, R5
+	ADD $64, R3
+	ADD $-1, R7
+	CMP $1, R7
+	BGE loop1
+
+done2:
+	RET
+
+// func slicedSumsNEON(dst, x []float64, lengths []int32, indices []uint16)
+TEXT ·slicedSumsNEON(SB), NOSPLIT, $0-96
+	MOVD dst_base+0(FP), R0
+	MOVD x_base+24(FP), R1
+	MOVD lengths_base+48(FP), R2
+	MOVD indices_base+72(FP), R3
+	MOVD lengths_len+56(FP), R4
+	CMP $1, R4
+	BLT done2
+
+loop1:
+	FMOVD 0(R0), F0
+	FMOVD 8(R0), F1
+	FMOVD 16(R0), F2
+	FMOVD 24(R0), F3
+	FMOVD 32(R0), F4
+	FMOVD 40(R0), F5
+	FMOVD 48(R0), F6
+	FMOVD 56(R0), F7
+	MOVW 0(R2), R5
+	CMP $1, R5
+	BLT done4
+
+loop3:
+	MOVWU 0(R3), R6
+	AND $0xffff, R6, R19
+	FMOVD (R1)(R19<<3), F31
+	FADDD F31, F0, F0
+	LSR $16, R6
+	FMOVD (R1)(R6<<3), F31
+	FADDD F31, F1, F1
+	MOVWU 4(R3), R6
+	AND $0xffff, R6, R19
+	FMOVD (R1)(R19<<3), F31
+	FADDD F31, F2, F2
+	LSR $16, R6
+	FMOVD (R1)(R6<<3), F31
+	FADDD F31, F3, F3
+	MOVWU 8(R3), R6
+	AND $0xffff, R6, R19
+	FMOVD (R1)(R19<<3), F31
+	FADDD F31, F4, F4
+	LSR $16, R6
+	FMOVD (R1)(R6<<3), F31
+	FADDD F31, F5, F5
+	MOVWU 12(R3), R6
+	AND $0xffff, R6, R19
+	FMOVD (R1)(R19<<3), F31
+	FADDD F31, F6, F6
+	LSR $16, R6
+	FMOVD (R1)(R6<<3), F31
+	FADDD F31, F7, F7
+	ADD $16, R3
+	ADD $-1, R5
+	CMP $1, R5
+	BGE loop3
+
+done4:
+	FMOVD F0, 0(R0)
+	FMOVD F1, 8(R0)
+	FMOVD F2, 16(R0)
+	FMOVD F3, 24(R0)
+	FMOVD F4, 32(R0)
+	FMOVD F5, 40(R0)
+	FMOVD F6, 48(R0)
+	FMOVD F7, 56(R0)
+	ADD $4, R2
+	ADD $64, R0
+	ADD $-1, R4
+	CMP $1, R4
+	BGE loop1
+
+done2:
+	RET
+
+// func slicedScatterNEON(x, slopes []float64, lengths []int32, indices []uint16, values []float64)
+TEXT ·slicedScatterNEON(SB), NOSPLIT, $0-120
+	MOVD values_base+96(FP), R0
+	MOVD slopes_base+24(FP), R1
+	MOVD x_base+0(FP), R2
+	MOVD lengths_base+48(FP), R3
+	MOVD indices_base+72(FP), R4
+	MOVD lengths_len+56(FP), R5
+	CMP $1, R5
+	BLT done2
+
+loop1:
+	FMOVD 0(R1), F2
+	FMOVD 8(R1), F3
+	FMOVD 16(R1), F4
+	FMOVD 24(R1), F5
+	FMOVD 32(R1), F6
+	FMOVD 40(R1), F7
+	FMOVD 48(R1), F8
+	FMOVD 56(R1), F9
+	MOVW 0(R3), R6
+	CMP $1, R6
+	BLT done4
+
+loop3:
+	MOVWU 0(R4), R7
+	AND $0xffff, R7, R19
+	FMOVD (R2)(R19<<3), F0
+	FMOVD 0(R0), F1
+	FMADDD F1, F0, F2, F0
+	FMOVD F0, (R2)(R19<<3)
+	LSR $16, R7
+	FMOVD (R2)(R7<<3), F0
+	FMOVD 8(R0), F1
+	FMADDD F1, F0, F3, F0
+	FMOVD F0, (R2)(R7<<3)
+	MOVWU 4(R4), R7
+	AND $0xffff, R7, R19
+	FMOVD (R2)(R19<<3), F0
+	FMOVD 16(R0), F1
+	FMADDD F1, F0, F4, F0
+	FMOVD F0, (R2)(R19<<3)
+	LSR $16, R7
+	FMOVD (R2)(R7<<3), F0
+	FMOVD 24(R0), F1
+	FMADDD F1, F0, F5, F0
+	FMOVD F0, (R2)(R7<<3)
+	MOVWU 8(R4), R7
+	AND $0xffff, R7, R19
+	FMOVD (R2)(R19<<3), F0
+	FMOVD 32(R0), F1
+	FMADDD F1, F0, F6, F0
+	FMOVD F0, (R2)(R19<<3)
+	LSR $16, R7
+	FMOVD (R2)(R7<<3), F0
+	FMOVD 40(R0), F1
+	FMADDD F1, F0, F7, F0
+	FMOVD F0, (R2)(R7<<3)
+	MOVWU 12(R4), R7
+	AND $0xffff, R7, R19
+	FMOVD (R2)(R19<<3), F0
+	FMOVD 48(R0), F1
+	FMADDD F1, F0, F8, F0
+	FMOVD F0, (R2)(R19<<3)
+	LSR $16, R7
+	FMOVD (R2)(R7<<3), F0
+	FMOVD 56(R0), F1
+	FMADDD F1, F0, F9, F0
+	FMOVD F0, (R2)(R7<<3)
+	ADD $64, R0
+	ADD $16, R4
+	ADD $-1, R6
+	CMP $1, R6
+	BGE loop3
+
+done4:
+	ADD $4, R3
+	ADD $64, R1
+	ADD $-1, R5
+	CMP $1, R5
+	BGE loop1
+
+done2:
+	RET
+
+// func gatherNEON(dst, x []float64, indices []int32)
+TEXT ·gatherNEON(SB), NOSPLIT, $0-72
+	MOVD dst_base+0(FP), R0
+	MOVD x_base+24(FP), R1
+	MOVD indices_base+48(FP), R2
+	MOVD indices_len+56(FP), R3
+	CMP $8, R3
+	BLT done2
+
+loop1:
+	MOVW 0(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD F0, 0(R0)
+	MOVW 4(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD F0, 8(R0)
+	MOVW 8(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD F0, 16(R0)
+	MOVW 12(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD F0, 24(R0)
+	MOVW 16(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD F0, 32(R0)
+	MOVW 20(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD F0, 40(R0)
+	MOVW 24(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD F0, 48(R0)
+	MOVW 28(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD F0, 56(R0)
+	ADD $32, R2
+	ADD $64, R0
+	ADD $-8, R3
+	CMP $8, R3
+	BGE loop1
+
+done2:
+	CMP $1, R3
+	BLT done4
+
+loop3:
+	MOVW 0(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD F0, 0(R0)
+	ADD $4, R2
+	ADD $8, R0
+	ADD $-1, R3
+	CMP $1, R3
+	BGE loop3
+
+done4:
+	RET
+
+// func scatterNEON(dst, x []float64, indices []int32, scale float64)
+TEXT ·scatterNEON(SB), NOSPLIT, $0-80
+	FMOVD scale+72(FP), F2
+	VDUP V2.D[0], V2.D2
+	MOVD x_base+24(FP), R0
+	MOVD dst_base+0(FP), R1
+	MOVD indices_base+48(FP), R2
+	MOVD indices_len+56(FP), R3
+	CMP $8, R3
+	BLT done2
+
+loop1:
+	MOVW 0(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD 0(R0), F1
+	FMADDD F1, F0, F2, F0
+	FMOVD F0, (R1)(R4<<3)
+	MOVW 4(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD 8(R0), F1
+	FMADDD F1, F0, F2, F0
+	FMOVD F0, (R1)(R4<<3)
+	MOVW 8(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD 16(R0), F1
+	FMADDD F1, F0, F2, F0
+	FMOVD F0, (R1)(R4<<3)
+	MOVW 12(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD 24(R0), F1
+	FMADDD F1, F0, F2, F0
+	FMOVD F0, (R1)(R4<<3)
+	MOVW 16(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD 32(R0), F1
+	FMADDD F1, F0, F2, F0
+	FMOVD F0, (R1)(R4<<3)
+	MOVW 20(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD 40(R0), F1
+	FMADDD F1, F0, F2, F0
+	FMOVD F0, (R1)(R4<<3)
+	MOVW 24(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD 48(R0), F1
+	FMADDD F1, F0, F2, F0
+	FMOVD F0, (R1)(R4<<3)
+	MOVW 28(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD 56(R0), F1
+	FMADDD F1, F0, F2, F0
+	FMOVD F0, (R1)(R4<<3)
+	ADD $32, R2
+	ADD $64, R0
+	ADD $-8, R3
+	CMP $8, R3
+	BGE loop1
+
+done2:
+	CMP $1, R3
+	BLT done4
+
+loop3:
+	MOVW 0(R2), R4
+	FMOVD (R1)(R4<<3), F0
+	FMOVD 0(R0), F1
+	FMADDD F1, F0, F2, F0
+	FMOVD F0, (R1)(R4<<3)
+	ADD $4, R2
+	ADD $8, R0
+	ADD $-1, R3
+	CMP $1, R3
+	BGE loop3
+
+done4:
+	RET
+
+// func rowDotsNEON(z, x []float64, order []int32, starts []int, indices []int32, values []float64, base float64, square bool)
+TEXT ·rowDotsNEON(SB), NOSPLIT, $0-153
+	MOVD values_len+128(FP), R0
+	CMP $1, R0
+	BLT else1
+	MOVBU square+152(FP), R0
+	CMP $1, R0
+	BLT else3
+	MOVD z_base+0(FP), R0
+	MOVD x_base+24(FP), R1
+	FMOVD base+144(FP), F0
+	VDUP V0.D[0], V0.D2
+	MOVD indices_base+96(FP), R2
+	MOVD values_base+120(FP), R3
+	MOVD starts_base+72(FP), R5
+	MOVD order_base+48(FP), R6
+	MOVD order_len+56(FP), R8
+	CMP $1, R8
+	BLT done6
+
+loop5:
+	MOVW 0(R6), R7
+	ADD $4, R6
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	ADD R7<<3, R5, R11
+	MOVD 0(R11), R4
+	MOVD 8(R11), R10
+	SUB R4, R10
+	CMP $8, R10
+	BLT done8
+
+loop7:
+	ADD R4<<2, R2, R11
+	ADD R4<<3, R3, R12
+	MOVWU 0(R11), R9
+	FMOVD (R1)(R9<<3), F3
+	MOVWU 4(R11), R9
+	FMOVD (R1)(R9<<3), F31
+	VMOV V31.D[0], V3.D[1]
+	FMOVQ 0(R12), F4
+	WORD $0x6e64dc84 // fmul v4.2d, v4.2d, v4.2d
+	VFMLA V4.D2, V3.D2, V1.D2
+	MOVWU 8(R11), R9
+	FMOVD (R1)(R9<<3), F3
+	MOVWU 12(R11), R9
+	FMOVD (R1)(R9<<3), F31
+	VMOV V31.D[0], V3.D[1]
+	FMOVQ 16(R12), F4
+	WORD $0x6e64dc84 // fmul v4.2d, v4.2d, v4.2d
+	VFMLA V4.D2, V3.D2, V2.D2
+	ADD $4, R4
+	ADD R4<<2, R2, R11
+	ADD R4<<3, R3, R12
+	MOVWU 0(R11), R9
+	FMOVD (R1)(R9<<3), F3
+	MOVWU 4(R11), R9
+	FMOVD (R1)(R9<<3), F31
+	VMOV V31.D[0], V3.D[1]
+	FMOVQ 0(R12), F4
+	WORD $0x6e64dc84 // fmul v4.2d, v4.2d, v4.2d
+	VFMLA V4.D2, V3.D2, V1.D2
+	MOVWU 8(R11), R9
+	FMOVD (R1)(R9<<3), F3
+	MOVWU 12(R11), R9
+	FMOVD (R1)(R9<<3), F31
+	VMOV V31.D[0], V3.D[1]
+	FMOVQ 16(R12), F4
+	WORD $0x6e64dc84 // fmul v4.2d, v4.2d, v4.2d
+	VFMLA V4.D2, V3.D2, V2.D2
+	ADD $4, R4
+	ADD $-8, R10
+	CMP $8, R10
+	BGE loop7
+
+done8:
+	TST $4, R10
+	BEQ skip9
+	ADD R4<<2, R2, R11
+	ADD R4<<3, R3, R12
+	MOVWU 0(R11), R9
+	FMOVD (R1)(R9<<3), F3
+	MOVWU 4(R11), R9
+	FMOVD (R1)(R9<<3), F31
+	VMOV V31.D[0], V3.D[1]
+	FMOVQ 0(R12), F4
+	WORD $0x6e64dc84 // fmul v4.2d, v4.2d, v4.2d
+	VFMLA V4.D2, V3.D2, V1.D2
+	MOVWU 8(R11), R9
+	FMOVD (R1)(R9<<3), F3
+	MOVWU 12(R11), R9
+	FMOVD (R1)(R9<<3), F31
+	VMOV V31.D[0], V3.D[1]
+	FMOVQ 16(R12), F4
+	WORD $0x6e64dc84 // fmul v4.2d, v4.2d, v4.2d
+	VFMLA V4.D2, V3.D2, V2.D2
+	ADD $4, R4
+
+skip9:
+	TST $2, R10
+	BEQ skip10
+	ADD R4<<2, R2, R11
+	ADD R4<<3, R3, R12
+	MOVWU 0(R11), R9
+	FMOVD (R1)(R9<<3), F3
+	MOVWU 4(R11), R9
+	FMOVD (R1)(R9<<3), F31
+	VMOV V31.D[0], V3.D[1]
+	FMOVQ 0(R12), F4
+	WORD $0x6e64dc84 // fmul v4.2d, v4.2d, v4.2d
+	VFMLA V4.D2, V3.D2, V2.D2
+	ADD $2, R4
+
+skip10:
+	TST $1, R10
+	BEQ skip11
+	ADD R4<<2, R2, R11
+	ADD R4<<3, R3, R12
+	MOVWU 0(R11), R9
+	FMOVD (R1)(R9<<3), F3
+	FMOVD 0(R12), F4
+	WORD $0x6e64dc84 // fmul v4.2d, v4.2d, v4.2d
+	VFMLA V4.D2, V3.D2, V1.D2
+	ADD $1, R4
+
+skip11:
+	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
+	VDUP V1.D[1], V4.D2
+	FADDD F0, F1, F1
+	FADDD F4, F1, F1
+	FMOVD F1, (R0)(R7<<3)
+	ADD $-1, R8
+	CMP $1, R8
+	BGE loop5
+
+done6:
+	B done4
+
+else3:
+	MOVD z_base+0(FP), R0
+	MOVD x_base+24(FP), R1
+	FMOVD base+144(FP), F0
+	VDUP V0.D[0], V0.D2
+	MOVD indices_base+96(FP), R2
+	MOVD values_base+120(FP), R3
+	MOVD starts_base+72(FP), R5
+	MOVD order_base+48(FP), R6
+	MOVD order_len+56(FP), R8
+	CMP $1, R8
+	BLT done13
+
+loop12:
+	MOVW 0(R6), R7
+	ADD $4, R6
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	ADD R7<<3, R5, R11
+	MOVD 0(R11), R4
+	MOVD 8(R11), R10
+	SUB R4, R10
+	CMP $8, R10
+	BLT done15
+
+loop14:
+	ADD R4<<2, R2, R11
+	ADD R4<<3, R3, R12
+	MOVWU 0(R11), R9
+	FMOVD (R1)(R9<<3), F3
+	MOVWU 4(R11), R9
+	FMOVD (R1)(R9<<3), F31
+	VMOV V31.D[0], V3.D[1]
+	FMOVQ 0(R12), F4
+	VFMLA V4.D2, V3.D2, V1.D2
+	MOVWU 8(R11), R9
+	FMOVD (R1)(R9<<3), F3
+	MOVWU 12(R11), R9
+	FMOVD (R1)(R9<<3), F31
+	VMOV V31.D[0], V3.D[1]
+	FMOVQ 16(R12), F4
+	VFMLA V4.D2, V3.D2, V2.D2
+	ADD $4, R4
+	ADD R4<<2, R2, R11
+	ADD R4<<3, R3, R12
+	MOVWU 0(R11), R9
+	FMOVD (R1)(R9<<3), F3
+	MOVWU 4(R11), R9
+	FMOVD (R1)(R9<<3), F31
+	VMOV V31.D[0], V3.D[1]
+	FMOVQ 0(R12), F4
+	VFMLA V4.D2, V3.D2, V1.D2
+	MOVWU 8(R11), R9
+	FMOVD (R1)(R9<<3), F3
+	MOVWU 12(R11), R9
+	FMOVD (R1)(R9<<3), F31
+	VMOV V31.D[0], V3.D[1]
+	FMOVQ 16(R12), F4
+	VFMLA V4.D2, V3.D2, V2.D2
+	ADD $4, R4
+	ADD $-8, R10
+	CMP $8, R10
+	BGE loop14
+
+done15:
+	TST $4, R10
+	BEQ skip16
+	ADD R4<<2, R2, R11
+	ADD R4<<3, R3, R12
+	MOVWU 0(R11), R9
+	FMOVD (R1)(R9<<3), F3
+	MOVWU 4(R11), R9
+	FMOVD (R1)(R9<<3), F31
+	VMOV V31.D[0], V3.D[1]
+	FMOVQ 0(R12), F4
+	VFMLA V4.D2, V3.D2, V1.D2
+	MOVWU 8(R11), R9
+	FMOVD (R1)(R9<<3), F3
+	MOVWU 12(R11), R9
+	FMOVD (R1)(R9<<3), F31
+	VMOV V31.D[0], V3.D[1]
+	FMOVQ 16(R12), F4
+	VFMLA V4.D2, V3.D2, V2.D2
+	ADD $4, R4
+
+skip16:
+	TST $2, R10
+	BEQ skip17
+	ADD R4<<2, R2, R11
+	ADD R4<<3, R3, R12
+	MOVWU 0(R11), R9
+	FMOVD (R1)(R9<<3), F3
+	MOVWU 4(R11), R9
+	FMOVD (R1)(R9<<3), F31
+	VMOV V31.D[0], V3.D[1]
+	FMOVQ 0(R12), F4
+	VFMLA V4.D2, V3.D2, V2.D2
+	ADD $2, R4
+
+skip17:
+	TST $1, R10
+	BEQ skip18
+	ADD R4<<2, R2, R11
+	ADD R4<<3, R3, R12
+	MOVWU 0(R11), R9
+	FMOVD (R1)(R9<<3), F3
+	FMOVD 0(R12), F4
+	VFMLA V4.D2, V3.D2, V1.D2
+	ADD $1, R4
+
+skip18:
+	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
+	VDUP V1.D[1], V4.D2
+	FADDD F0, F1, F1
+	FADDD F4, F1, F1
+	FMOVD F1, (R0)(R7<<3)
+	ADD $-1, R8
+	CMP $1, R8
+	BGE loop12
+
+done13:
+
+done4:
+	B done2
+
+else1:
+	MOVD z_base+0(FP), R0
+	MOVD x_base+24(FP), R1
+	FMOVD base+144(FP), F0
+	VDUP V0.D[0], V0.D2
+	MOVD indices_base+96(FP), R2
+	MOVD values_base+120(FP), R3
+	MOVD starts_base+72(FP), R5
+	MOVD order_base+48(FP), R6
+	MOVD order_len+56(FP), R8
+	CMP $1, R8
+	BLT done20
+
+loop19:
+	MOVW 0(R6), R7
+	ADD $4, R6
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	ADD R7<<3, R5, R11
+	MOVD 0(R11), R4
+	MOVD 8(R11), R10
+	SUB R4, R10
+	CMP $8, R10
+	BLT done22
+
+loop21:
+	ADD R4<<2, R2, R11
+	MOVWU 0(R11), R9
+	FMOVD (R1)(R9<<3), F3
+	MOVWU 4(R11), R9
+	FMOVD (R1)(R9<<3), F31
+	VMOV V31.D[0], V3.D[1]
+	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
+	MOVWU 8(R11), R9
+	FMOVD (R1)(R9<<3), F3
+	MOVWU 12(R11), R9
+	FMOVD (R1)(R9<<3), F31
+	VMOV V31.D[0], V3.D[1]
+	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
+	ADD $4, R4
+	ADD R4<<2, R2, R11
+	MOVWU 0(R11), R9
+	FMOVD (R1)(R9<<3), F3
+	MOVWU 4(R11), R9
+	FMOVD (R1)(R9<<3), F31
+	VMOV V31.D[0], V3.D[1]
+	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
+	MOVWU 8(R11), R9
+	FMOVD (R1)(R9<<3), F3
+	MOVWU 12(R11), R9
+	FMOVD (R1)(R9<<3), F31
+	VMOV V31.D[0], V3.D[1]
+	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
+	ADD $4, R4
+	ADD $-8, R10
+	CMP $8, R10
+	BGE loop21
+
+done22:
+	TST $4, R10
+	BEQ skip23
+	ADD R4<<2, R2, R11
+	MOVWU 0(R11), R9
+	FMOVD (R1)(R9<<3), F3
+	MOVWU 4(R11), R9
+	FMOVD (R1)(R9<<3), F31
+	VMOV V31.D[0], V3.D[1]
+	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
+	MOVWU 8(R11), R9
+	FMOVD (R1)(R9<<3), F3
+	MOVWU 12(R11), R9
+	FMOVD (R1)(R9<<3), F31
+	VMOV V31.D[0], V3.D[1]
+	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
+	ADD $4, R4
+
+skip23:
+	TST $2, R10
+	BEQ skip24
+	ADD R4<<2, R2, R11
+	MOVWU 0(R11), R9
+	FMOVD (R1)(R9<<3), F3
+	MOVWU 4(R11), R9
+	FMOVD (R1)(R9<<3), F31
+	VMOV V31.D[0], V3.D[1]
+	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
+	ADD $2, R4
+
+skip24:
+	TST $1, R10
+	BEQ skip25
+	ADD R4<<2, R2, R11
+	MOVWU 0(R11), R9
+	FMOVD (R1)(R9<<3), F3
+	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
+	ADD $1, R4
+
+skip25:
+	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
+	VDUP V1.D[1], V4.D2
+	FADDD F0, F1, F1
+	FADDD F4, F1, F1
+	FMOVD F1, (R0)(R7<<3)
+	ADD $-1, R8
+	CMP $1, R8
+	BGE loop19
+
+done20:
+
+done2:
+	RET
+
+// func rowScatterNEON(g, w []float64, order []int32, starts []int, indices []int32, values []float64, square bool)
+TEXT ·rowScatterNEON(SB), NOSPLIT, $0-145
+	MOVD values_len+128(FP), R0
+	CMP $1, R0
+	BLT else1
+	MOVBU square+144(FP), R0
+	CMP $1, R0
+	BLT else3
+	MOVD g_base+0(FP), R0
+	MOVD w_base+24(FP), R1
+	MOVD indices_base+96(FP), R2
+	MOVD values_base+120(FP), R3
+	MOVD starts_base+72(FP), R5
+	MOVD order_base+48(FP), R6
+	MOVD order_len+56(FP), R8
+	CMP $1, R8
+	BLT done6
+
+loop5:
+	MOVW 0(R6), R7
+	ADD $4, R6
+	FMOVD (R1)(R7<<3), F0
+	ADD R7<<3, R5, R10
+	MOVD 0(R10), R4
+	MOVD 8(R10), R9
+	SUB R4, R9
+	CMP $8, R9
+	BLT done8
+
+loop7:
+	ADD R4<<2, R2, R10
+	ADD R4<<3, R3, R11
+	MOVWU 0(R10), R12
+	MOVWU 4(R10), R13
+	MOVWU 8(R10), R14
+	MOVWU 12(R10), R7
+	FMOVD 0(R11), F1
+	FMULD F1, F1, F1
+	FMOVD (R0)(R12<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R12<<3)
+	FMOVD 8(R11), F1
+	FMULD F1, F1, F1
+	FMOVD (R0)(R13<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R13<<3)
+	FMOVD 16(R11), F1
+	FMULD F1, F1, F1
+	FMOVD (R0)(R14<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R14<<3)
+	FMOVD 24(R11), F1
+	FMULD F1, F1, F1
+	FMOVD (R0)(R7<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R7<<3)
+	ADD $4, R4
+	ADD R4<<2, R2, R10
+	ADD R4<<3, R3, R11
+	MOVWU 0(R10), R12
+	MOVWU 4(R10), R13
+	MOVWU 8(R10), R14
+	MOVWU 12(R10), R7
+	FMOVD 0(R11), F1
+	FMULD F1, F1, F1
+	FMOVD (R0)(R12<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R12<<3)
+	FMOVD 8(R11), F1
+	FMULD F1, F1, F1
+	FMOVD (R0)(R13<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R13<<3)
+	FMOVD 16(R11), F1
+	FMULD F1, F1, F1
+	FMOVD (R0)(R14<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R14<<3)
+	FMOVD 24(R11), F1
+	FMULD F1, F1, F1
+	FMOVD (R0)(R7<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R7<<3)
+	ADD $4, R4
+	ADD $-8, R9
+	CMP $8, R9
+	BGE loop7
+
+done8:
+	TST $4, R9
+	BEQ skip9
+	ADD R4<<2, R2, R10
+	ADD R4<<3, R3, R11
+	MOVWU 0(R10), R12
+	MOVWU 4(R10), R13
+	MOVWU 8(R10), R14
+	MOVWU 12(R10), R7
+	FMOVD 0(R11), F1
+	FMULD F1, F1, F1
+	FMOVD (R0)(R12<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R12<<3)
+	FMOVD 8(R11), F1
+	FMULD F1, F1, F1
+	FMOVD (R0)(R13<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R13<<3)
+	FMOVD 16(R11), F1
+	FMULD F1, F1, F1
+	FMOVD (R0)(R14<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R14<<3)
+	FMOVD 24(R11), F1
+	FMULD F1, F1, F1
+	FMOVD (R0)(R7<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R7<<3)
+	ADD $4, R4
+
+skip9:
+	TST $2, R9
+	BEQ skip10
+	ADD R4<<2, R2, R10
+	ADD R4<<3, R3, R11
+	MOVWU 0(R10), R12
+	MOVWU 4(R10), R13
+	FMOVD 0(R11), F1
+	FMULD F1, F1, F1
+	FMOVD (R0)(R12<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R12<<3)
+	FMOVD 8(R11), F1
+	FMULD F1, F1, F1
+	FMOVD (R0)(R13<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R13<<3)
+	ADD $2, R4
+
+skip10:
+	TST $1, R9
+	BEQ skip11
+	ADD R4<<2, R2, R10
+	ADD R4<<3, R3, R11
+	MOVWU 0(R10), R12
+	FMOVD 0(R11), F1
+	FMULD F1, F1, F1
+	FMOVD (R0)(R12<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R12<<3)
+	ADD $1, R4
+
+skip11:
+	ADD $-1, R8
+	CMP $1, R8
+	BGE loop5
+
+done6:
+	B done4
+
+else3:
+	MOVD g_base+0(FP), R0
+	MOVD w_base+24(FP), R1
+	MOVD indices_base+96(FP), R2
+	MOVD values_base+120(FP), R3
+	MOVD starts_base+72(FP), R5
+	MOVD order_base+48(FP), R6
+	MOVD order_len+56(FP), R8
+	CMP $1, R8
+	BLT done13
+
+loop12:
+	MOVW 0(R6), R7
+	ADD $4, R6
+	FMOVD (R1)(R7<<3), F0
+	ADD R7<<3, R5, R10
+	MOVD 0(R10), R4
+	MOVD 8(R10), R9
+	SUB R4, R9
+	CMP $8, R9
+	BLT done15
+
+loop14:
+	ADD R4<<2, R2, R10
+	ADD R4<<3, R3, R11
+	MOVWU 0(R10), R12
+	MOVWU 4(R10), R13
+	MOVWU 8(R10), R14
+	MOVWU 12(R10), R7
+	FMOVD 0(R11), F1
+	FMOVD (R0)(R12<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R12<<3)
+	FMOVD 8(R11), F1
+	FMOVD (R0)(R13<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R13<<3)
+	FMOVD 16(R11), F1
+	FMOVD (R0)(R14<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R14<<3)
+	FMOVD 24(R11), F1
+	FMOVD (R0)(R7<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R7<<3)
+	ADD $4, R4
+	ADD R4<<2, R2, R10
+	ADD R4<<3, R3, R11
+	MOVWU 0(R10), R12
+	MOVWU 4(R10), R13
+	MOVWU 8(R10), R14
+	MOVWU 12(R10), R7
+	FMOVD 0(R11), F1
+	FMOVD (R0)(R12<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R12<<3)
+	FMOVD 8(R11), F1
+	FMOVD (R0)(R13<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R13<<3)
+	FMOVD 16(R11), F1
+	FMOVD (R0)(R14<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R14<<3)
+	FMOVD 24(R11), F1
+	FMOVD (R0)(R7<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R7<<3)
+	ADD $4, R4
+	ADD $-8, R9
+	CMP $8, R9
+	BGE loop14
+
+done15:
+	TST $4, R9
+	BEQ skip16
+	ADD R4<<2, R2, R10
+	ADD R4<<3, R3, R11
+	MOVWU 0(R10), R12
+	MOVWU 4(R10), R13
+	MOVWU 8(R10), R14
+	MOVWU 12(R10), R7
+	FMOVD 0(R11), F1
+	FMOVD (R0)(R12<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R12<<3)
+	FMOVD 8(R11), F1
+	FMOVD (R0)(R13<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R13<<3)
+	FMOVD 16(R11), F1
+	FMOVD (R0)(R14<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R14<<3)
+	FMOVD 24(R11), F1
+	FMOVD (R0)(R7<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R7<<3)
+	ADD $4, R4
+
+skip16:
+	TST $2, R9
+	BEQ skip17
+	ADD R4<<2, R2, R10
+	ADD R4<<3, R3, R11
+	MOVWU 0(R10), R12
+	MOVWU 4(R10), R13
+	FMOVD 0(R11), F1
+	FMOVD (R0)(R12<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R12<<3)
+	FMOVD 8(R11), F1
+	FMOVD (R0)(R13<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R13<<3)
+	ADD $2, R4
+
+skip17:
+	TST $1, R9
+	BEQ skip18
+	ADD R4<<2, R2, R10
+	ADD R4<<3, R3, R11
+	MOVWU 0(R10), R12
+	FMOVD 0(R11), F1
+	FMOVD (R0)(R12<<3), F31
+	FMADDD F1, F31, F0, F31
+	FMOVD F31, (R0)(R12<<3)
+	ADD $1, R4
+
+skip18:
+	ADD $-1, R8
+	CMP $1, R8
+	BGE loop12
+
+done13:
+
+done4:
+	B done2
+
+else1:
+	MOVD g_base+0(FP), R0
+	MOVD w_base+24(FP), R1
+	MOVD indices_base+96(FP), R2
+	MOVD values_base+120(FP), R3
+	MOVD starts_base+72(FP), R5
+	MOVD order_base+48(FP), R6
+	MOVD order_len+56(FP), R8
+	CMP $1, R8
+	BLT done20
+
+loop19:
+	MOVW 0(R6), R7
+	ADD $4, R6
+	FMOVD (R1)(R7<<3), F0
+	ADD R7<<3, R5, R10
+	MOVD 0(R10), R4
+	MOVD 8(R10), R9
+	SUB R4, R9
+	CMP $8, R9
+	BLT done22
+
+loop21:
+	ADD R4<<2, R2, R10
+	MOVWU 0(R10), R11
+	MOVWU 4(R10), R12
+	MOVWU 8(R10), R13
+	MOVWU 12(R10), R7
+	FMOVD (R0)(R11<<3), F31
+	FADDD F31, F0, F31
+	FMOVD F31, (R0)(R11<<3)
+	FMOVD (R0)(R12<<3), F31
+	FADDD F31, F0, F31
+	FMOVD F31, (R0)(R12<<3)
+	FMOVD (R0)(R13<<3), F31
+	FADDD F31, F0, F31
+	FMOVD F31, (R0)(R13<<3)
+	FMOVD (R0)(R7<<3), F31
+	FADDD F31, F0, F31
+	FMOVD F31, (R0)(R7<<3)
+	ADD $4, R4
+	ADD R4<<2, R2, R10
+	MOVWU 0(R10), R11
+	MOVWU 4(R10), R12
+	MOVWU 8(R10), R13
+	MOVWU 12(R10), R7
+	FMOVD (R0)(R11<<3), F31
+	FADDD F31, F0, F31
+	FMOVD F31, (R0)(R11<<3)
+	FMOVD (R0)(R12<<3), F31
+	FADDD F31, F0, F31
+	FMOVD F31, (R0)(R12<<3)
+	FMOVD (R0)(R13<<3), F31
+	FADDD F31, F0, F31
+	FMOVD F31, (R0)(R13<<3)
+	FMOVD (R0)(R7<<3), F31
+	FADDD F31, F0, F31
+	FMOVD F31, (R0)(R7<<3)
+	ADD $4, R4
+	ADD $-8, R9
+	CMP $8, R9
+	BGE loop21
+
+done22:
+	TST $4, R9
+	BEQ skip23
+	ADD R4<<2, R2, R10
+	MOVWU 0(R10), R11
+	MOVWU 4(R10), R12
+	MOVWU 8(R10), R13
+	MOVWU 12(R10), R7
+	FMOVD (R0)(R11<<3), F31
+	FADDD F31, F0, F31
+	FMOVD F31, (R0)(R11<<3)
+	FMOVD (R0)(R12<<3), F31
+	FADDD F31, F0, F31
+	FMOVD F31, (R0)(R12<<3)
+	FMOVD (R0)(R13<<3), F31
+	FADDD F31, F0, F31
+	FMOVD F31, (R0)(R13<<3)
+	FMOVD (R0)(R7<<3), F31
+	FADDD F31, F0, F31
+	FMOVD F31, (R0)(R7<<3)
+	ADD $4, R4
+
+skip23:
+	TST $2, R9
+	BEQ skip24
+	ADD R4<<2, R2, R10
+	MOVWU 0(R10), R11
+	MOVWU 4(R10), R12
+	FMOVD (R0)(R11<<3), F31
+	FADDD F31, F0, F31
+	FMOVD F31, (R0)(R11<<3)
+	FMOVD (R0)(R12<<3), F31
+	FADDD F31, F0, F31
+	FMOVD F31, (R0)(R12<<3)
+	ADD $2, R4
+
+skip24:
+	TST $1, R9
+	BEQ skip25
+	ADD R4<<2, R2, R10
+	MOVWU 0(R10), R11
+	FMOVD (R0)(R11<<3), F31
+	FADDD F31, F0, F31
+	FMOVD F31, (R0)(R11<<3)
+	ADD $1, R4
+
+skip25:
+	ADD $-1, R8
+	CMP $1, R8
+	BGE loop19
+
+done20:
+
+done2:
+	RET
+
+// func rowGramNEON(h []float64, stride int, w []float64, order []int32, starts []int, indices []int32, values []float64)
+TEXT ·rowGramNEON(SB), NOSPLIT, $0-152
+	MOVD values_len+136(FP), R0
+	CMP $1, R0
+	BLT else1
+	MOVD order_len+64(FP), R0
+	MOVD indices_base+104(FP), R1
+	CMP $1, R0
+	BLT done4
+
+loop3:
+	MOVD order_base+56(FP), R19
+	ADD R0<<2, R19, R13
+	MOVW -4(R13), R3
+	MOVD w_base+32(FP), R19
+	FMOVD (R19)(R3<<3), F9
+	MOVD starts_base+80(FP), R19
+	MOVD (R19)(R3<<3), R2
+	MOVD starts_base+80(FP), R19
+	ADD R3<<3, R19, R14
+	MOVD 8(R14), R3
+
+group5:
+	CMP R2, R3
+	BEQ done7
+	ADD $-1, R3
+	MOVD values_base+128(FP), R19
+	FMOVD (R19)(R3<<3), F0
+	FMULD F0, F9, F10
+	MOVWU (R1)(R3<<2), R19
+	MOVWU R19, R5
+	MOVD stride+24(FP), R17
+	MUL R17, R19
+	MOVD h_base+0(FP), R17
+	ADD R19<<3, R17, R19
+	FMOVD (R19)(R5<<3), F31
+	FMADDD F0, F31, F10, F31
+	FMOVD F31, (R19)(R5<<3)
+	CMP R2, R3
+	BEQ done7
+	ADD $-1, R3
+	MOVD values_base+128(FP), R19
+	FMOVD (R19)(R3<<3), F1
+	FMULD F1, F9, F10
+	MOVWU (R1)(R3<<2), R19
+	MOVWU R19, R6
+	MOVD stride+24(FP), R17
+	MUL R17, R19
+	MOVD h_base+0(FP), R17
+	ADD R19<<3, R17, R19
+	FMOVD (R19)(R5<<3), F31
+	FMADDD F0, F31, F10, F31
+	FMOVD F31, (R19)(R5<<3)
+	FMOVD (R19)(R6<<3), F31
+	FMADDD F1, F31, F10, F31
+	FMOVD F31, (R19)(R6<<3)
+	CMP R2, R3
+	BEQ done7
+	ADD $-1, R3
+	MOVD values_base+128(FP), R19
+	FMOVD (R19)(R3<<3), F2
+	FMULD F2, F9, F10
+	MOVWU (R1)(R3<<2), R19
+	MOVWU R19, R7
+	MOVD stride+24(FP), R17
+	MUL R17, R19
+	MOVD h_base+0(FP), R17
+	ADD R19<<3, R17, R19
+	FMOVD (R19)(R5<<3), F31
+	FMADDD F0, F31, F10, F31
+	FMOVD F31, (R19)(R5<<3)
+	FMOVD (R19)(R6<<3), F31
+	FMADDD F1, F31, F10, F31
+	FMOVD F31, (R19)(R6<<3)
+	FMOVD (R19)(R7<<3), F31
+	FMADDD F2, F31, F10, F31
+	FMOVD F31, (R19)(R7<<3)
+	CMP R2, R3
+	BEQ done7
+	ADD $-1, R3
+	MOVD values_base+128(FP), R19
+	FMOVD (R19)(R3<<3), F3
+	FMULD F3, F9, F10
+	MOVWU (R1)(R3<<2), R19
+	MOVWU R19, R8
+	MOVD stride+24(FP), R17
+	MUL R17, R19
+	MOVD h_base+0(FP), R17
+	ADD R19<<3, R17, R19
+	FMOVD (R19)(R5<<3), F31
+	FMADDD F0, F31, F10, F31
+	FMOVD F31, (R19)(R5<<3)
+	FMOVD (R19)(R6<<3), F31
+	FMADDD F1, F31, F10, F31
+	FMOVD F31, (R19)(R6<<3)
+	FMOVD (R19)(R7<<3), F31
+	FMADDD F2, F31, F10, F31
+	FMOVD F31, (R19)(R7<<3)
+	FMOVD (R19)(R8<<3), F31
+	FMADDD F3, F31, F10, F31
+	FMOVD F31, (R19)(R8<<3)
+	CMP R2, R3
+	BEQ done7
+	ADD $-1, R3
+	MOVD values_base+128(FP), R19
+	FMOVD (R19)(R3<<3), F4
+	FMULD F4, F9, F10
+	MOVWU (R1)(R3<<2), R19
+	MOVWU R19, R9
+	MOVD stride+24(FP), R17
+	MUL R17, R19
+	MOVD h_base+0(FP), R17
+	ADD R19<<3, R17, R19
+	FMOVD (R19)(R5<<3), F31
+	FMADDD F0, F31, F10, F31
+	FMOVD F31, (R19)(R5<<3)
+	FMOVD (R19)(R6<<3), F31
+	FMADDD F1, F31, F10, F31
+	FMOVD F31, (R19)(R6<<3)
+	FMOVD (R19)(R7<<3), F31
+	FMADDD F2, F31, F10, F31
+	FMOVD F31, (R19)(R7<<3)
+	FMOVD (R19)(R8<<3), F31
+	FMADDD F3, F31, F10, F31
+	FMOVD F31, (R19)(R8<<3)
+	FMOVD (R19)(R9<<3), F31
+	FMADDD F4, F31, F10, F31
+	FMOVD F31, (R19)(R9<<3)
+	CMP R2, R3
+	BEQ done7
+	ADD $-1, R3
+	MOVD values_base+128(FP), R19
+	FMOVD (R19)(R3<<3), F5
+	FMULD F5, F9, F10
+	MOVWU (R1)(R3<<2), R19
+	MOVWU R19, R10
+	MOVD stride+24(FP), R17
+	MUL R17, R19
+	MOVD h_base+0(FP), R17
+	ADD R19<<3, R17, R19
+	FMOVD (R19)(R5<<3), F31
+	FMADDD F0, F31, F10, F31
+	FMOVD F31, (R19)(R5<<3)
+	FMOVD (R19)(R6<<3), F31
+	FMADDD F1, F31, F10, F31
+	FMOVD F31, (R19)(R6<<3)
+	FMOVD (R19)(R7<<3), F31
+	FMADDD F2, F31, F10, F31
+	FMOVD F31, (R19)(R7<<3)
+	FMOVD (R19)(R8<<3), F31
+	FMADDD F3, F31, F10, F31
+	FMOVD F31, (R19)(R8<<3)
+	FMOVD (R19)(R9<<3), F31
+	FMADDD F4, F31, F10, F31
+	FMOVD F31, (R19)(R9<<3)
+	FMOVD (R19)(R10<<3), F31
+	FMADDD F5, F31, F10, F31
+	FMOVD F31, (R19)(R10<<3)
+	CMP R2, R3
+	BEQ done7
+	ADD $-1, R3
+	MOVD values_base+128(FP), R19
+	FMOVD (R19)(R3<<3), F6
+	FMULD F6, F9, F10
+	MOVWU (R1)(R3<<2), R19
+	MOVWU R19, R11
+	MOVD stride+24(FP), R17
+	MUL R17, R19
+	MOVD h_base+0(FP), R17
+	ADD R19<<3, R17, R19
+	FMOVD (R19)(R5<<3), F31
+	FMADDD F0, F31, F10, F31
+	FMOVD F31, (R19)(R5<<3)
+	FMOVD (R19)(R6<<3), F31
+	FMADDD F1, F31, F10, F31
+	FMOVD F31, (R19)(R6<<3)
+	FMOVD (R19)(R7<<3), F31
+	FMADDD F2, F31, F10, F31
+	FMOVD F31, (R19)(R7<<3)
+	FMOVD (R19)(R8<<3), F31
+	FMADDD F3, F31, F10, F31
+	FMOVD F31, (R19)(R8<<3)
+	FMOVD (R19)(R9<<3), F31
+	FMADDD F4, F31, F10, F31
+	FMOVD F31, (R19)(R9<<3)
+	FMOVD (R19)(R10<<3), F31
+	FMADDD F5, F31, F10, F31
+	FMOVD F31, (R19)(R10<<3)
+	FMOVD (R19)(R11<<3), F31
+	FMADDD F6, F31, F10, F31
+	FMOVD F31, (R19)(R11<<3)
+	CMP R2, R3
+	BEQ done7
+	ADD $-1, R3
+	MOVD values_base+128(FP), R19
+	FMOVD (R19)(R3<<3), F7
+	FMULD F7, F9, F10
+	MOVWU (R1)(R3<<2), R19
+	MOVWU R19, R12
+	MOVD stride+24(FP), R17
+	MUL R17, R19
+	MOVD h_base+0(FP), R17
+	ADD R19<<3, R17, R19
+	FMOVD (R19)(R5<<3), F31
+	FMADDD F0, F31, F10, F31
+	FMOVD F31, (R19)(R5<<3)
+	FMOVD (R19)(R6<<3), F31
+	FMADDD F1, F31, F10, F31
+	FMOVD F31, (R19)(R6<<3)
+	FMOVD (R19)(R7<<3), F31
+	FMADDD F2, F31, F10, F31
+	FMOVD F31, (R19)(R7<<3)
+	FMOVD (R19)(R8<<3), F31
+	FMADDD F3, F31, F10, F31
+	FMOVD F31, (R19)(R8<<3)
+	FMOVD (R19)(R9<<3), F31
+	FMADDD F4, F31, F10, F31
+	FMOVD F31, (R19)(R9<<3)
+	FMOVD (R19)(R10<<3), F31
+	FMADDD F5, F31, F10, F31
+	FMOVD F31, (R19)(R10<<3)
+	FMOVD (R19)(R11<<3), F31
+	FMADDD F6, F31, F10, F31
+	FMOVD F31, (R19)(R11<<3)
+	FMOVD (R19)(R12<<3), F31
+	FMADDD F7, F31, F10, F31
+	FMOVD F31, (R19)(R12<<3)
+	MOVD R3, R4
+
+before6:
+	CMP R2, R4
+	BEQ group5
+	ADD $-1, R4
+	MOVD values_base+128(FP), R19
+	FMOVD (R19)(R4<<3), F8
+	FMULD F8, F9, F10
+	MOVWU (R1)(R4<<2), R19
+	MOVD stride+24(FP), R17
+	MUL R17, R19
+	MOVD h_base+0(FP), R17
+	ADD R19<<3, R17, R19
+	FMOVD (R19)(R5<<3), F31
+	FMADDD F0, F31, F10, F31
+	FMOVD F31, (R19)(R5<<3)
+	FMOVD (R19)(R6<<3), F31
+	FMADDD F1, F31, F10, F31
+	FMOVD F31, (R19)(R6<<3)
+	FMOVD (R19)(R7<<3), F31
+	FMADDD F2, F31, F10, F31
+	FMOVD F31, (R19)(R7<<3)
+	FMOVD (R19)(R8<<3), F31
+	FMADDD F3, F31, F10, F31
+	FMOVD F31, (R19)(R8<<3)
+	FMOVD (R19)(R9<<3), F31
+	FMADDD F4, F31, F10, F31
+	FMOVD F31, (R19)(R9<<3)
+	FMOVD (R19)(R10<<3), F31
+	FMADDD F5, F31, F10, F31
+	FMOVD F31, (R19)(R10<<3)
+	FMOVD (R19)(R11<<3), F31
+	FMADDD F6, F31, F10, F31
+	FMOVD F31, (R19)(R11<<3)
+	FMOVD (R19)(R12<<3), F31
+	FMADDD F7, F31, F10, F31
+	FMOVD F31, (R19)(R12<<3)
+	B before6
+
+done7:
+	ADD $-1, R0
+	CMP $1, R0
+	BGE loop3
+
+done4:
+	B done2
+
+else1:
+	MOVD order_len+64(FP), R0
+	MOVD indices_base+104(FP), R1
+	CMP $1, R0
+	BLT done9
+
+loop8:
+	MOVD order_base+56(FP), R19
+	ADD R0<<2, R19, R13
+	MOVW -4(R13), R3
+	MOVD w_base+32(FP), R19
+	FMOVD (R19)(R3<<3), F9
+	MOVD starts_base+80(FP), R19
+	MOVD (R19)(R3<<3), R2
+	MOVD starts_base+80(FP), R19
+	ADD R3<<3, R19, R14
+	MOVD 8(R14), R3
+
+group10:
+	CMP R2, R3
+	BEQ done12
+	ADD $-1, R3
+	MOVWU (R1)(R3<<2), R19
+	MOVWU R19, R5
+	MOVD stride+24(FP), R17
+	MUL R17, R19
+	MOVD h_base+0(FP), R17
+	ADD R19<<3, R17, R19
+	FMOVD (R19)(R5<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R5<<3)
+	CMP R2, R3
+	BEQ done12
+	ADD $-1, R3
+	MOVWU (R1)(R3<<2), R19
+	MOVWU R19, R6
+	MOVD stride+24(FP), R17
+	MUL R17, R19
+	MOVD h_base+0(FP), R17
+	ADD R19<<3, R17, R19
+	FMOVD (R19)(R5<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R5<<3)
+	FMOVD (R19)(R6<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R6<<3)
+	CMP R2, R3
+	BEQ done12
+	ADD $-1, R3
+	MOVWU (R1)(R3<<2), R19
+	MOVWU R19, R7
+	MOVD stride+24(FP), R17
+	MUL R17, R19
+	MOVD h_base+0(FP), R17
+	ADD R19<<3, R17, R19
+	FMOVD (R19)(R5<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R5<<3)
+	FMOVD (R19)(R6<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R6<<3)
+	FMOVD (R19)(R7<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R7<<3)
+	CMP R2, R3
+	BEQ done12
+	ADD $-1, R3
+	MOVWU (R1)(R3<<2), R19
+	MOVWU R19, R8
+	MOVD stride+24(FP), R17
+	MUL R17, R19
+	MOVD h_base+0(FP), R17
+	ADD R19<<3, R17, R19
+	FMOVD (R19)(R5<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R5<<3)
+	FMOVD (R19)(R6<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R6<<3)
+	FMOVD (R19)(R7<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R7<<3)
+	FMOVD (R19)(R8<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R8<<3)
+	CMP R2, R3
+	BEQ done12
+	ADD $-1, R3
+	MOVWU (R1)(R3<<2), R19
+	MOVWU R19, R9
+	MOVD stride+24(FP), R17
+	MUL R17, R19
+	MOVD h_base+0(FP), R17
+	ADD R19<<3, R17, R19
+	FMOVD (R19)(R5<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R5<<3)
+	FMOVD (R19)(R6<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R6<<3)
+	FMOVD (R19)(R7<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R7<<3)
+	FMOVD (R19)(R8<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R8<<3)
+	FMOVD (R19)(R9<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R9<<3)
+	CMP R2, R3
+	BEQ done12
+	ADD $-1, R3
+	MOVWU (R1)(R3<<2), R19
+	MOVWU R19, R10
+	MOVD stride+24(FP), R17
+	MUL R17, R19
+	MOVD h_base+0(FP), R17
+	ADD R19<<3, R17, R19
+	FMOVD (R19)(R5<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R5<<3)
+	FMOVD (R19)(R6<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R6<<3)
+	FMOVD (R19)(R7<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R7<<3)
+	FMOVD (R19)(R8<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R8<<3)
+	FMOVD (R19)(R9<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R9<<3)
+	FMOVD (R19)(R10<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R10<<3)
+	CMP R2, R3
+	BEQ done12
+	ADD $-1, R3
+	MOVWU (R1)(R3<<2), R19
+	MOVWU R19, R11
+	MOVD stride+24(FP), R17
+	MUL R17, R19
+	MOVD h_base+0(FP), R17
+	ADD R19<<3, R17, R19
+	FMOVD (R19)(R5<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R5<<3)
+	FMOVD (R19)(R6<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R6<<3)
+	FMOVD (R19)(R7<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R7<<3)
+	FMOVD (R19)(R8<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R8<<3)
+	FMOVD (R19)(R9<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R9<<3)
+	FMOVD (R19)(R10<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R10<<3)
+	FMOVD (R19)(R11<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R11<<3)
+	CMP R2, R3
+	BEQ done12
+	ADD $-1, R3
+	MOVWU (R1)(R3<<2), R19
+	MOVWU R19, R12
+	MOVD stride+24(FP), R17
+	MUL R17, R19
+	MOVD h_base+0(FP), R17
+	ADD R19<<3, R17, R19
+	FMOVD (R19)(R5<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R5<<3)
+	FMOVD (R19)(R6<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R6<<3)
+	FMOVD (R19)(R7<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R7<<3)
+	FMOVD (R19)(R8<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R8<<3)
+	FMOVD (R19)(R9<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R9<<3)
+	FMOVD (R19)(R10<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R10<<3)
+	FMOVD (R19)(R11<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R11<<3)
+	FMOVD (R19)(R12<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R12<<3)
+	MOVD R3, R4
+
+before11:
+	CMP R2, R4
+	BEQ group10
+	ADD $-1, R4
+	MOVWU (R1)(R4<<2), R19
+	MOVD stride+24(FP), R17
+	MUL R17, R19
+	MOVD h_base+0(FP), R17
+	ADD R19<<3, R17, R19
+	FMOVD (R19)(R5<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R5<<3)
+	FMOVD (R19)(R6<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R6<<3)
+	FMOVD (R19)(R7<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R7<<3)
+	FMOVD (R19)(R8<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R8<<3)
+	FMOVD (R19)(R9<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R9<<3)
+	FMOVD (R19)(R10<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R10<<3)
+	FMOVD (R19)(R11<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R11<<3)
+	FMOVD (R19)(R12<<3), F31
+	FADDD F31, F9, F31
+	FMOVD F31, (R19)(R12<<3)
+	B before11
+
+done12:
+	ADD $-1, R0
+	CMP $1, R0
+	BGE loop8
+
+done9:
+
+done2:
+	RET
+
+// func rowsToPanelNEON(panel, scales []float64, order []int32, starts []int, indices []int32, values []float64)
+TEXT ·rowsToPanelNEON(SB), NOSPLIT, $0-144
+	MOVD values_len+128(FP), R0
+	CMP $1, R0
+	BLT else1
+	MOVD panel_base+0(FP), R0
+	MOVD scales_base+24(FP), R1
+	MOVD indices_base+96(FP), R2
+	MOVD values_base+120(FP), R3
+	MOVD starts_base+72(FP), R5
+	MOVD order_base+48(FP), R6
+	MOVD order_len+56(FP), R8
+	CMP $1, R8
+	BLT done4
+
+loop3:
+	MOVW 0(R6), R7
+	ADD $4, R6
+	FMOVD 0(R1), F0
+	ADD R7<<3, R5, R11
+	MOVD 0(R11), R4
+	MOVD 8(R11), R10
+	SUB R4, R10
+	CMP $8, R10
+	BLT done6
+
+loop5:
+	ADD R4<<2, R2, R11
+	ADD R4<<3, R3, R12
+	MOVWU 0(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD 0(R12), F31
+	FMULD F31, F0, F1
+	FMOVD F1, (R0)(R9<<3)
+	MOVWU 4(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD 8(R12), F31
+	FMULD F31, F0, F1
+	FMOVD F1, (R0)(R9<<3)
+	MOVWU 8(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD 16(R12), F31
+	FMULD F31, F0, F1
+	FMOVD F1, (R0)(R9<<3)
+	MOVWU 12(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD 24(R12), F31
+	FMULD F31, F0, F1
+	FMOVD F1, (R0)(R9<<3)
+	ADD $4, R4
+	ADD R4<<2, R2, R11
+	ADD R4<<3, R3, R12
+	MOVWU 0(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD 0(R12), F31
+	FMULD F31, F0, F1
+	FMOVD F1, (R0)(R9<<3)
+	MOVWU 4(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD 8(R12), F31
+	FMULD F31, F0, F1
+	FMOVD F1, (R0)(R9<<3)
+	MOVWU 8(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD 16(R12), F31
+	FMULD F31, F0, F1
+	FMOVD F1, (R0)(R9<<3)
+	MOVWU 12(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD 24(R12), F31
+	FMULD F31, F0, F1
+	FMOVD F1, (R0)(R9<<3)
+	ADD $4, R4
+	ADD $-8, R10
+	CMP $8, R10
+	BGE loop5
+
+done6:
+	TST $4, R10
+	BEQ skip7
+	ADD R4<<2, R2, R11
+	ADD R4<<3, R3, R12
+	MOVWU 0(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD 0(R12), F31
+	FMULD F31, F0, F1
+	FMOVD F1, (R0)(R9<<3)
+	MOVWU 4(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD 8(R12), F31
+	FMULD F31, F0, F1
+	FMOVD F1, (R0)(R9<<3)
+	MOVWU 8(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD 16(R12), F31
+	FMULD F31, F0, F1
+	FMOVD F1, (R0)(R9<<3)
+	MOVWU 12(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD 24(R12), F31
+	FMULD F31, F0, F1
+	FMOVD F1, (R0)(R9<<3)
+	ADD $4, R4
+
+skip7:
+	TST $2, R10
+	BEQ skip8
+	ADD R4<<2, R2, R11
+	ADD R4<<3, R3, R12
+	MOVWU 0(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD 0(R12), F31
+	FMULD F31, F0, F1
+	FMOVD F1, (R0)(R9<<3)
+	MOVWU 4(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD 8(R12), F31
+	FMULD F31, F0, F1
+	FMOVD F1, (R0)(R9<<3)
+	ADD $2, R4
+
+skip8:
+	TST $1, R10
+	BEQ skip9
+	ADD R4<<2, R2, R11
+	ADD R4<<3, R3, R12
+	MOVWU 0(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD 0(R12), F31
+	FMULD F31, F0, F1
+	FMOVD F1, (R0)(R9<<3)
+	ADD $1, R4
+
+skip9:
+	ADD $64, R0
+	ADD $8, R1
+	ADD $-1, R8
+	CMP $1, R8
+	BGE loop3
+
+done4:
+	B done2
+
+else1:
+	MOVD panel_base+0(FP), R0
+	MOVD scales_base+24(FP), R1
+	MOVD indices_base+96(FP), R2
+	MOVD values_base+120(FP), R3
+	MOVD starts_base+72(FP), R5
+	MOVD order_base+48(FP), R6
+	MOVD order_len+56(FP), R8
+	CMP $1, R8
+	BLT done11
+
+loop10:
+	MOVW 0(R6), R7
+	ADD $4, R6
+	FMOVD 0(R1), F0
+	ADD R7<<3, R5, R11
+	MOVD 0(R11), R4
+	MOVD 8(R11), R10
+	SUB R4, R10
+	CMP $8, R10
+	BLT done13
+
+loop12:
+	ADD R4<<2, R2, R11
+	MOVWU 0(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD F0, (R0)(R9<<3)
+	MOVWU 4(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD F0, (R0)(R9<<3)
+	MOVWU 8(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD F0, (R0)(R9<<3)
+	MOVWU 12(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD F0, (R0)(R9<<3)
+	ADD $4, R4
+	ADD R4<<2, R2, R11
+	MOVWU 0(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD F0, (R0)(R9<<3)
+	MOVWU 4(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD F0, (R0)(R9<<3)
+	MOVWU 8(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD F0, (R0)(R9<<3)
+	MOVWU 12(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD F0, (R0)(R9<<3)
+	ADD $4, R4
+	ADD $-8, R10
+	CMP $8, R10
+	BGE loop12
+
+done13:
+	TST $4, R10
+	BEQ skip14
+	ADD R4<<2, R2, R11
+	MOVWU 0(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD F0, (R0)(R9<<3)
+	MOVWU 4(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD F0, (R0)(R9<<3)
+	MOVWU 8(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD F0, (R0)(R9<<3)
+	MOVWU 12(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD F0, (R0)(R9<<3)
+	ADD $4, R4
+
+skip14:
+	TST $2, R10
+	BEQ skip15
+	ADD R4<<2, R2, R11
+	MOVWU 0(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD F0, (R0)(R9<<3)
+	MOVWU 4(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD F0, (R0)(R9<<3)
+	ADD $2, R4
+
+skip15:
+	TST $1, R10
+	BEQ skip16
+	ADD R4<<2, R2, R11
+	MOVWU 0(R11), R9
+	MOVD R9, R7
+	AND $-8, R7
+	MOVD $128, R17
+	MUL R17, R7
+	ADD R7<<0, R9, R9
+	FMOVD F0, (R0)(R9<<3)
+	ADD $1, R4
+
+skip16:
+	ADD $64, R0
+	ADD $8, R1
+	ADD $-1, R8
+	CMP $1, R8
+	BGE loop10
+
+done11:
+
+done2:
+	RET
+
+// func rowSelectNEON(ends []int, toIndices []int32, toValues []float64, places []int32, starts []int, indices []int32, values []float64, few bool)
+TEXT ·rowSelectNEON(SB), NOSPLIT, $0-169
+	MOVD values_len+152(FP), R0
+	CMP $1, R0
+	BLT else1
+	MOVBU few+168(FP), R0
+	CMP $1, R0
+	BLT else3
+	MOVD indices_base+120(FP), R0
+	MOVD values_base+144(FP), R1
+	MOVD starts_base+96(FP), R3
+	MOVD ends_base+0(FP), R4
+	MOVD $0, R5
+	MOVD toIndices_base+24(FP), R7
+	MOVD toValues_base+48(FP), R8
+	MOVD places_base+72(FP), R9
+	MOVD 0(R4), R6
+
+row5:
+	MOVD starts_len+104(FP), R19
+	SUB R5, R19
+	CMP $2, R19
+	BLT done6
+	ADD R5<<3, R3, R11
+	MOVD 0(R11), R2
+	MOVD 8(R11), R10
+	SUB R2, R10
+	CMP $8, R10
+	BLT done8
+
+loop7:
+	ADD R2<<2, R0, R11
+	ADD R2<<3, R1, R12
+	MOVWU 0(R11), R13
+	MOVWU (R9)(R13<<2), R19
+	MOVWU 4(R11), R13
+	MOVWU (R9)(R13<<2), R17
+	AND R17, R19
+	MOVWU 8(R11), R13
+	MOVWU (R9)(R13<<2), R17
+	AND R17, R19
+	MOVWU 12(R11), R13
+	MOVWU (R9)(R13<<2), R17
+	AND R17, R19
+	TBNZ $31, R19, none9
+	MOVWU 0(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 0(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+	MOVWU 4(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 8(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+	MOVWU 8(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 16(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+	MOVWU 12(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 24(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+
+none9:
+	ADD $4, R2
+	ADD R2<<2, R0, R11
+	ADD R2<<3, R1, R12
+	MOVWU 0(R11), R13
+	MOVWU (R9)(R13<<2), R19
+	MOVWU 4(R11), R13
+	MOVWU (R9)(R13<<2), R17
+	AND R17, R19
+	MOVWU 8(R11), R13
+	MOVWU (R9)(R13<<2), R17
+	AND R17, R19
+	MOVWU 12(R11), R13
+	MOVWU (R9)(R13<<2), R17
+	AND R17, R19
+	TBNZ $31, R19, none10
+	MOVWU 0(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 0(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+	MOVWU 4(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 8(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+	MOVWU 8(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 16(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+	MOVWU 12(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 24(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+
+none10:
+	ADD $4, R2
+	ADD $-8, R10
+	CMP $8, R10
+	BGE loop7
+
+done8:
+	TST $4, R10
+	BEQ skip11
+	ADD R2<<2, R0, R11
+	ADD R2<<3, R1, R12
+	MOVWU 0(R11), R13
+	MOVWU (R9)(R13<<2), R19
+	MOVWU 4(R11), R13
+	MOVWU (R9)(R13<<2), R17
+	AND R17, R19
+	MOVWU 8(R11), R13
+	MOVWU (R9)(R13<<2), R17
+	AND R17, R19
+	MOVWU 12(R11), R13
+	MOVWU (R9)(R13<<2), R17
+	AND R17, R19
+	TBNZ $31, R19, none12
+	MOVWU 0(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 0(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+	MOVWU 4(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 8(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+	MOVWU 8(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 16(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+	MOVWU 12(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 24(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+
+none12:
+	ADD $4, R2
+
+skip11:
+	TST $2, R10
+	BEQ skip13
+	ADD R2<<2, R0, R11
+	ADD R2<<3, R1, R12
+	MOVWU 0(R11), R13
+	MOVWU (R9)(R13<<2), R19
+	MOVWU 4(R11), R13
+	MOVWU (R9)(R13<<2), R17
+	AND R17, R19
+	TBNZ $31, R19, none14
+	MOVWU 0(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 0(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+	MOVWU 4(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 8(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+
+none14:
+	ADD $2, R2
+
+skip13:
+	TST $1, R10
+	BEQ skip15
+	ADD R2<<2, R0, R11
+	ADD R2<<3, R1, R12
+	MOVWU 0(R11), R13
+	MOVWU (R9)(R13<<2), R19
+	TBNZ $31, R19, none16
+	MOVWU 0(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 0(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+
+none16:
+	ADD $1, R2
+
+skip15:
+	ADD $1, R5
+	MOVD R6, (R4)(R5<<3)
+	B row5
+
+done6:
+	B done4
+
+else3:
+	MOVD indices_base+120(FP), R0
+	MOVD values_base+144(FP), R1
+	MOVD starts_base+96(FP), R3
+	MOVD ends_base+0(FP), R4
+	MOVD $0, R5
+	MOVD toIndices_base+24(FP), R7
+	MOVD toValues_base+48(FP), R8
+	MOVD places_base+72(FP), R9
+	MOVD 0(R4), R6
+
+row17:
+	MOVD starts_len+104(FP), R19
+	SUB R5, R19
+	CMP $2, R19
+	BLT done18
+	ADD R5<<3, R3, R11
+	MOVD 0(R11), R2
+	MOVD 8(R11), R10
+	SUB R2, R10
+	CMP $8, R10
+	BLT done20
+
+loop19:
+	ADD R2<<2, R0, R11
+	ADD R2<<3, R1, R12
+	MOVWU 0(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 0(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+	MOVWU 4(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 8(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+	MOVWU 8(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 16(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+	MOVWU 12(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 24(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+
+none21:
+	ADD $4, R2
+	ADD R2<<2, R0, R11
+	ADD R2<<3, R1, R12
+	MOVWU 0(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 0(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+	MOVWU 4(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 8(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+	MOVWU 8(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 16(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+	MOVWU 12(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 24(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+
+none22:
+	ADD $4, R2
+	ADD $-8, R10
+	CMP $8, R10
+	BGE loop19
+
+done20:
+	TST $4, R10
+	BEQ skip23
+	ADD R2<<2, R0, R11
+	ADD R2<<3, R1, R12
+	MOVWU 0(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 0(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+	MOVWU 4(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 8(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+	MOVWU 8(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 16(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+	MOVWU 12(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 24(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+
+none24:
+	ADD $4, R2
+
+skip23:
+	TST $2, R10
+	BEQ skip25
+	ADD R2<<2, R0, R11
+	ADD R2<<3, R1, R12
+	MOVWU 0(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 0(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+	MOVWU 4(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 8(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+
+none26:
+	ADD $2, R2
+
+skip25:
+	TST $1, R10
+	BEQ skip27
+	ADD R2<<2, R0, R11
+	ADD R2<<3, R1, R12
+	MOVWU 0(R11), R13
+	MOVWU (R9)(R13<<2), R13
+	MOVW R13, (R7)(R6<<2)
+	FMOVD 0(R12), F0
+	FMOVD F0, (R8)(R6<<3)
+	CMNW $1, R13
+	CINC NE, R6, R6
+
+none28:
+	ADD $1, R2
+
+skip27:
+	ADD $1, R5
+	MOVD R6, (R4)(R5<<3)
+	B row17
+
+done18:
+
+done4:
+	B done2
+
+else1:
+	MOVBU few+168(FP), R0
+	CMP $1, R0
+	BLT else29
+	MOVD indices_base+120(FP), R0
+	MOVD values_base+144(FP), R1
+	MOVD starts_base+96(FP), R3
+	MOVD ends_base+0(FP), R4
+	MOVD $0, R5
+	MOVD toIndices_base+24(FP), R7
+	MOVD toValues_base+48(FP), R8
+	MOVD places_base+72(FP), R9
+	MOVD 0(R4), R6
+
+row31:
+	MOVD starts_len+104(FP), R19
+	SUB R5, R19
+	CMP $2, R19
+	BLT done32
+	ADD R5<<3, R3, R11
+	MOVD 0(R11), R2
+	MOVD 8(R11), R10
+	SUB R2, R10
+	CMP $8, R10
+	BLT done34
+
+loop33:
+	ADD R2<<2, R0, R11
+	MOVWU 0(R11), R12
+	MOVWU (R9)(R12<<2), R19
+	MOVWU 4(R11), R12
+	MOVWU (R9)(R12<<2), R17
+	AND R17, R19
+	MOVWU 8(R11), R12
+	MOVWU (R9)(R12<<2), R17
+	AND R17, R19
+	MOVWU 12(R11), R12
+	MOVWU (R9)(R12<<2), R17
+	AND R17, R19
+	TBNZ $31, R19, none35
+	MOVWU 0(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+	MOVWU 4(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+	MOVWU 8(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+	MOVWU 12(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+
+none35:
+	ADD $4, R2
+	ADD R2<<2, R0, R11
+	MOVWU 0(R11), R12
+	MOVWU (R9)(R12<<2), R19
+	MOVWU 4(R11), R12
+	MOVWU (R9)(R12<<2), R17
+	AND R17, R19
+	MOVWU 8(R11), R12
+	MOVWU (R9)(R12<<2), R17
+	AND R17, R19
+	MOVWU 12(R11), R12
+	MOVWU (R9)(R12<<2), R17
+	AND R17, R19
+	TBNZ $31, R19, none36
+	MOVWU 0(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+	MOVWU 4(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+	MOVWU 8(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+	MOVWU 12(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+
+none36:
+	ADD $4, R2
+	ADD $-8, R10
+	CMP $8, R10
+	BGE loop33
+
+done34:
+	TST $4, R10
+	BEQ skip37
+	ADD R2<<2, R0, R11
+	MOVWU 0(R11), R12
+	MOVWU (R9)(R12<<2), R19
+	MOVWU 4(R11), R12
+	MOVWU (R9)(R12<<2), R17
+	AND R17, R19
+	MOVWU 8(R11), R12
+	MOVWU (R9)(R12<<2), R17
+	AND R17, R19
+	MOVWU 12(R11), R12
+	MOVWU (R9)(R12<<2), R17
+	AND R17, R19
+	TBNZ $31, R19, none38
+	MOVWU 0(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+	MOVWU 4(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+	MOVWU 8(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+	MOVWU 12(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+
+none38:
+	ADD $4, R2
+
+skip37:
+	TST $2, R10
+	BEQ skip39
+	ADD R2<<2, R0, R11
+	MOVWU 0(R11), R12
+	MOVWU (R9)(R12<<2), R19
+	MOVWU 4(R11), R12
+	MOVWU (R9)(R12<<2), R17
+	AND R17, R19
+	TBNZ $31, R19, none40
+	MOVWU 0(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+	MOVWU 4(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+
+none40:
+	ADD $2, R2
+
+skip39:
+	TST $1, R10
+	BEQ skip41
+	ADD R2<<2, R0, R11
+	MOVWU 0(R11), R12
+	MOVWU (R9)(R12<<2), R19
+	TBNZ $31, R19, none42
+	MOVWU 0(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+
+none42:
+	ADD $1, R2
+
+skip41:
+	ADD $1, R5
+	MOVD R6, (R4)(R5<<3)
+	B row31
+
+done32:
+	B done30
+
+else29:
+	MOVD indices_base+120(FP), R0
+	MOVD values_base+144(FP), R1
+	MOVD starts_base+96(FP), R3
+	MOVD ends_base+0(FP), R4
+	MOVD $0, R5
+	MOVD toIndices_base+24(FP), R7
+	MOVD toValues_base+48(FP), R8
+	MOVD places_base+72(FP), R9
+	MOVD 0(R4), R6
+
+row43:
+	MOVD starts_len+104(FP), R19
+	SUB R5, R19
+	CMP $2, R19
+	BLT done44
+	ADD R5<<3, R3, R11
+	MOVD 0(R11), R2
+	MOVD 8(R11), R10
+	SUB R2, R10
+	CMP $8, R10
+	BLT done46
+
+loop45:
+	ADD R2<<2, R0, R11
+	MOVWU 0(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+	MOVWU 4(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+	MOVWU 8(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+	MOVWU 12(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+
+none47:
+	ADD $4, R2
+	ADD R2<<2, R0, R11
+	MOVWU 0(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+	MOVWU 4(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+	MOVWU 8(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+	MOVWU 12(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+
+none48:
+	ADD $4, R2
+	ADD $-8, R10
+	CMP $8, R10
+	BGE loop45
+
+done46:
+	TST $4, R10
+	BEQ skip49
+	ADD R2<<2, R0, R11
+	MOVWU 0(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+	MOVWU 4(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+	MOVWU 8(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+	MOVWU 12(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+
+none50:
+	ADD $4, R2
+
+skip49:
+	TST $2, R10
+	BEQ skip51
+	ADD R2<<2, R0, R11
+	MOVWU 0(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+	MOVWU 4(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+
+none52:
+	ADD $2, R2
+
+skip51:
+	TST $1, R10
+	BEQ skip53
+	ADD R2<<2, R0, R11
+	MOVWU 0(R11), R12
+	MOVWU (R9)(R12<<2), R12
+	MOVW R12, (R7)(R6<<2)
+	CMNW $1, R12
+	CINC NE, R6, R6
+
+none54:
+	ADD $1, R2
+
+skip53:
+	ADD $1, R5
+	MOVD R6, (R4)(R5<<3)
+	B row43
+
+done44:
+
+done30:
+
+done2:
+	RET
+
 // func wideDotsNEON(z, x []float64, width int, starts []int, indices []int32, values []float64)
 TEXT ·wideDotsNEON(SB), NOSPLIT, $0-128
 	MOVD values_len+112(FP), R0
