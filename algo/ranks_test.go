@@ -39,6 +39,26 @@ func TestOnRanksMethodsMatchOneProcess(t *testing.T) {
 	})
 }
 
+// With enough columns and rounds, ranks deal the columns out and do just one process's arithmetic.
+func TestOnRanksWideMixesMatchOneProcess(t *testing.T) {
+	onRanks(t, func(t *testing.T, c *cluster.Cluster) {
+		for _, cols := range []int{64, 133, 300} {
+			tb := noisyTable(6, 60, cols, objective.LinearOptions{Agents: 11, L2: 0.05})
+			for _, graph := range []string{"ring", "star", "exponential"} {
+				for _, s := range []algo.Settings{
+					{Method: algo.Mudag, RoundsPerMix: 2}, {Method: algo.Mudag, RoundsPerMix: 9}, {Method: algo.ProxMudag, RoundsPerMix: 5, Threads: 2},
+				} {
+					s.Precondition, s.Tolerance, s.MaxSteps = algo.NoPreconditioner, algo.NoTolerance, 8
+					got, want := ended(t, tb.problemOn(c, graph), s), ended(t, tb.problemOn(nil, graph), s)
+					if !floats.EqualApprox(got.X, want.X, 1e-11) || !(math.Abs(got.ConsensusError-want.ConsensusError) < 1e-11) || got.Cost != want.Cost {
+						t.Errorf("%d columns on a %s with %+v: got %+v\nwant %+v", cols, graph, s, got, want)
+					}
+				}
+			}
+		}
+	})
+}
+
 // block is some agents of a caller's own loss.
 type block struct {
 	objective.Smooth

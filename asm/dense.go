@@ -119,7 +119,10 @@ func (e emitter) product() {
 		a, c, rows := e.hold(argument("a")), e.hold(argument("c")), e.hold(argument("rows"))
 		e.advance(c, column, 1)
 		for _, height := range []int{productHeight, 1} {
-			e.countDown(rows, height, func() { e.productTile(a, c, column, height, width) })
+			e.countDown(rows, height, func() {
+				e.fetchAhead(argument("rows"), rows, 0, column, height, max(1, width*e.vectorSize()/lineSize))
+				e.productTile(a, c, column, height, width)
+			})
 		}
 	})
 }

@@ -33,13 +33,8 @@ const (
 // two numbers at a time, at places that an index names.
 type indexer interface {
 	machine
-	// spare is a register outside the allocator. An operation on an argument or a
-	// lengthOf may overwrite it, as may prefetchToWrite and partial.
-	spare() gpr
 	// scratch is a vec outside the allocator. An operation on a cell may overwrite it.
 	scratch() vec
-	// prefetchFar fetches into the second level of cache.
-	prefetchFar(at address)
 
 	// around returns the elements near one, for use until the scope ends or its base or index changes.
 	around(at element) func(offset int) cell

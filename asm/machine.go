@@ -55,6 +55,9 @@ const (
 type machine interface {
 	lanes() int
 	registers() *allocator
+	// spare is a register outside the allocator. An operation on an argument or a
+	// lengthOf may overwrite it, as may prefetchToWrite and partial.
+	spare() gpr
 
 	move(dst gpr, src integer)
 	// advance adds count × size to dst; size is a power of two or count an immediate.
@@ -65,6 +68,8 @@ type machine interface {
 	loadDifference(dst gpr, a, b address)
 	prefetch(at address)
 	prefetchToWrite(at address)
+	// prefetchFar fetches into the second level of cache.
+	prefetchFar(at address)
 
 	label(name string)
 	jump(to string)

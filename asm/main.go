@@ -45,8 +45,8 @@ func commonKernels(m machine) []kernel {
 		{"LogisticLoss", "hinges, products, z, signs []float64", e.logisticLoss},
 		{"Dot", "sum *float64, x, y []float64", e.dot},
 		{"Sweep", "dots, a, x, y, b, scales []float64, plane int, streamB bool", e.sweep},
-		{"Product", "c []float64, cStride int, a []float64, aRowStep, aColStep int, b []float64, bStride, rows, cols, depth int, keep bool", e.product},
-		{"Round", "dst []float64, stride int, x []float64, xStride, width int, starts []int, indices []int32, weights, diagonal, own, previous []float64, a, b, c float64", e.round},
+		{"Product", "c []float64, cStride int, a []float64, aRowStep, aColStep int, b []float64, bStride, rows, cols, depth int, keep bool, ahead []Term", e.product},
+		{"Round", "dst []float64, stride int, x []float64, xStride, width int, starts []int, indices []int32, weights, diagonal, own, previous []float64, a, b, c float64, ahead []Term", e.round},
 	}, e.designKernels()...)
 }
 

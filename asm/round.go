@@ -61,6 +61,7 @@ func (e emitter) roundOf(width int, weighted bool) {
 	rows := e.hold(lengthOf("starts"))
 	e.bump(-1, rows)
 	e.countDown(rows, 1, func() {
+		e.fetchAhead(lengthOf("starts"), rows, -1, immediate(0), 1, width/lineFloats)
 		sums, n := e.zeros(vectors), e.registers().gpr()
 		e.loadDifference(n, starts.at(intSize), starts.at(0))
 		// Four sums cannot hide an addition's latency, so neighbours go in pairs.

@@ -103,28 +103,27 @@ func (e sparseEmitter) slicedSums() {
 	})
 }
 
+// slicedScatter multiplies by pairs, as its loads and stores leave no room for one of each value.
 func (e sparseEmitter) slicedScatter() {
-	values, sum, value := e.hold(argument("values")), e.vec(), e.vec()
+	values, sum, products := e.hold(argument("values")), e.vec(), e.vecs(2)
 	e.overSlices("slopes", func(slopes gpr, steps func(func(func(int) cell))) {
-		scales := e.vecs(sliceHeight)
-		for r, scale := range scales {
-			e.loadLow(single, scale, slopes.at(r*floatSize))
+		scales := e.vecs(sliceHeight / 2)
+		for i, scale := range scales {
+			e.loadLow(paired, scale, slopes.at(2*i*floatSize))
 		}
 		steps(func(entry func(int) cell) {
-			for r, scale := range scales {
-				e.addProductTo(entry(r), scale, values.at(r*floatSize), sum, value)
+			for i, scale := range scales {
+				e.applyLow(paired, multiply, products[0], scale, values.at(2*i*floatSize))
+				e.secondToFirst(products[1], products[0])
+				for lane, product := range products {
+					at := entry(2*i + lane)
+					e.applyLow(single, add, sum, product, at)
+					e.storeFloat(at, sum)
+				}
 			}
 			e.bump(sliceHeight*floatSize, values)
 		})
 	})
-}
-
-// addProductTo adds scale × the float at from to a cell, by way of sum and value.
-func (e sparseEmitter) addProductTo(to cell, scale vec, from cell, sum, value vec) {
-	e.loadLow(single, sum, to)
-	e.loadLow(single, value, from)
-	e.addProductLow(single, sum, scale, value)
-	e.storeFloat(to, sum)
 }
 
 // overIndices calls move with each float of the packed array and the float of
@@ -155,6 +154,9 @@ func (e sparseEmitter) gather() {
 func (e sparseEmitter) scatter() {
 	v, value, scale := e.vec(), e.vec(), e.scalar("scale")
 	e.overIndices("x", "dst", func(packed, spread cell) {
-		e.addProductTo(spread, scale, packed, v, value)
+		e.loadLow(single, v, spread)
+		e.loadLow(single, value, packed)
+		e.addProductLow(single, v, scale, value)
+		e.storeFloat(spread, v)
 	})
 }

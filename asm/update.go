@@ -87,3 +87,31 @@ func (e emitter) prefetchRows() {
 	}
 	e.ifAtLeast(argument("toWrite"), 1, each(e.prefetchToWrite), each(e.prefetch))
 }
+
+// fetchAhead fetches a tile of each matrix in the argument ahead. The tile starts at a
+// column in bytes, and at row total − left + shift.
+func (e emitter) fetchAhead(total integer, left gpr, shift int, column integer, rows, lines int) {
+	e.registers().scope(func() {
+		term := e.hold(argument("ahead"))
+		e.repeat(lengthOf("ahead"), func() {
+			p := e.hold(left)
+			e.times(p, immediate(-1))
+			e.advance(p, total, 1)
+			e.bump(shift, p)
+			e.times(p, immediate(floatSize))
+			e.loadInt(e.spare(), term.at(termStride))
+			e.times(p, e.spare())
+			e.advance(p, column, 1)
+			e.loadInt(e.spare(), term.at(termData))
+			e.advance(p, e.spare(), 1)
+			e.loadInt(e.spare(), term.at(termStride))
+			for range rows {
+				for line := range lines {
+					e.prefetchFar(p.at(line * lineSize))
+				}
+				e.advance(p, e.spare(), floatSize)
+			}
+			e.bump(termSize, term)
+		})
+	})
+}

@@ -35,7 +35,7 @@ func blocked(c blas64.General, a []float64, rowStep, colStep int, b blas64.Gener
 			for i := 0; i < c.Rows; i += blockRows {
 				simd.Active.Product(c.Data[i*c.Stride+j:], c.Stride,
 					a[i*rowStep+k*colStep:], rowStep, colStep, b.Data[k*b.Stride+j:], b.Stride,
-					min(blockRows, c.Rows-i), min(blockCols, c.Cols-j), min(blockDepth, b.Rows-k), keep || k > 0)
+					min(blockRows, c.Rows-i), min(blockCols, c.Cols-j), min(blockDepth, b.Rows-k), keep || k > 0, nil)
 			}
 		}
 	}

@@ -29,11 +29,24 @@ func (a *CSR) MulTo(dst, x *mat.Dense) {
 			// The last few columns reach back over finished ones to fill a vector.
 			j = min(j, cols-simd.Line)
 			width := min(simd.PanelWidth, (cols-j)&^(simd.Line-1))
-			simd.Active.Round(out.Data[from*out.Stride+j:], out.Stride, in.Data[j:], in.Stride, width,
-				starts, a.indices[starts[0]:], a.values[starts[0]:], nil, nil, nil, 0, 0, 0)
+			var buffer [2]simd.Term
+			simd.SparseProduct(out.Data[from*out.Stride+j:], out.Stride, in.Data[j:], in.Stride, width,
+				starts, a.indices[starts[0]:], a.values[starts[0]:], nextPanels(buffer[:0], from, j, out, in))
 			j += width
 		}
 	}
+}
+
+// nextPanels appends the panel after the one at (row, column) of each matrix that is too large to stay in cache.
+func nextPanels(ahead []simd.Term, row, column int, matrices ...blas64.General) []simd.Term {
+	// An unaligned panel starts on a line that the one before has fetched.
+	column += simd.PanelWidth + simd.Line - 1
+	for _, m := range matrices {
+		if row < m.Rows && column < m.Cols && m.Rows*m.Cols > simd.CachedFloats {
+			ahead = append(ahead, simd.Term{Stride: m.Stride, Data: m.Data[row*m.Stride+column:]})
+		}
+	}
+	return ahead
 }
 
 func (a *CSR) mulNarrow(out, in blas64.General) {

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mudag-go/mudag/blas"
+	"github.com/mudag-go/mudag/internal/csrview"
 	"github.com/mudag-go/mudag/internal/dense"
 	"github.com/mudag-go/mudag/internal/simd"
 )
@@ -34,6 +35,7 @@ type Recurrence struct {
 
 	panels  [2][]float64
 	in, out mat.Dense
+	next    [2]simd.Term
 }
 
 // NewRecurrence returns the recurrence that starts with current = previous = x,
@@ -95,7 +97,13 @@ func (r *Recurrence) Apply(dst, x *mat.Dense) {
 	}
 	// All rounds run on one panel while it is in cache.
 	for j := 0; j < cols; j += simd.PanelWidth {
-		r.applyToPanel(columns(out, j), columns(in, j))
+		r.applyToPanel(columns(out, j), columns(in, j), nextPanels(r.next[:0], 0, j, out, in))
+	}
+}
+
+func init() {
+	csrview.MixPanel = func(r csrview.Mixer, dst, x blas64.General, ahead []simd.Term) {
+		r.(*Recurrence).applyToPanel(dst, x, ahead)
 	}
 }
 
@@ -104,11 +112,11 @@ func columns(m blas64.General, from int) blas64.General {
 	return m
 }
 
-func (r *Recurrence) applyToPanel(out, in blas64.General) {
+func (r *Recurrence) applyToPanel(out, in blas64.General, ahead []simd.Term) {
 	n, width := in.Rows, simd.Pad(in.Cols)
 	current, next := r.panels[0], r.panels[1]
 	if r.polynomial != nil && in.Stride <= simd.PanelWidth && !dense.Same(out, in) {
-		r.multiply(out, in) // it is as good as a panel already
+		r.multiply(out, in, ahead) // it is as good as a panel already
 		return
 	}
 	if width != in.Cols {
@@ -117,17 +125,18 @@ func (r *Recurrence) applyToPanel(out, in blas64.General) {
 	simd.Combine(current, width, n, in.Cols, simd.Term{Scale: 1, Stride: in.Stride, Data: in.Data})
 
 	if r.polynomial != nil {
-		r.multiply(out, blas64.General{Rows: n, Cols: in.Cols, Stride: width, Data: current})
+		r.multiply(out, blas64.General{Rows: n, Cols: in.Cols, Stride: width, Data: current}, ahead)
 		return
 	}
 
 	previous := current
 	for k, round := range r.rounds {
+		fetched := ahead[len(ahead)*k/len(r.rounds) : len(ahead)*(k+1)/len(r.rounds)]
 		if k == len(r.rounds)-1 && r.keep == 0 && width == in.Cols {
-			r.stencil.round(out.Data, out.Stride, current, previous, width, round)
+			r.stencil.round(out.Data, out.Stride, current, previous, width, round, fetched)
 			return
 		}
-		r.stencil.round(next, width, current, previous, width, round)
+		r.stencil.round(next, width, current, previous, width, round, fetched)
 		current, previous, next = next, current, current
 	}
 	simd.Combine(out.Data, out.Stride, n, in.Cols,
@@ -135,7 +144,12 @@ func (r *Recurrence) applyToPanel(out, in blas64.General) {
 		simd.Term{Scale: 1 - r.keep, Stride: width, Data: current})
 }
 
-func (r *Recurrence) multiply(out, in blas64.General) {
+func (r *Recurrence) multiply(out, in blas64.General, ahead []simd.Term) {
+	if simd.Active.Tier != "portable" { // OpenBLAS fetches nothing ahead, and is no faster than assembly
+		p := r.polynomial.RawMatrix()
+		simd.Active.Product(out.Data, out.Stride, p.Data, p.Stride, 1, in.Data, in.Stride, p.Rows, in.Cols, p.Rows, false, ahead)
+		return
+	}
 	r.in.SetRawMatrix(in)
 	r.out.SetRawMatrix(out)
 	blas.Mul(&r.out, r.polynomial, &r.in)

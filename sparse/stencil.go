@@ -101,16 +101,17 @@ func (s *stencil) work() float64 {
 }
 
 // round sets dst to one round of the recurrence on contiguous panels.
-func (s *stencil) round(dst []float64, stride int, current, previous []float64, width int, r Round) {
+func (s *stencil) round(dst []float64, stride int, current, previous []float64, width int, r Round, ahead []simd.Term) {
 	n := len(s.diagonal)
 	if s.total != nil {
-		s.total.round(current[n*width:], width, current, current, width, Round{Product: 1})
+		s.total.round(current[n*width:], width, current, current, width, Round{Product: 1}, nil)
 	}
 	for from := 0; from < n; from += rowsPerCall {
 		starts := s.starts[from : min(from+rowsPerCall, n)+1]
 		simd.Active.Round(dst[from*stride:], stride, current, width, width,
 			starts, s.indices[starts[0]:], s.weights[min(starts[0], len(s.weights)):],
 			s.diagonal[from:], current[from*width:], previous[from*width:],
-			r.Product*s.scale, r.Current, r.Previous)
+			r.Product*s.scale, r.Current, r.Previous, ahead)
+		ahead = nil // so many rows would leave the cache before their use
 	}
 }

@@ -65,7 +65,7 @@ func (m *Matrix) mulWide(z, x []float64, from, to int) {
 			clear(margins)
 		}
 		if starts, indices, values := m.entriesOf(from, from+rows); m.isFull {
-			simd.Active.Product(margins, width, values, m.stored, 1, x, width, rows, width, m.stored, true)
+			simd.Active.Product(margins, width, values, m.stored, 1, x, width, rows, width, m.stored, true, nil)
 		} else {
 			simd.Active.WideDots(margins, x, width, starts, indices, values)
 		}
@@ -91,7 +91,7 @@ func (m *Matrix) scatterWide(g, w []float64, from, to int, square bool, s *Scrat
 			values = squares
 		}
 		if m.isFull {
-			simd.Active.Product(g, width, values, 1, m.stored, w, width, m.stored, width, rows, true)
+			simd.Active.Product(g, width, values, 1, m.stored, w, width, m.stored, width, rows, true, nil)
 		} else {
 			simd.Active.WideScatter(g, w, width, starts, indices, values)
 		}
@@ -104,5 +104,5 @@ func (m *Matrix) scatterWide(g, w []float64, from, to int, square bool, s *Scrat
 
 // addRows adds up at most Block rows of w, which are as long as sums.
 func addRows(sums, w []float64, rows int) {
-	simd.Active.Product(sums, 0, allOnes[:], 0, 1, w, len(sums), 1, len(sums), rows, true)
+	simd.Active.Product(sums, 0, allOnes[:], 0, 1, w, len(sums), 1, len(sums), rows, true, nil)
 }

@@ -77,10 +77,10 @@ func dotAVX2(sum *float64, x, y []float64)
 func sweepAVX2(dots, a, x, y, b, scales []float64, plane int, streamB bool)
 
 //go:noescape
-func productAVX2(c []float64, cStride int, a []float64, aRowStep, aColStep int, b []float64, bStride, rows, cols, depth int, keep bool)
+func productAVX2(c []float64, cStride int, a []float64, aRowStep, aColStep int, b []float64, bStride, rows, cols, depth int, keep bool, ahead []Term)
 
 //go:noescape
-func roundAVX2(dst []float64, stride int, x []float64, xStride, width int, starts []int, indices []int32, weights, diagonal, own, previous []float64, a, b, c float64)
+func roundAVX2(dst []float64, stride int, x []float64, xStride, width int, starts []int, indices []int32, weights, diagonal, own, previous []float64, a, b, c float64, ahead []Term)
 
 //go:noescape
 func denseDotsAVX2(z, x, a []float64, square bool)

@@ -4103,9 +4103,9 @@ done2:
 	VZEROUPPER
 	RET
 
-// func productAVX2(c []float64, cStride int, a []float64, aRowStep int, aColStep int, b []float64, bStride int, rows int, cols int, depth int, keep bool)
-// Requires: AVX, FMA3
-TEXT ·productAVX2(SB), NOSPLIT, $0-129
+// func productAVX2(c []float64, cStride int, a []float64, aRowStep int, aColStep int, b []float64, bStride int, rows int, cols int, depth int, keep bool, ahead []struct{})
+// Requires: AVX, FMA3, MMX+
+TEXT ·productAVX2(SB), NOSPLIT, $0-160
 	MOVQ $+0, BX
 	MOVQ cols+112(FP), CX
 	CMPQ CX, $+8
@@ -4120,6 +4120,40 @@ loop1:
 	JLT  done4
 
 loop3:
+	MOVQ ahead_base+136(FP), R8
+	MOVQ ahead_len+144(FP), R9
+	CMPQ R9, $+1
+	JLT  done6
+
+loop5:
+	MOVQ       DI, R10
+	IMUL3Q     $-1, R10, R10
+	MOVQ       rows+104(FP), AX
+	ADDQ       AX, R10
+	ADDQ       $+0, R10
+	SHLQ       $0x03, R10
+	MOVQ       8(R8), AX
+	IMULQ      AX, R10
+	ADDQ       BX, R10
+	MOVQ       16(R8), AX
+	ADDQ       AX, R10
+	MOVQ       8(R8), AX
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	ADDQ       $+40, R8
+	ADDQ       $-1, R9
+	CMPQ       R9, $+1
+	JGE        loop5
+
+done6:
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
@@ -4132,7 +4166,7 @@ loop3:
 	VXORPD  X9, X9, X9
 	MOVBQZX keep+128(FP), R8
 	CMPQ    R8, $+1
-	JLT     else5
+	JLT     else7
 	MOVQ    SI, R8
 	VMOVUPD (R8), Y0
 	VMOVUPD 32(R8), Y1
@@ -4154,10 +4188,10 @@ loop3:
 	VMOVUPD 32(R8), Y9
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (R8)(AX*8), R8
-	JMP     done6
+	JMP     done8
 
-else5:
-done6:
+else7:
+done8:
 	MOVQ b_base+72(FP), R8
 	MOVQ bStride+96(FP), R9
 	MOVQ depth+120(FP), R10
@@ -4165,9 +4199,9 @@ done6:
 	SHLQ $0x03, R9
 	MOVQ aColStep+64(FP), R11
 	CMPQ R11, $+1
-	JLT  else7
+	JLT  else9
 	CMPQ R11, $+2
-	JGE  else7
+	JGE  else9
 	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
@@ -4184,9 +4218,9 @@ done6:
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
 	CMPQ R10, $+4
-	JLT  done10
+	JLT  done12
 
-loop9:
+loop11:
 	VMOVUPD      (R8), Y10
 	VMOVUPD      32(R8), Y11
 	VBROADCASTSD (R11), Y12
@@ -4266,13 +4300,13 @@ loop9:
 	ADDQ         $+32, R15
 	ADDQ         $-4, R10
 	CMPQ         R10, $+4
-	JGE          loop9
+	JGE          loop11
 
-done10:
+done12:
 	CMPQ R10, $+1
-	JLT  done12
+	JLT  done14
 
-loop11:
+loop13:
 	VMOVUPD      (R8), Y10
 	VMOVUPD      32(R8), Y11
 	VBROADCASTSD (R11), Y12
@@ -4298,18 +4332,18 @@ loop11:
 	ADDQ         $+8, R15
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop11
+	JGE          loop13
 
-done12:
-	JMP done8
+done14:
+	JMP done10
 
-else7:
+else9:
 	MOVQ DX, R11
 	MOVQ aColStep+64(FP), R12
 	CMPQ R10, $+1
-	JLT  done14
+	JLT  done16
 
-loop13:
+loop15:
 	VMOVUPD      (R8), Y10
 	VMOVUPD      32(R8), Y11
 	VBROADCASTSD (R11), Y12
@@ -4331,12 +4365,12 @@ loop13:
 	LEAQ         (R11)(R12*8), R11
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop13
+	JGE          loop15
 
-done14:
+done16:
 	ADDQ $+40, DX
 
-done8:
+done10:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	MOVQ    cStride+24(FP), AX
@@ -4363,23 +4397,49 @@ done8:
 
 done4:
 	CMPQ DI, $+1
-	JLT  done16
+	JLT  done18
 
-loop15:
+loop17:
+	MOVQ ahead_base+136(FP), R8
+	MOVQ ahead_len+144(FP), R9
+	CMPQ R9, $+1
+	JLT  done20
+
+loop19:
+	MOVQ       DI, R10
+	IMUL3Q     $-1, R10, R10
+	MOVQ       rows+104(FP), AX
+	ADDQ       AX, R10
+	ADDQ       $+0, R10
+	SHLQ       $0x03, R10
+	MOVQ       8(R8), AX
+	IMULQ      AX, R10
+	ADDQ       BX, R10
+	MOVQ       16(R8), AX
+	ADDQ       AX, R10
+	MOVQ       8(R8), AX
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	ADDQ       $+40, R8
+	ADDQ       $-1, R9
+	CMPQ       R9, $+1
+	JGE        loop19
+
+done20:
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	MOVBQZX keep+128(FP), R8
 	CMPQ    R8, $+1
-	JLT     else17
+	JLT     else21
 	MOVQ    SI, R8
 	VMOVUPD (R8), Y0
 	VMOVUPD 32(R8), Y1
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (R8)(AX*8), R8
-	JMP     done18
+	JMP     done22
 
-else17:
-done18:
+else21:
+done22:
 	MOVQ b_base+72(FP), R8
 	MOVQ bStride+96(FP), R9
 	MOVQ depth+120(FP), R10
@@ -4387,16 +4447,16 @@ done18:
 	SHLQ $0x03, R9
 	MOVQ aColStep+64(FP), R11
 	CMPQ R11, $+1
-	JLT  else19
+	JLT  else23
 	CMPQ R11, $+2
-	JGE  else19
+	JGE  else23
 	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
 	CMPQ R10, $+4
-	JLT  done22
+	JLT  done26
 
-loop21:
+loop25:
 	VMOVUPD      (R8), Y2
 	VMOVUPD      32(R8), Y3
 	VBROADCASTSD (R11), Y4
@@ -4424,13 +4484,13 @@ loop21:
 	ADDQ         $+32, R11
 	ADDQ         $-4, R10
 	CMPQ         R10, $+4
-	JGE          loop21
+	JGE          loop25
 
-done22:
+done26:
 	CMPQ R10, $+1
-	JLT  done24
+	JLT  done28
 
-loop23:
+loop27:
 	VMOVUPD      (R8), Y2
 	VMOVUPD      32(R8), Y3
 	VBROADCASTSD (R11), Y4
@@ -4440,18 +4500,18 @@ loop23:
 	ADDQ         $+8, R11
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop23
+	JGE          loop27
 
-done24:
-	JMP done20
+done28:
+	JMP done24
 
-else19:
+else23:
 	MOVQ DX, R11
 	MOVQ aColStep+64(FP), R12
 	CMPQ R10, $+1
-	JLT  done26
+	JLT  done30
 
-loop25:
+loop29:
 	VMOVUPD      (R8), Y2
 	VMOVUPD      32(R8), Y3
 	VBROADCASTSD (R11), Y4
@@ -4461,21 +4521,21 @@ loop25:
 	LEAQ         (R11)(R12*8), R11
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop25
+	JGE          loop29
 
-done26:
+done30:
 	ADDQ $+8, DX
 
-done20:
+done24:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (SI)(AX*8), SI
 	ADDQ    $-1, DI
 	CMPQ    DI, $+1
-	JGE     loop15
+	JGE     loop17
 
-done16:
+done18:
 	ADDQ $+64, BX
 	ADDQ $-8, CX
 	CMPQ CX, $+8
@@ -4483,17 +4543,51 @@ done16:
 
 done2:
 	CMPQ CX, $+4
-	JLT  done28
+	JLT  done32
 
-loop27:
+loop31:
 	MOVQ a_base+32(FP), DX
 	MOVQ c_base+0(FP), SI
 	MOVQ rows+104(FP), DI
 	ADDQ BX, SI
 	CMPQ DI, $+5
-	JLT  done30
+	JLT  done34
 
-loop29:
+loop33:
+	MOVQ ahead_base+136(FP), R8
+	MOVQ ahead_len+144(FP), R9
+	CMPQ R9, $+1
+	JLT  done36
+
+loop35:
+	MOVQ       DI, R10
+	IMUL3Q     $-1, R10, R10
+	MOVQ       rows+104(FP), AX
+	ADDQ       AX, R10
+	ADDQ       $+0, R10
+	SHLQ       $0x03, R10
+	MOVQ       8(R8), AX
+	IMULQ      AX, R10
+	ADDQ       BX, R10
+	MOVQ       16(R8), AX
+	ADDQ       AX, R10
+	MOVQ       8(R8), AX
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	ADDQ       $+40, R8
+	ADDQ       $-1, R9
+	CMPQ       R9, $+1
+	JGE        loop35
+
+done36:
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
@@ -4501,7 +4595,7 @@ loop29:
 	VXORPD  X4, X4, X4
 	MOVBQZX keep+128(FP), R8
 	CMPQ    R8, $+1
-	JLT     else31
+	JLT     else37
 	MOVQ    SI, R8
 	VMOVUPD (R8), Y0
 	MOVQ    cStride+24(FP), AX
@@ -4518,10 +4612,10 @@ loop29:
 	VMOVUPD (R8), Y4
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (R8)(AX*8), R8
-	JMP     done32
+	JMP     done38
 
-else31:
-done32:
+else37:
+done38:
 	MOVQ b_base+72(FP), R8
 	MOVQ bStride+96(FP), R9
 	MOVQ depth+120(FP), R10
@@ -4529,9 +4623,9 @@ done32:
 	SHLQ $0x03, R9
 	MOVQ aColStep+64(FP), R11
 	CMPQ R11, $+1
-	JLT  else33
+	JLT  else39
 	CMPQ R11, $+2
-	JGE  else33
+	JGE  else39
 	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
@@ -4548,9 +4642,9 @@ done32:
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
 	CMPQ R10, $+4
-	JLT  done36
+	JLT  done42
 
-loop35:
+loop41:
 	VMOVUPD      (R8), Y5
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  Y5, Y6, Y0
@@ -4606,13 +4700,13 @@ loop35:
 	ADDQ         $+32, R15
 	ADDQ         $-4, R10
 	CMPQ         R10, $+4
-	JGE          loop35
+	JGE          loop41
 
-done36:
+done42:
 	CMPQ R10, $+1
-	JLT  done38
+	JLT  done44
 
-loop37:
+loop43:
 	VMOVUPD      (R8), Y5
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  Y5, Y6, Y0
@@ -4632,18 +4726,18 @@ loop37:
 	ADDQ         $+8, R15
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop37
+	JGE          loop43
 
-done38:
-	JMP done34
+done44:
+	JMP done40
 
-else33:
+else39:
 	MOVQ DX, R11
 	MOVQ aColStep+64(FP), R12
 	CMPQ R10, $+1
-	JLT  done40
+	JLT  done46
 
-loop39:
+loop45:
 	VMOVUPD      (R8), Y5
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  Y5, Y6, Y0
@@ -4659,12 +4753,12 @@ loop39:
 	LEAQ         (R11)(R12*8), R11
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop39
+	JGE          loop45
 
-done40:
+done46:
 	ADDQ $+40, DX
 
-done34:
+done40:
 	VMOVUPD Y0, (SI)
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (SI)(AX*8), SI
@@ -4682,25 +4776,51 @@ done34:
 	LEAQ    (SI)(AX*8), SI
 	ADDQ    $-5, DI
 	CMPQ    DI, $+5
-	JGE     loop29
+	JGE     loop33
 
-done30:
+done34:
 	CMPQ DI, $+1
-	JLT  done42
+	JLT  done48
 
-loop41:
+loop47:
+	MOVQ ahead_base+136(FP), R8
+	MOVQ ahead_len+144(FP), R9
+	CMPQ R9, $+1
+	JLT  done50
+
+loop49:
+	MOVQ       DI, R10
+	IMUL3Q     $-1, R10, R10
+	MOVQ       rows+104(FP), AX
+	ADDQ       AX, R10
+	ADDQ       $+0, R10
+	SHLQ       $0x03, R10
+	MOVQ       8(R8), AX
+	IMULQ      AX, R10
+	ADDQ       BX, R10
+	MOVQ       16(R8), AX
+	ADDQ       AX, R10
+	MOVQ       8(R8), AX
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	ADDQ       $+40, R8
+	ADDQ       $-1, R9
+	CMPQ       R9, $+1
+	JGE        loop49
+
+done50:
 	VXORPD  X0, X0, X0
 	MOVBQZX keep+128(FP), R8
 	CMPQ    R8, $+1
-	JLT     else43
+	JLT     else51
 	MOVQ    SI, R8
 	VMOVUPD (R8), Y0
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (R8)(AX*8), R8
-	JMP     done44
+	JMP     done52
 
-else43:
-done44:
+else51:
+done52:
 	MOVQ b_base+72(FP), R8
 	MOVQ bStride+96(FP), R9
 	MOVQ depth+120(FP), R10
@@ -4708,16 +4828,16 @@ done44:
 	SHLQ $0x03, R9
 	MOVQ aColStep+64(FP), R11
 	CMPQ R11, $+1
-	JLT  else45
+	JLT  else53
 	CMPQ R11, $+2
-	JGE  else45
+	JGE  else53
 	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
 	CMPQ R10, $+4
-	JLT  done48
+	JLT  done56
 
-loop47:
+loop55:
 	VMOVUPD      (R8), Y1
 	VBROADCASTSD (R11), Y2
 	VFMADD231PD  Y1, Y2, Y0
@@ -4737,13 +4857,13 @@ loop47:
 	ADDQ         $+32, R11
 	ADDQ         $-4, R10
 	CMPQ         R10, $+4
-	JGE          loop47
+	JGE          loop55
 
-done48:
+done56:
 	CMPQ R10, $+1
-	JLT  done50
+	JLT  done58
 
-loop49:
+loop57:
 	VMOVUPD      (R8), Y1
 	VBROADCASTSD (R11), Y2
 	VFMADD231PD  Y1, Y2, Y0
@@ -4751,18 +4871,18 @@ loop49:
 	ADDQ         $+8, R11
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop49
+	JGE          loop57
 
-done50:
-	JMP done46
+done58:
+	JMP done54
 
-else45:
+else53:
 	MOVQ DX, R11
 	MOVQ aColStep+64(FP), R12
 	CMPQ R10, $+1
-	JLT  done52
+	JLT  done60
 
-loop51:
+loop59:
 	VMOVUPD      (R8), Y1
 	VBROADCASTSD (R11), Y2
 	VFMADD231PD  Y1, Y2, Y0
@@ -4770,40 +4890,74 @@ loop51:
 	LEAQ         (R11)(R12*8), R11
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop51
+	JGE          loop59
 
-done52:
+done60:
 	ADDQ $+8, DX
 
-done46:
+done54:
 	VMOVUPD Y0, (SI)
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (SI)(AX*8), SI
 	ADDQ    $-1, DI
 	CMPQ    DI, $+1
-	JGE     loop41
+	JGE     loop47
 
-done42:
+done48:
 	ADDQ $+32, BX
 	ADDQ $-4, CX
 	CMPQ CX, $+4
-	JGE  loop27
+	JGE  loop31
 
-done28:
+done32:
 	MOVQ CX, DX
 	CMPQ DX, $+2
-	JLT  else53
+	JLT  else61
 	MOVQ CX, DX
 	CMPQ DX, $+3
-	JLT  else55
+	JLT  else63
 	MOVQ a_base+32(FP), DX
 	MOVQ c_base+0(FP), SI
 	MOVQ rows+104(FP), DI
 	ADDQ BX, SI
 	CMPQ DI, $+5
-	JLT  done58
+	JLT  done66
 
-loop57:
+loop65:
+	MOVQ ahead_base+136(FP), R8
+	MOVQ ahead_len+144(FP), R9
+	CMPQ R9, $+1
+	JLT  done68
+
+loop67:
+	MOVQ       DI, R10
+	IMUL3Q     $-1, R10, R10
+	MOVQ       rows+104(FP), AX
+	ADDQ       AX, R10
+	ADDQ       $+0, R10
+	SHLQ       $0x03, R10
+	MOVQ       8(R8), AX
+	IMULQ      AX, R10
+	ADDQ       BX, R10
+	MOVQ       16(R8), AX
+	ADDQ       AX, R10
+	MOVQ       8(R8), AX
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	ADDQ       $+40, R8
+	ADDQ       $-1, R9
+	CMPQ       R9, $+1
+	JGE        loop67
+
+done68:
 	VXORPD       X0, X0, X0
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
@@ -4811,7 +4965,7 @@ loop57:
 	VXORPD       X4, X4, X4
 	MOVBQZX      keep+128(FP), R8
 	CMPQ         R8, $+1
-	JLT          else59
+	JLT          else69
 	MOVQ         SI, R8
 	VBROADCASTSD 16(R8), Y0
 	VINSERTF128  $0x00, (R8), Y0, Y0
@@ -4833,10 +4987,10 @@ loop57:
 	VINSERTF128  $0x00, (R8), Y4, Y4
 	MOVQ         cStride+24(FP), AX
 	LEAQ         (R8)(AX*8), R8
-	JMP          done60
+	JMP          done70
 
-else59:
-done60:
+else69:
+done70:
 	MOVQ b_base+72(FP), R8
 	MOVQ bStride+96(FP), R9
 	MOVQ depth+120(FP), R10
@@ -4844,9 +4998,9 @@ done60:
 	SHLQ $0x03, R9
 	MOVQ aColStep+64(FP), R11
 	CMPQ R11, $+1
-	JLT  else61
+	JLT  else71
 	CMPQ R11, $+2
-	JGE  else61
+	JGE  else71
 	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
@@ -4863,9 +5017,9 @@ done60:
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
 	CMPQ R10, $+4
-	JLT  done64
+	JLT  done74
 
-loop63:
+loop73:
 	VBROADCASTSD 16(R8), Y5
 	VINSERTF128  $0x00, (R8), Y5, Y5
 	VBROADCASTSD (R11), Y6
@@ -4925,13 +5079,13 @@ loop63:
 	ADDQ         $+32, R15
 	ADDQ         $-4, R10
 	CMPQ         R10, $+4
-	JGE          loop63
+	JGE          loop73
 
-done64:
+done74:
 	CMPQ R10, $+1
-	JLT  done66
+	JLT  done76
 
-loop65:
+loop75:
 	VBROADCASTSD 16(R8), Y5
 	VINSERTF128  $0x00, (R8), Y5, Y5
 	VBROADCASTSD (R11), Y6
@@ -4952,18 +5106,18 @@ loop65:
 	ADDQ         $+8, R15
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop65
+	JGE          loop75
 
-done66:
-	JMP done62
+done76:
+	JMP done72
 
-else61:
+else71:
 	MOVQ DX, R11
 	MOVQ aColStep+64(FP), R12
 	CMPQ R10, $+1
-	JLT  done68
+	JLT  done78
 
-loop67:
+loop77:
 	VBROADCASTSD 16(R8), Y5
 	VINSERTF128  $0x00, (R8), Y5, Y5
 	VBROADCASTSD (R11), Y6
@@ -4980,12 +5134,12 @@ loop67:
 	LEAQ         (R11)(R12*8), R11
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop67
+	JGE          loop77
 
-done68:
+done78:
 	ADDQ $+40, DX
 
-done62:
+done72:
 	VMOVUPD      X0, (SI)
 	VEXTRACTF128 $0x01, Y0, X15
 	VMOVSD       X15, 16(SI)
@@ -5013,26 +5167,52 @@ done62:
 	LEAQ         (SI)(AX*8), SI
 	ADDQ         $-5, DI
 	CMPQ         DI, $+5
-	JGE          loop57
+	JGE          loop65
 
-done58:
+done66:
 	CMPQ DI, $+1
-	JLT  done70
+	JLT  done80
 
-loop69:
+loop79:
+	MOVQ ahead_base+136(FP), R8
+	MOVQ ahead_len+144(FP), R9
+	CMPQ R9, $+1
+	JLT  done82
+
+loop81:
+	MOVQ       DI, R10
+	IMUL3Q     $-1, R10, R10
+	MOVQ       rows+104(FP), AX
+	ADDQ       AX, R10
+	ADDQ       $+0, R10
+	SHLQ       $0x03, R10
+	MOVQ       8(R8), AX
+	IMULQ      AX, R10
+	ADDQ       BX, R10
+	MOVQ       16(R8), AX
+	ADDQ       AX, R10
+	MOVQ       8(R8), AX
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	ADDQ       $+40, R8
+	ADDQ       $-1, R9
+	CMPQ       R9, $+1
+	JGE        loop81
+
+done82:
 	VXORPD       X0, X0, X0
 	MOVBQZX      keep+128(FP), R8
 	CMPQ         R8, $+1
-	JLT          else71
+	JLT          else83
 	MOVQ         SI, R8
 	VBROADCASTSD 16(R8), Y0
 	VINSERTF128  $0x00, (R8), Y0, Y0
 	MOVQ         cStride+24(FP), AX
 	LEAQ         (R8)(AX*8), R8
-	JMP          done72
+	JMP          done84
 
-else71:
-done72:
+else83:
+done84:
 	MOVQ b_base+72(FP), R8
 	MOVQ bStride+96(FP), R9
 	MOVQ depth+120(FP), R10
@@ -5040,16 +5220,16 @@ done72:
 	SHLQ $0x03, R9
 	MOVQ aColStep+64(FP), R11
 	CMPQ R11, $+1
-	JLT  else73
+	JLT  else85
 	CMPQ R11, $+2
-	JGE  else73
+	JGE  else85
 	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
 	CMPQ R10, $+4
-	JLT  done76
+	JLT  done88
 
-loop75:
+loop87:
 	VBROADCASTSD 16(R8), Y1
 	VINSERTF128  $0x00, (R8), Y1, Y1
 	VBROADCASTSD (R11), Y2
@@ -5073,13 +5253,13 @@ loop75:
 	ADDQ         $+32, R11
 	ADDQ         $-4, R10
 	CMPQ         R10, $+4
-	JGE          loop75
+	JGE          loop87
 
-done76:
+done88:
 	CMPQ R10, $+1
-	JLT  done78
+	JLT  done90
 
-loop77:
+loop89:
 	VBROADCASTSD 16(R8), Y1
 	VINSERTF128  $0x00, (R8), Y1, Y1
 	VBROADCASTSD (R11), Y2
@@ -5088,18 +5268,18 @@ loop77:
 	ADDQ         $+8, R11
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop77
+	JGE          loop89
 
-done78:
-	JMP done74
+done90:
+	JMP done86
 
-else73:
+else85:
 	MOVQ DX, R11
 	MOVQ aColStep+64(FP), R12
 	CMPQ R10, $+1
-	JLT  done80
+	JLT  done92
 
-loop79:
+loop91:
 	VBROADCASTSD 16(R8), Y1
 	VINSERTF128  $0x00, (R8), Y1, Y1
 	VBROADCASTSD (R11), Y2
@@ -5108,12 +5288,12 @@ loop79:
 	LEAQ         (R11)(R12*8), R11
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop79
+	JGE          loop91
 
-done80:
+done92:
 	ADDQ $+8, DX
 
-done74:
+done86:
 	VMOVUPD      X0, (SI)
 	VEXTRACTF128 $0x01, Y0, X15
 	VMOVSD       X15, 16(SI)
@@ -5121,20 +5301,54 @@ done74:
 	LEAQ         (SI)(AX*8), SI
 	ADDQ         $-1, DI
 	CMPQ         DI, $+1
-	JGE          loop69
+	JGE          loop79
 
-done70:
-	JMP done56
+done80:
+	JMP done64
 
-else55:
+else63:
 	MOVQ a_base+32(FP), DX
 	MOVQ c_base+0(FP), SI
 	MOVQ rows+104(FP), DI
 	ADDQ BX, SI
 	CMPQ DI, $+5
-	JLT  done82
+	JLT  done94
 
-loop81:
+loop93:
+	MOVQ ahead_base+136(FP), R8
+	MOVQ ahead_len+144(FP), R9
+	CMPQ R9, $+1
+	JLT  done96
+
+loop95:
+	MOVQ       DI, R10
+	IMUL3Q     $-1, R10, R10
+	MOVQ       rows+104(FP), AX
+	ADDQ       AX, R10
+	ADDQ       $+0, R10
+	SHLQ       $0x03, R10
+	MOVQ       8(R8), AX
+	IMULQ      AX, R10
+	ADDQ       BX, R10
+	MOVQ       16(R8), AX
+	ADDQ       AX, R10
+	MOVQ       8(R8), AX
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	ADDQ       $+40, R8
+	ADDQ       $-1, R9
+	CMPQ       R9, $+1
+	JGE        loop95
+
+done96:
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
@@ -5142,7 +5356,7 @@ loop81:
 	VXORPD  X4, X4, X4
 	MOVBQZX keep+128(FP), R8
 	CMPQ    R8, $+1
-	JLT     else83
+	JLT     else97
 	MOVQ    SI, R8
 	VMOVUPD (R8), X0
 	MOVQ    cStride+24(FP), AX
@@ -5159,10 +5373,10 @@ loop81:
 	VMOVUPD (R8), X4
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (R8)(AX*8), R8
-	JMP     done84
+	JMP     done98
 
-else83:
-done84:
+else97:
+done98:
 	MOVQ b_base+72(FP), R8
 	MOVQ bStride+96(FP), R9
 	MOVQ depth+120(FP), R10
@@ -5170,9 +5384,9 @@ done84:
 	SHLQ $0x03, R9
 	MOVQ aColStep+64(FP), R11
 	CMPQ R11, $+1
-	JLT  else85
+	JLT  else99
 	CMPQ R11, $+2
-	JGE  else85
+	JGE  else99
 	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
@@ -5189,9 +5403,9 @@ done84:
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
 	CMPQ R10, $+4
-	JLT  done88
+	JLT  done102
 
-loop87:
+loop101:
 	VMOVUPD      (R8), X5
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  Y5, Y6, Y0
@@ -5247,13 +5461,13 @@ loop87:
 	ADDQ         $+32, R15
 	ADDQ         $-4, R10
 	CMPQ         R10, $+4
-	JGE          loop87
+	JGE          loop101
 
-done88:
+done102:
 	CMPQ R10, $+1
-	JLT  done90
+	JLT  done104
 
-loop89:
+loop103:
 	VMOVUPD      (R8), X5
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  Y5, Y6, Y0
@@ -5273,18 +5487,18 @@ loop89:
 	ADDQ         $+8, R15
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop89
+	JGE          loop103
 
-done90:
-	JMP done86
+done104:
+	JMP done100
 
-else85:
+else99:
 	MOVQ DX, R11
 	MOVQ aColStep+64(FP), R12
 	CMPQ R10, $+1
-	JLT  done92
+	JLT  done106
 
-loop91:
+loop105:
 	VMOVUPD      (R8), X5
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  Y5, Y6, Y0
@@ -5300,12 +5514,12 @@ loop91:
 	LEAQ         (R11)(R12*8), R11
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop91
+	JGE          loop105
 
-done92:
+done106:
 	ADDQ $+40, DX
 
-done86:
+done100:
 	VMOVUPD X0, (SI)
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (SI)(AX*8), SI
@@ -5323,25 +5537,51 @@ done86:
 	LEAQ    (SI)(AX*8), SI
 	ADDQ    $-5, DI
 	CMPQ    DI, $+5
-	JGE     loop81
+	JGE     loop93
 
-done82:
+done94:
 	CMPQ DI, $+1
-	JLT  done94
+	JLT  done108
 
-loop93:
+loop107:
+	MOVQ ahead_base+136(FP), R8
+	MOVQ ahead_len+144(FP), R9
+	CMPQ R9, $+1
+	JLT  done110
+
+loop109:
+	MOVQ       DI, R10
+	IMUL3Q     $-1, R10, R10
+	MOVQ       rows+104(FP), AX
+	ADDQ       AX, R10
+	ADDQ       $+0, R10
+	SHLQ       $0x03, R10
+	MOVQ       8(R8), AX
+	IMULQ      AX, R10
+	ADDQ       BX, R10
+	MOVQ       16(R8), AX
+	ADDQ       AX, R10
+	MOVQ       8(R8), AX
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	ADDQ       $+40, R8
+	ADDQ       $-1, R9
+	CMPQ       R9, $+1
+	JGE        loop109
+
+done110:
 	VXORPD  X0, X0, X0
 	MOVBQZX keep+128(FP), R8
 	CMPQ    R8, $+1
-	JLT     else95
+	JLT     else111
 	MOVQ    SI, R8
 	VMOVUPD (R8), X0
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (R8)(AX*8), R8
-	JMP     done96
+	JMP     done112
 
-else95:
-done96:
+else111:
+done112:
 	MOVQ b_base+72(FP), R8
 	MOVQ bStride+96(FP), R9
 	MOVQ depth+120(FP), R10
@@ -5349,16 +5589,16 @@ done96:
 	SHLQ $0x03, R9
 	MOVQ aColStep+64(FP), R11
 	CMPQ R11, $+1
-	JLT  else97
+	JLT  else113
 	CMPQ R11, $+2
-	JGE  else97
+	JGE  else113
 	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
 	CMPQ R10, $+4
-	JLT  done100
+	JLT  done116
 
-loop99:
+loop115:
 	VMOVUPD      (R8), X1
 	VBROADCASTSD (R11), Y2
 	VFMADD231PD  Y1, Y2, Y0
@@ -5378,13 +5618,13 @@ loop99:
 	ADDQ         $+32, R11
 	ADDQ         $-4, R10
 	CMPQ         R10, $+4
-	JGE          loop99
+	JGE          loop115
 
-done100:
+done116:
 	CMPQ R10, $+1
-	JLT  done102
+	JLT  done118
 
-loop101:
+loop117:
 	VMOVUPD      (R8), X1
 	VBROADCASTSD (R11), Y2
 	VFMADD231PD  Y1, Y2, Y0
@@ -5392,18 +5632,18 @@ loop101:
 	ADDQ         $+8, R11
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop101
+	JGE          loop117
 
-done102:
-	JMP done98
+done118:
+	JMP done114
 
-else97:
+else113:
 	MOVQ DX, R11
 	MOVQ aColStep+64(FP), R12
 	CMPQ R10, $+1
-	JLT  done104
+	JLT  done120
 
-loop103:
+loop119:
 	VMOVUPD      (R8), X1
 	VBROADCASTSD (R11), Y2
 	VFMADD231PD  Y1, Y2, Y0
@@ -5411,35 +5651,69 @@ loop103:
 	LEAQ         (R11)(R12*8), R11
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop103
+	JGE          loop119
 
-done104:
+done120:
 	ADDQ $+8, DX
 
-done98:
+done114:
 	VMOVUPD X0, (SI)
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (SI)(AX*8), SI
 	ADDQ    $-1, DI
 	CMPQ    DI, $+1
-	JGE     loop93
+	JGE     loop107
 
-done94:
-done56:
-	JMP done54
+done108:
+done64:
+	JMP done62
 
-else53:
+else61:
 	MOVQ CX, DX
 	CMPQ DX, $+1
-	JLT  else105
+	JLT  else121
 	MOVQ a_base+32(FP), DX
 	MOVQ c_base+0(FP), SI
 	MOVQ rows+104(FP), DI
 	ADDQ BX, SI
 	CMPQ DI, $+5
-	JLT  done108
+	JLT  done124
 
-loop107:
+loop123:
+	MOVQ ahead_base+136(FP), R8
+	MOVQ ahead_len+144(FP), R9
+	CMPQ R9, $+1
+	JLT  done126
+
+loop125:
+	MOVQ       DI, R10
+	IMUL3Q     $-1, R10, R10
+	MOVQ       rows+104(FP), AX
+	ADDQ       AX, R10
+	ADDQ       $+0, R10
+	SHLQ       $0x03, R10
+	MOVQ       8(R8), AX
+	IMULQ      AX, R10
+	ADDQ       BX, R10
+	MOVQ       16(R8), AX
+	ADDQ       AX, R10
+	MOVQ       8(R8), AX
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	ADDQ       $+40, R8
+	ADDQ       $-1, R9
+	CMPQ       R9, $+1
+	JGE        loop125
+
+done126:
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
@@ -5447,7 +5721,7 @@ loop107:
 	VXORPD  X4, X4, X4
 	MOVBQZX keep+128(FP), R8
 	CMPQ    R8, $+1
-	JLT     else109
+	JLT     else127
 	MOVQ    SI, R8
 	VMOVSD  (R8), X0
 	MOVQ    cStride+24(FP), AX
@@ -5464,10 +5738,10 @@ loop107:
 	VMOVSD  (R8), X4
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (R8)(AX*8), R8
-	JMP     done110
+	JMP     done128
 
-else109:
-done110:
+else127:
+done128:
 	MOVQ b_base+72(FP), R8
 	MOVQ bStride+96(FP), R9
 	MOVQ depth+120(FP), R10
@@ -5475,9 +5749,9 @@ done110:
 	SHLQ $0x03, R9
 	MOVQ aColStep+64(FP), R11
 	CMPQ R11, $+1
-	JLT  else111
+	JLT  else129
 	CMPQ R11, $+2
-	JGE  else111
+	JGE  else129
 	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
@@ -5494,9 +5768,9 @@ done110:
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
 	CMPQ R10, $+4
-	JLT  done114
+	JLT  done132
 
-loop113:
+loop131:
 	VMOVSD       (R8), X5
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  Y5, Y6, Y0
@@ -5552,13 +5826,13 @@ loop113:
 	ADDQ         $+32, R15
 	ADDQ         $-4, R10
 	CMPQ         R10, $+4
-	JGE          loop113
+	JGE          loop131
 
-done114:
+done132:
 	CMPQ R10, $+1
-	JLT  done116
+	JLT  done134
 
-loop115:
+loop133:
 	VMOVSD       (R8), X5
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  Y5, Y6, Y0
@@ -5578,18 +5852,18 @@ loop115:
 	ADDQ         $+8, R15
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop115
+	JGE          loop133
 
-done116:
-	JMP done112
+done134:
+	JMP done130
 
-else111:
+else129:
 	MOVQ DX, R11
 	MOVQ aColStep+64(FP), R12
 	CMPQ R10, $+1
-	JLT  done118
+	JLT  done136
 
-loop117:
+loop135:
 	VMOVSD       (R8), X5
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  Y5, Y6, Y0
@@ -5605,12 +5879,12 @@ loop117:
 	LEAQ         (R11)(R12*8), R11
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop117
+	JGE          loop135
 
-done118:
+done136:
 	ADDQ $+40, DX
 
-done112:
+done130:
 	VMOVSD X0, (SI)
 	MOVQ   cStride+24(FP), AX
 	LEAQ   (SI)(AX*8), SI
@@ -5628,25 +5902,51 @@ done112:
 	LEAQ   (SI)(AX*8), SI
 	ADDQ   $-5, DI
 	CMPQ   DI, $+5
-	JGE    loop107
+	JGE    loop123
 
-done108:
+done124:
 	CMPQ DI, $+1
-	JLT  done120
+	JLT  done138
 
-loop119:
+loop137:
+	MOVQ ahead_base+136(FP), R8
+	MOVQ ahead_len+144(FP), R9
+	CMPQ R9, $+1
+	JLT  done140
+
+loop139:
+	MOVQ       DI, R10
+	IMUL3Q     $-1, R10, R10
+	MOVQ       rows+104(FP), AX
+	ADDQ       AX, R10
+	ADDQ       $+0, R10
+	SHLQ       $0x03, R10
+	MOVQ       8(R8), AX
+	IMULQ      AX, R10
+	ADDQ       BX, R10
+	MOVQ       16(R8), AX
+	ADDQ       AX, R10
+	MOVQ       8(R8), AX
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	ADDQ       $+40, R8
+	ADDQ       $-1, R9
+	CMPQ       R9, $+1
+	JGE        loop139
+
+done140:
 	VXORPD  X0, X0, X0
 	MOVBQZX keep+128(FP), R8
 	CMPQ    R8, $+1
-	JLT     else121
+	JLT     else141
 	MOVQ    SI, R8
 	VMOVSD  (R8), X0
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (R8)(AX*8), R8
-	JMP     done122
+	JMP     done142
 
-else121:
-done122:
+else141:
+done142:
 	MOVQ b_base+72(FP), R8
 	MOVQ bStride+96(FP), R9
 	MOVQ depth+120(FP), R10
@@ -5654,16 +5954,16 @@ done122:
 	SHLQ $0x03, R9
 	MOVQ aColStep+64(FP), R11
 	CMPQ R11, $+1
-	JLT  else123
+	JLT  else143
 	CMPQ R11, $+2
-	JGE  else123
+	JGE  else143
 	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
 	CMPQ R10, $+4
-	JLT  done126
+	JLT  done146
 
-loop125:
+loop145:
 	VMOVSD       (R8), X1
 	VBROADCASTSD (R11), Y2
 	VFMADD231PD  Y1, Y2, Y0
@@ -5683,13 +5983,13 @@ loop125:
 	ADDQ         $+32, R11
 	ADDQ         $-4, R10
 	CMPQ         R10, $+4
-	JGE          loop125
+	JGE          loop145
 
-done126:
+done146:
 	CMPQ R10, $+1
-	JLT  done128
+	JLT  done148
 
-loop127:
+loop147:
 	VMOVSD       (R8), X1
 	VBROADCASTSD (R11), Y2
 	VFMADD231PD  Y1, Y2, Y0
@@ -5697,18 +5997,18 @@ loop127:
 	ADDQ         $+8, R11
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop127
+	JGE          loop147
 
-done128:
-	JMP done124
+done148:
+	JMP done144
 
-else123:
+else143:
 	MOVQ DX, R11
 	MOVQ aColStep+64(FP), R12
 	CMPQ R10, $+1
-	JLT  done130
+	JLT  done150
 
-loop129:
+loop149:
 	VMOVSD       (R8), X1
 	VBROADCASTSD (R11), Y2
 	VFMADD231PD  Y1, Y2, Y0
@@ -5716,31 +6016,31 @@ loop129:
 	LEAQ         (R11)(R12*8), R11
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop129
+	JGE          loop149
 
-done130:
+done150:
 	ADDQ $+8, DX
 
-done124:
+done144:
 	VMOVSD X0, (SI)
 	MOVQ   cStride+24(FP), AX
 	LEAQ   (SI)(AX*8), SI
 	ADDQ   $-1, DI
 	CMPQ   DI, $+1
-	JGE    loop119
+	JGE    loop137
 
-done120:
-	JMP done106
+done138:
+	JMP done122
 
-else105:
-done106:
-done54:
+else121:
+done122:
+done62:
 	VZEROUPPER
 	RET
 
-// func roundAVX2(dst []float64, stride int, x []float64, xStride int, width int, starts []int, indices []int32, weights []float64, diagonal []float64, own []float64, previous []float64, a float64, b float64, c float64)
-// Requires: AVX, FMA3
-TEXT ·roundAVX2(SB), NOSPLIT, $0-240
+// func roundAVX2(dst []float64, stride int, x []float64, xStride int, width int, starts []int, indices []int32, weights []float64, diagonal []float64, own []float64, previous []float64, a float64, b float64, c float64, ahead []struct{})
+// Requires: AVX, FMA3, MMX+
+TEXT ·roundAVX2(SB), NOSPLIT, $0-264
 	MOVQ         weights_len+128(FP), BX
 	CMPQ         BX, $+1
 	JLT          else1
@@ -5766,6 +6066,35 @@ TEXT ·roundAVX2(SB), NOSPLIT, $0-240
 	JLT          done6
 
 loop5:
+	MOVQ ahead_base+240(FP), R13
+	MOVQ ahead_len+248(FP), R14
+	CMPQ R14, $+1
+	JLT  done8
+
+loop7:
+	MOVQ       R12, R15
+	IMUL3Q     $-1, R15, R15
+	MOVQ       starts_len+80(FP), AX
+	ADDQ       AX, R15
+	ADDQ       $-1, R15
+	SHLQ       $0x03, R15
+	MOVQ       8(R13), AX
+	IMULQ      AX, R15
+	ADDQ       $+0, R15
+	MOVQ       16(R13), AX
+	ADDQ       AX, R15
+	MOVQ       8(R13), AX
+	PREFETCHT1 (R15)
+	PREFETCHT1 64(R15)
+	PREFETCHT1 128(R15)
+	PREFETCHT1 192(R15)
+	LEAQ       (R15)(AX*8), R15
+	ADDQ       $+40, R13
+	ADDQ       $-1, R14
+	CMPQ       R14, $+1
+	JGE        loop7
+
+done8:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
@@ -5777,9 +6106,9 @@ loop5:
 	MOVQ   8(R8), R13
 	SUBQ   (R8), R13
 	CMPQ   R13, $+1
-	JLT    done8
+	JLT    done10
 
-loop7:
+loop9:
 	MOVLQSX      (R9), R14
 	IMULQ        DX, R14
 	ADDQ         CX, R14
@@ -5796,12 +6125,12 @@ loop7:
 	ADDQ         $+8, R10
 	ADDQ         $-1, R13
 	CMPQ         R13, $+1
-	JGE          loop7
+	JGE          loop9
 
-done8:
+done10:
 	MOVQ         diagonal_len+152(FP), R14
 	CMPQ         R14, $+1
-	JLT          else9
+	JLT          else11
 	VBROADCASTSD (R11), Y3
 	VFMADD213PD  Y1, Y0, Y3
 	VMULPD       Y0, Y4, Y4
@@ -5828,10 +6157,10 @@ done8:
 	VMULPD       Y0, Y11, Y11
 	VFMADD231PD  224(SI), Y3, Y11
 	VFMADD231PD  224(DI), Y2, Y11
-	JMP          done10
+	JMP          done12
 
-else9:
-done10:
+else11:
+done12:
 	VMOVUPD Y4, (BX)
 	VMOVUPD Y5, 32(BX)
 	VMOVUPD Y6, 64(BX)
@@ -5856,7 +6185,7 @@ done6:
 else3:
 	MOVQ         width+64(FP), BX
 	CMPQ         BX, $+24
-	JLT          else11
+	JLT          else13
 	MOVQ         dst_base+0(FP), BX
 	MOVQ         x_base+32(FP), CX
 	MOVQ         xStride+56(FP), DX
@@ -5873,9 +6202,37 @@ else3:
 	MOVQ         starts_len+80(FP), R12
 	ADDQ         $-1, R12
 	CMPQ         R12, $+1
-	JLT          done14
+	JLT          done16
 
-loop13:
+loop15:
+	MOVQ ahead_base+240(FP), R13
+	MOVQ ahead_len+248(FP), R14
+	CMPQ R14, $+1
+	JLT  done18
+
+loop17:
+	MOVQ       R12, R15
+	IMUL3Q     $-1, R15, R15
+	MOVQ       starts_len+80(FP), AX
+	ADDQ       AX, R15
+	ADDQ       $-1, R15
+	SHLQ       $0x03, R15
+	MOVQ       8(R13), AX
+	IMULQ      AX, R15
+	ADDQ       $+0, R15
+	MOVQ       16(R13), AX
+	ADDQ       AX, R15
+	MOVQ       8(R13), AX
+	PREFETCHT1 (R15)
+	PREFETCHT1 64(R15)
+	PREFETCHT1 128(R15)
+	LEAQ       (R15)(AX*8), R15
+	ADDQ       $+40, R13
+	ADDQ       $-1, R14
+	CMPQ       R14, $+1
+	JGE        loop17
+
+done18:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
@@ -5885,9 +6242,9 @@ loop13:
 	MOVQ   8(R8), R13
 	SUBQ   (R8), R13
 	CMPQ   R13, $+1
-	JLT    done16
+	JLT    done20
 
-loop15:
+loop19:
 	MOVLQSX      (R9), R14
 	IMULQ        DX, R14
 	ADDQ         CX, R14
@@ -5902,12 +6259,12 @@ loop15:
 	ADDQ         $+8, R10
 	ADDQ         $-1, R13
 	CMPQ         R13, $+1
-	JGE          loop15
+	JGE          loop19
 
-done16:
+done20:
 	MOVQ         diagonal_len+152(FP), R14
 	CMPQ         R14, $+1
-	JLT          else17
+	JLT          else21
 	VBROADCASTSD (R11), Y3
 	VFMADD213PD  Y1, Y0, Y3
 	VMULPD       Y0, Y4, Y4
@@ -5928,10 +6285,10 @@ done16:
 	VMULPD       Y0, Y9, Y9
 	VFMADD231PD  160(SI), Y3, Y9
 	VFMADD231PD  160(DI), Y2, Y9
-	JMP          done18
+	JMP          done22
 
-else17:
-done18:
+else21:
+done22:
 	VMOVUPD Y4, (BX)
 	VMOVUPD Y5, 32(BX)
 	VMOVUPD Y6, 64(BX)
@@ -5946,15 +6303,15 @@ done18:
 	ADDQ    $+8, R11
 	ADDQ    $-1, R12
 	CMPQ    R12, $+1
-	JGE     loop13
+	JGE     loop15
 
-done14:
-	JMP done12
+done16:
+	JMP done14
 
-else11:
+else13:
 	MOVQ         width+64(FP), BX
 	CMPQ         BX, $+16
-	JLT          else19
+	JLT          else23
 	MOVQ         dst_base+0(FP), BX
 	MOVQ         x_base+32(FP), CX
 	MOVQ         xStride+56(FP), DX
@@ -5971,9 +6328,36 @@ else11:
 	MOVQ         starts_len+80(FP), R12
 	ADDQ         $-1, R12
 	CMPQ         R12, $+1
-	JLT          done22
+	JLT          done26
 
-loop21:
+loop25:
+	MOVQ ahead_base+240(FP), R13
+	MOVQ ahead_len+248(FP), R14
+	CMPQ R14, $+1
+	JLT  done28
+
+loop27:
+	MOVQ       R12, R15
+	IMUL3Q     $-1, R15, R15
+	MOVQ       starts_len+80(FP), AX
+	ADDQ       AX, R15
+	ADDQ       $-1, R15
+	SHLQ       $0x03, R15
+	MOVQ       8(R13), AX
+	IMULQ      AX, R15
+	ADDQ       $+0, R15
+	MOVQ       16(R13), AX
+	ADDQ       AX, R15
+	MOVQ       8(R13), AX
+	PREFETCHT1 (R15)
+	PREFETCHT1 64(R15)
+	LEAQ       (R15)(AX*8), R15
+	ADDQ       $+40, R13
+	ADDQ       $-1, R14
+	CMPQ       R14, $+1
+	JGE        loop27
+
+done28:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
@@ -5985,9 +6369,9 @@ loop21:
 	VXORPD X10, X10, X10
 	VXORPD X11, X11, X11
 	CMPQ   R13, $+2
-	JLT    done24
+	JLT    done30
 
-loop23:
+loop29:
 	MOVLQSX      (R9), R14
 	IMULQ        DX, R14
 	ADDQ         CX, R14
@@ -6008,17 +6392,17 @@ loop23:
 	ADDQ         $+16, R10
 	ADDQ         $-2, R13
 	CMPQ         R13, $+2
-	JGE          loop23
+	JGE          loop29
 
-done24:
+done30:
 	VADDPD Y8, Y4, Y4
 	VADDPD Y9, Y5, Y5
 	VADDPD Y10, Y6, Y6
 	VADDPD Y11, Y7, Y7
 	CMPQ   R13, $+1
-	JLT    done26
+	JLT    done32
 
-loop25:
+loop31:
 	MOVLQSX      (R9), R14
 	IMULQ        DX, R14
 	ADDQ         CX, R14
@@ -6031,12 +6415,12 @@ loop25:
 	ADDQ         $+8, R10
 	ADDQ         $-1, R13
 	CMPQ         R13, $+1
-	JGE          loop25
+	JGE          loop31
 
-done26:
+done32:
 	MOVQ         diagonal_len+152(FP), R14
 	CMPQ         R14, $+1
-	JLT          else27
+	JLT          else33
 	VBROADCASTSD (R11), Y3
 	VFMADD213PD  Y1, Y0, Y3
 	VMULPD       Y0, Y4, Y4
@@ -6051,10 +6435,10 @@ done26:
 	VMULPD       Y0, Y7, Y7
 	VFMADD231PD  96(SI), Y3, Y7
 	VFMADD231PD  96(DI), Y2, Y7
-	JMP          done28
+	JMP          done34
 
-else27:
-done28:
+else33:
+done34:
 	VMOVUPD Y4, (BX)
 	VMOVUPD Y5, 32(BX)
 	VMOVUPD Y6, 64(BX)
@@ -6067,12 +6451,12 @@ done28:
 	ADDQ    $+8, R11
 	ADDQ    $-1, R12
 	CMPQ    R12, $+1
-	JGE     loop21
+	JGE     loop25
 
-done22:
-	JMP done20
+done26:
+	JMP done24
 
-else19:
+else23:
 	MOVQ         dst_base+0(FP), BX
 	MOVQ         x_base+32(FP), CX
 	MOVQ         xStride+56(FP), DX
@@ -6089,9 +6473,35 @@ else19:
 	MOVQ         starts_len+80(FP), R12
 	ADDQ         $-1, R12
 	CMPQ         R12, $+1
-	JLT          done30
+	JLT          done36
 
-loop29:
+loop35:
+	MOVQ ahead_base+240(FP), R13
+	MOVQ ahead_len+248(FP), R14
+	CMPQ R14, $+1
+	JLT  done38
+
+loop37:
+	MOVQ       R12, R15
+	IMUL3Q     $-1, R15, R15
+	MOVQ       starts_len+80(FP), AX
+	ADDQ       AX, R15
+	ADDQ       $-1, R15
+	SHLQ       $0x03, R15
+	MOVQ       8(R13), AX
+	IMULQ      AX, R15
+	ADDQ       $+0, R15
+	MOVQ       16(R13), AX
+	ADDQ       AX, R15
+	MOVQ       8(R13), AX
+	PREFETCHT1 (R15)
+	LEAQ       (R15)(AX*8), R15
+	ADDQ       $+40, R13
+	ADDQ       $-1, R14
+	CMPQ       R14, $+1
+	JGE        loop37
+
+done38:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	MOVQ   8(R8), R13
@@ -6099,9 +6509,9 @@ loop29:
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
 	CMPQ   R13, $+2
-	JLT    done32
+	JLT    done40
 
-loop31:
+loop39:
 	MOVLQSX      (R9), R14
 	IMULQ        DX, R14
 	ADDQ         CX, R14
@@ -6118,15 +6528,15 @@ loop31:
 	ADDQ         $+16, R10
 	ADDQ         $-2, R13
 	CMPQ         R13, $+2
-	JGE          loop31
+	JGE          loop39
 
-done32:
+done40:
 	VADDPD Y6, Y4, Y4
 	VADDPD Y7, Y5, Y5
 	CMPQ   R13, $+1
-	JLT    done34
+	JLT    done42
 
-loop33:
+loop41:
 	MOVLQSX      (R9), R14
 	IMULQ        DX, R14
 	ADDQ         CX, R14
@@ -6137,12 +6547,12 @@ loop33:
 	ADDQ         $+8, R10
 	ADDQ         $-1, R13
 	CMPQ         R13, $+1
-	JGE          loop33
+	JGE          loop41
 
-done34:
+done42:
 	MOVQ         diagonal_len+152(FP), R14
 	CMPQ         R14, $+1
-	JLT          else35
+	JLT          else43
 	VBROADCASTSD (R11), Y3
 	VFMADD213PD  Y1, Y0, Y3
 	VMULPD       Y0, Y4, Y4
@@ -6151,10 +6561,10 @@ done34:
 	VMULPD       Y0, Y5, Y5
 	VFMADD231PD  32(SI), Y3, Y5
 	VFMADD231PD  32(DI), Y2, Y5
-	JMP          done36
+	JMP          done44
 
-else35:
-done36:
+else43:
+done44:
 	VMOVUPD Y4, (BX)
 	VMOVUPD Y5, 32(BX)
 	MOVQ    stride+24(FP), AX
@@ -6165,18 +6575,18 @@ done36:
 	ADDQ    $+8, R11
 	ADDQ    $-1, R12
 	CMPQ    R12, $+1
-	JGE     loop29
+	JGE     loop35
 
-done30:
-done20:
-done12:
+done36:
+done24:
+done14:
 done4:
 	JMP done2
 
 else1:
 	MOVQ         width+64(FP), BX
 	CMPQ         BX, $+32
-	JLT          else37
+	JLT          else45
 	MOVQ         dst_base+0(FP), BX
 	MOVQ         x_base+32(FP), CX
 	MOVQ         xStride+56(FP), DX
@@ -6193,9 +6603,38 @@ else1:
 	MOVQ         starts_len+80(FP), R12
 	ADDQ         $-1, R12
 	CMPQ         R12, $+1
-	JLT          done40
+	JLT          done48
 
-loop39:
+loop47:
+	MOVQ ahead_base+240(FP), R13
+	MOVQ ahead_len+248(FP), R14
+	CMPQ R14, $+1
+	JLT  done50
+
+loop49:
+	MOVQ       R12, R15
+	IMUL3Q     $-1, R15, R15
+	MOVQ       starts_len+80(FP), AX
+	ADDQ       AX, R15
+	ADDQ       $-1, R15
+	SHLQ       $0x03, R15
+	MOVQ       8(R13), AX
+	IMULQ      AX, R15
+	ADDQ       $+0, R15
+	MOVQ       16(R13), AX
+	ADDQ       AX, R15
+	MOVQ       8(R13), AX
+	PREFETCHT1 (R15)
+	PREFETCHT1 64(R15)
+	PREFETCHT1 128(R15)
+	PREFETCHT1 192(R15)
+	LEAQ       (R15)(AX*8), R15
+	ADDQ       $+40, R13
+	ADDQ       $-1, R14
+	CMPQ       R14, $+1
+	JGE        loop49
+
+done50:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
@@ -6207,9 +6646,9 @@ loop39:
 	MOVQ   8(R8), R13
 	SUBQ   (R8), R13
 	CMPQ   R13, $+1
-	JLT    done42
+	JLT    done52
 
-loop41:
+loop51:
 	MOVLQSX (R9), R14
 	IMULQ   DX, R14
 	ADDQ    CX, R14
@@ -6224,12 +6663,12 @@ loop41:
 	ADDQ    $+4, R9
 	ADDQ    $-1, R13
 	CMPQ    R13, $+1
-	JGE     loop41
+	JGE     loop51
 
-done42:
+done52:
 	MOVQ         diagonal_len+152(FP), R14
 	CMPQ         R14, $+1
-	JLT          else43
+	JLT          else53
 	VBROADCASTSD (R11), Y3
 	VFMADD213PD  Y1, Y0, Y3
 	VMULPD       Y0, Y4, Y4
@@ -6256,10 +6695,10 @@ done42:
 	VMULPD       Y0, Y11, Y11
 	VFMADD231PD  224(SI), Y3, Y11
 	VFMADD231PD  224(DI), Y2, Y11
-	JMP          done44
+	JMP          done54
 
-else43:
-done44:
+else53:
+done54:
 	VMOVUPD Y4, (BX)
 	VMOVUPD Y5, 32(BX)
 	VMOVUPD Y6, 64(BX)
@@ -6276,15 +6715,15 @@ done44:
 	ADDQ    $+8, R11
 	ADDQ    $-1, R12
 	CMPQ    R12, $+1
-	JGE     loop39
+	JGE     loop47
 
-done40:
-	JMP done38
+done48:
+	JMP done46
 
-else37:
+else45:
 	MOVQ         width+64(FP), BX
 	CMPQ         BX, $+24
-	JLT          else45
+	JLT          else55
 	MOVQ         dst_base+0(FP), BX
 	MOVQ         x_base+32(FP), CX
 	MOVQ         xStride+56(FP), DX
@@ -6301,9 +6740,37 @@ else37:
 	MOVQ         starts_len+80(FP), R12
 	ADDQ         $-1, R12
 	CMPQ         R12, $+1
-	JLT          done48
+	JLT          done58
 
-loop47:
+loop57:
+	MOVQ ahead_base+240(FP), R13
+	MOVQ ahead_len+248(FP), R14
+	CMPQ R14, $+1
+	JLT  done60
+
+loop59:
+	MOVQ       R12, R15
+	IMUL3Q     $-1, R15, R15
+	MOVQ       starts_len+80(FP), AX
+	ADDQ       AX, R15
+	ADDQ       $-1, R15
+	SHLQ       $0x03, R15
+	MOVQ       8(R13), AX
+	IMULQ      AX, R15
+	ADDQ       $+0, R15
+	MOVQ       16(R13), AX
+	ADDQ       AX, R15
+	MOVQ       8(R13), AX
+	PREFETCHT1 (R15)
+	PREFETCHT1 64(R15)
+	PREFETCHT1 128(R15)
+	LEAQ       (R15)(AX*8), R15
+	ADDQ       $+40, R13
+	ADDQ       $-1, R14
+	CMPQ       R14, $+1
+	JGE        loop59
+
+done60:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
@@ -6313,9 +6780,9 @@ loop47:
 	MOVQ   8(R8), R13
 	SUBQ   (R8), R13
 	CMPQ   R13, $+1
-	JLT    done50
+	JLT    done62
 
-loop49:
+loop61:
 	MOVLQSX (R9), R14
 	IMULQ   DX, R14
 	ADDQ    CX, R14
@@ -6328,12 +6795,12 @@ loop49:
 	ADDQ    $+4, R9
 	ADDQ    $-1, R13
 	CMPQ    R13, $+1
-	JGE     loop49
+	JGE     loop61
 
-done50:
+done62:
 	MOVQ         diagonal_len+152(FP), R14
 	CMPQ         R14, $+1
-	JLT          else51
+	JLT          else63
 	VBROADCASTSD (R11), Y3
 	VFMADD213PD  Y1, Y0, Y3
 	VMULPD       Y0, Y4, Y4
@@ -6354,10 +6821,10 @@ done50:
 	VMULPD       Y0, Y9, Y9
 	VFMADD231PD  160(SI), Y3, Y9
 	VFMADD231PD  160(DI), Y2, Y9
-	JMP          done52
+	JMP          done64
 
-else51:
-done52:
+else63:
+done64:
 	VMOVUPD Y4, (BX)
 	VMOVUPD Y5, 32(BX)
 	VMOVUPD Y6, 64(BX)
@@ -6372,15 +6839,15 @@ done52:
 	ADDQ    $+8, R11
 	ADDQ    $-1, R12
 	CMPQ    R12, $+1
-	JGE     loop47
+	JGE     loop57
 
-done48:
-	JMP done46
+done58:
+	JMP done56
 
-else45:
+else55:
 	MOVQ         width+64(FP), BX
 	CMPQ         BX, $+16
-	JLT          else53
+	JLT          else65
 	MOVQ         dst_base+0(FP), BX
 	MOVQ         x_base+32(FP), CX
 	MOVQ         xStride+56(FP), DX
@@ -6397,9 +6864,36 @@ else45:
 	MOVQ         starts_len+80(FP), R12
 	ADDQ         $-1, R12
 	CMPQ         R12, $+1
-	JLT          done56
+	JLT          done68
 
-loop55:
+loop67:
+	MOVQ ahead_base+240(FP), R13
+	MOVQ ahead_len+248(FP), R14
+	CMPQ R14, $+1
+	JLT  done70
+
+loop69:
+	MOVQ       R12, R15
+	IMUL3Q     $-1, R15, R15
+	MOVQ       starts_len+80(FP), AX
+	ADDQ       AX, R15
+	ADDQ       $-1, R15
+	SHLQ       $0x03, R15
+	MOVQ       8(R13), AX
+	IMULQ      AX, R15
+	ADDQ       $+0, R15
+	MOVQ       16(R13), AX
+	ADDQ       AX, R15
+	MOVQ       8(R13), AX
+	PREFETCHT1 (R15)
+	PREFETCHT1 64(R15)
+	LEAQ       (R15)(AX*8), R15
+	ADDQ       $+40, R13
+	ADDQ       $-1, R14
+	CMPQ       R14, $+1
+	JGE        loop69
+
+done70:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
@@ -6411,9 +6905,9 @@ loop55:
 	VXORPD X10, X10, X10
 	VXORPD X11, X11, X11
 	CMPQ   R13, $+2
-	JLT    done58
+	JLT    done72
 
-loop57:
+loop71:
 	MOVLQSX (R9), R14
 	IMULQ   DX, R14
 	ADDQ    CX, R14
@@ -6431,17 +6925,17 @@ loop57:
 	ADDQ    $+8, R9
 	ADDQ    $-2, R13
 	CMPQ    R13, $+2
-	JGE     loop57
+	JGE     loop71
 
-done58:
+done72:
 	VADDPD Y8, Y4, Y4
 	VADDPD Y9, Y5, Y5
 	VADDPD Y10, Y6, Y6
 	VADDPD Y11, Y7, Y7
 	CMPQ   R13, $+1
-	JLT    done60
+	JLT    done74
 
-loop59:
+loop73:
 	MOVLQSX (R9), R14
 	IMULQ   DX, R14
 	ADDQ    CX, R14
@@ -6452,12 +6946,12 @@ loop59:
 	ADDQ    $+4, R9
 	ADDQ    $-1, R13
 	CMPQ    R13, $+1
-	JGE     loop59
+	JGE     loop73
 
-done60:
+done74:
 	MOVQ         diagonal_len+152(FP), R14
 	CMPQ         R14, $+1
-	JLT          else61
+	JLT          else75
 	VBROADCASTSD (R11), Y3
 	VFMADD213PD  Y1, Y0, Y3
 	VMULPD       Y0, Y4, Y4
@@ -6472,10 +6966,10 @@ done60:
 	VMULPD       Y0, Y7, Y7
 	VFMADD231PD  96(SI), Y3, Y7
 	VFMADD231PD  96(DI), Y2, Y7
-	JMP          done62
+	JMP          done76
 
-else61:
-done62:
+else75:
+done76:
 	VMOVUPD Y4, (BX)
 	VMOVUPD Y5, 32(BX)
 	VMOVUPD Y6, 64(BX)
@@ -6488,12 +6982,12 @@ done62:
 	ADDQ    $+8, R11
 	ADDQ    $-1, R12
 	CMPQ    R12, $+1
-	JGE     loop55
+	JGE     loop67
 
-done56:
-	JMP done54
+done68:
+	JMP done66
 
-else53:
+else65:
 	MOVQ         dst_base+0(FP), BX
 	MOVQ         x_base+32(FP), CX
 	MOVQ         xStride+56(FP), DX
@@ -6510,9 +7004,35 @@ else53:
 	MOVQ         starts_len+80(FP), R12
 	ADDQ         $-1, R12
 	CMPQ         R12, $+1
-	JLT          done64
+	JLT          done78
 
-loop63:
+loop77:
+	MOVQ ahead_base+240(FP), R13
+	MOVQ ahead_len+248(FP), R14
+	CMPQ R14, $+1
+	JLT  done80
+
+loop79:
+	MOVQ       R12, R15
+	IMUL3Q     $-1, R15, R15
+	MOVQ       starts_len+80(FP), AX
+	ADDQ       AX, R15
+	ADDQ       $-1, R15
+	SHLQ       $0x03, R15
+	MOVQ       8(R13), AX
+	IMULQ      AX, R15
+	ADDQ       $+0, R15
+	MOVQ       16(R13), AX
+	ADDQ       AX, R15
+	MOVQ       8(R13), AX
+	PREFETCHT1 (R15)
+	LEAQ       (R15)(AX*8), R15
+	ADDQ       $+40, R13
+	ADDQ       $-1, R14
+	CMPQ       R14, $+1
+	JGE        loop79
+
+done80:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	MOVQ   8(R8), R13
@@ -6520,9 +7040,9 @@ loop63:
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
 	CMPQ   R13, $+2
-	JLT    done66
+	JLT    done82
 
-loop65:
+loop81:
 	MOVLQSX (R9), R14
 	IMULQ   DX, R14
 	ADDQ    CX, R14
@@ -6536,15 +7056,15 @@ loop65:
 	ADDQ    $+8, R9
 	ADDQ    $-2, R13
 	CMPQ    R13, $+2
-	JGE     loop65
+	JGE     loop81
 
-done66:
+done82:
 	VADDPD Y6, Y4, Y4
 	VADDPD Y7, Y5, Y5
 	CMPQ   R13, $+1
-	JLT    done68
+	JLT    done84
 
-loop67:
+loop83:
 	MOVLQSX (R9), R14
 	IMULQ   DX, R14
 	ADDQ    CX, R14
@@ -6553,12 +7073,12 @@ loop67:
 	ADDQ    $+4, R9
 	ADDQ    $-1, R13
 	CMPQ    R13, $+1
-	JGE     loop67
+	JGE     loop83
 
-done68:
+done84:
 	MOVQ         diagonal_len+152(FP), R14
 	CMPQ         R14, $+1
-	JLT          else69
+	JLT          else85
 	VBROADCASTSD (R11), Y3
 	VFMADD213PD  Y1, Y0, Y3
 	VMULPD       Y0, Y4, Y4
@@ -6567,10 +7087,10 @@ done68:
 	VMULPD       Y0, Y5, Y5
 	VFMADD231PD  32(SI), Y3, Y5
 	VFMADD231PD  32(DI), Y2, Y5
-	JMP          done70
+	JMP          done86
 
-else69:
-done70:
+else85:
+done86:
 	VMOVUPD Y4, (BX)
 	VMOVUPD Y5, 32(BX)
 	MOVQ    stride+24(FP), AX
@@ -6581,12 +7101,12 @@ done70:
 	ADDQ    $+8, R11
 	ADDQ    $-1, R12
 	CMPQ    R12, $+1
-	JGE     loop63
+	JGE     loop77
 
-done64:
-done54:
+done78:
+done66:
+done56:
 done46:
-done38:
 done2:
 	VZEROUPPER
 	RET
@@ -7817,7 +8337,7 @@ done2:
 	RET
 
 // func slicedScatterAVX2(x []float64, slopes []float64, lengths []int32, indices []uint16, values []float64)
-// Requires: AVX, FMA3
+// Requires: AVX
 TEXT ·slicedScatterAVX2(SB), NOSPLIT, $0-120
 	MOVQ values_base+96(FP), BX
 	MOVQ slopes_base+24(FP), CX
@@ -7829,68 +8349,56 @@ TEXT ·slicedScatterAVX2(SB), NOSPLIT, $0-120
 	JLT  done2
 
 loop1:
-	VMOVSD  (CX), X2
-	VMOVSD  8(CX), X3
-	VMOVSD  16(CX), X4
-	VMOVSD  24(CX), X5
-	VMOVSD  32(CX), X6
-	VMOVSD  40(CX), X7
-	VMOVSD  48(CX), X8
-	VMOVSD  56(CX), X9
+	VMOVUPD (CX), X3
+	VMOVUPD 16(CX), X4
+	VMOVUPD 32(CX), X5
+	VMOVUPD 48(CX), X6
 	MOVLQSX (SI), R9
 	CMPQ    R9, $+1
 	JLT     done4
 
 loop3:
-	MOVL        (DI), R10
-	MOVWLZX     R10, AX
-	VMOVSD      (DX)(AX*8), X0
-	VMOVSD      (BX), X1
-	VFMADD231SD X1, X2, X0
-	VMOVSD      X0, (DX)(AX*8)
-	SHRL        $0x10, R10
-	VMOVSD      (DX)(R10*8), X0
-	VMOVSD      8(BX), X1
-	VFMADD231SD X1, X3, X0
-	VMOVSD      X0, (DX)(R10*8)
-	MOVL        4(DI), R10
-	MOVWLZX     R10, AX
-	VMOVSD      (DX)(AX*8), X0
-	VMOVSD      16(BX), X1
-	VFMADD231SD X1, X4, X0
-	VMOVSD      X0, (DX)(AX*8)
-	SHRL        $0x10, R10
-	VMOVSD      (DX)(R10*8), X0
-	VMOVSD      24(BX), X1
-	VFMADD231SD X1, X5, X0
-	VMOVSD      X0, (DX)(R10*8)
-	MOVL        8(DI), R10
-	MOVWLZX     R10, AX
-	VMOVSD      (DX)(AX*8), X0
-	VMOVSD      32(BX), X1
-	VFMADD231SD X1, X6, X0
-	VMOVSD      X0, (DX)(AX*8)
-	SHRL        $0x10, R10
-	VMOVSD      (DX)(R10*8), X0
-	VMOVSD      40(BX), X1
-	VFMADD231SD X1, X7, X0
-	VMOVSD      X0, (DX)(R10*8)
-	MOVL        12(DI), R10
-	MOVWLZX     R10, AX
-	VMOVSD      (DX)(AX*8), X0
-	VMOVSD      48(BX), X1
-	VFMADD231SD X1, X8, X0
-	VMOVSD      X0, (DX)(AX*8)
-	SHRL        $0x10, R10
-	VMOVSD      (DX)(R10*8), X0
-	VMOVSD      56(BX), X1
-	VFMADD231SD X1, X9, X0
-	VMOVSD      X0, (DX)(R10*8)
-	ADDQ        $+64, BX
-	ADDQ        $+16, DI
-	ADDQ        $-1, R9
-	CMPQ        R9, $+1
-	JGE         loop3
+	VMULPD    (BX), X3, X1
+	VUNPCKHPD X1, X1, X2
+	MOVL      (DI), R10
+	MOVWLZX   R10, AX
+	VADDSD    (DX)(AX*8), X1, X0
+	VMOVSD    X0, (DX)(AX*8)
+	SHRL      $0x10, R10
+	VADDSD    (DX)(R10*8), X2, X0
+	VMOVSD    X0, (DX)(R10*8)
+	VMULPD    16(BX), X4, X1
+	VUNPCKHPD X1, X1, X2
+	MOVL      4(DI), R10
+	MOVWLZX   R10, AX
+	VADDSD    (DX)(AX*8), X1, X0
+	VMOVSD    X0, (DX)(AX*8)
+	SHRL      $0x10, R10
+	VADDSD    (DX)(R10*8), X2, X0
+	VMOVSD    X0, (DX)(R10*8)
+	VMULPD    32(BX), X5, X1
+	VUNPCKHPD X1, X1, X2
+	MOVL      8(DI), R10
+	MOVWLZX   R10, AX
+	VADDSD    (DX)(AX*8), X1, X0
+	VMOVSD    X0, (DX)(AX*8)
+	SHRL      $0x10, R10
+	VADDSD    (DX)(R10*8), X2, X0
+	VMOVSD    X0, (DX)(R10*8)
+	VMULPD    48(BX), X6, X1
+	VUNPCKHPD X1, X1, X2
+	MOVL      12(DI), R10
+	MOVWLZX   R10, AX
+	VADDSD    (DX)(AX*8), X1, X0
+	VMOVSD    X0, (DX)(AX*8)
+	SHRL      $0x10, R10
+	VADDSD    (DX)(R10*8), X2, X0
+	VMOVSD    X0, (DX)(R10*8)
+	ADDQ      $+64, BX
+	ADDQ      $+16, DI
+	ADDQ      $-1, R9
+	CMPQ      R9, $+1
+	JGE       loop3
 
 done4:
 	ADDQ $+4, SI

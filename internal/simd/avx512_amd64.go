@@ -60,10 +60,10 @@ func dotAVX512(sum *float64, x, y []float64)
 func sweepAVX512(dots, a, x, y, b, scales []float64, plane int, streamB bool)
 
 //go:noescape
-func productAVX512(c []float64, cStride int, a []float64, aRowStep, aColStep int, b []float64, bStride, rows, cols, depth int, keep bool)
+func productAVX512(c []float64, cStride int, a []float64, aRowStep, aColStep int, b []float64, bStride, rows, cols, depth int, keep bool, ahead []Term)
 
 //go:noescape
-func roundAVX512(dst []float64, stride int, x []float64, xStride, width int, starts []int, indices []int32, weights, diagonal, own, previous []float64, a, b, c float64)
+func roundAVX512(dst []float64, stride int, x []float64, xStride, width int, starts []int, indices []int32, weights, diagonal, own, previous []float64, a, b, c float64, ahead []Term)
 
 //go:noescape
 func denseDotsAVX512(z, x, a []float64, square bool)

@@ -5403,9 +5403,9 @@ done2:
 	VZEROUPPER
 	RET
 
-// func productAVX512(c []float64, cStride int, a []float64, aRowStep int, aColStep int, b []float64, bStride int, rows int, cols int, depth int, keep bool)
-// Requires: AVX, AVX512F, BMI2
-TEXT ·productAVX512(SB), NOSPLIT, $0-129
+// func productAVX512(c []float64, cStride int, a []float64, aRowStep int, aColStep int, b []float64, bStride int, rows int, cols int, depth int, keep bool, ahead []struct{})
+// Requires: AVX, AVX512F, BMI2, MMX+
+TEXT ·productAVX512(SB), NOSPLIT, $0-160
 	MOVQ $+0, BX
 	MOVQ cols+112(FP), CX
 	CMPQ CX, $+32
@@ -5420,6 +5420,55 @@ loop1:
 	JLT  done4
 
 loop3:
+	MOVQ ahead_base+136(FP), R8
+	MOVQ ahead_len+144(FP), R9
+	CMPQ R9, $+1
+	JLT  done6
+
+loop5:
+	MOVQ       DI, R10
+	IMUL3Q     $-1, R10, R10
+	MOVQ       rows+104(FP), AX
+	ADDQ       AX, R10
+	ADDQ       $+0, R10
+	SHLQ       $0x03, R10
+	MOVQ       8(R8), AX
+	IMULQ      AX, R10
+	ADDQ       BX, R10
+	MOVQ       16(R8), AX
+	ADDQ       AX, R10
+	MOVQ       8(R8), AX
+	PREFETCHT1 (R10)
+	PREFETCHT1 64(R10)
+	PREFETCHT1 128(R10)
+	PREFETCHT1 192(R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	PREFETCHT1 64(R10)
+	PREFETCHT1 128(R10)
+	PREFETCHT1 192(R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	PREFETCHT1 64(R10)
+	PREFETCHT1 128(R10)
+	PREFETCHT1 192(R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	PREFETCHT1 64(R10)
+	PREFETCHT1 128(R10)
+	PREFETCHT1 192(R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	PREFETCHT1 64(R10)
+	PREFETCHT1 128(R10)
+	PREFETCHT1 192(R10)
+	LEAQ       (R10)(AX*8), R10
+	ADDQ       $+40, R8
+	ADDQ       $-1, R9
+	CMPQ       R9, $+1
+	JGE        loop5
+
+done6:
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
@@ -5442,7 +5491,7 @@ loop3:
 	VXORPD  X19, X19, X19
 	MOVBQZX keep+128(FP), R8
 	CMPQ    R8, $+1
-	JLT     else5
+	JLT     else7
 	MOVQ    SI, R8
 	VMOVUPD (R8), Z0
 	VMOVUPD 64(R8), Z1
@@ -5474,10 +5523,10 @@ loop3:
 	VMOVUPD 192(R8), Z19
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (R8)(AX*8), R8
-	JMP     done6
+	JMP     done8
 
-else5:
-done6:
+else7:
+done8:
 	MOVQ b_base+72(FP), R8
 	MOVQ bStride+96(FP), R9
 	MOVQ depth+120(FP), R10
@@ -5485,9 +5534,9 @@ done6:
 	SHLQ $0x03, R9
 	MOVQ aColStep+64(FP), R11
 	CMPQ R11, $+1
-	JLT  else7
+	JLT  else9
 	CMPQ R11, $+2
-	JGE  else7
+	JGE  else9
 	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
@@ -5504,9 +5553,9 @@ done6:
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
 	CMPQ R10, $+4
-	JLT  done10
+	JLT  done12
 
-loop9:
+loop11:
 	VMOVUPD      (R8), Z20
 	VMOVUPD      64(R8), Z21
 	VMOVUPD      128(R8), Z22
@@ -5634,13 +5683,13 @@ loop9:
 	ADDQ         $+32, R15
 	ADDQ         $-4, R10
 	CMPQ         R10, $+4
-	JGE          loop9
+	JGE          loop11
 
-done10:
+done12:
 	CMPQ R10, $+1
-	JLT  done12
+	JLT  done14
 
-loop11:
+loop13:
 	VMOVUPD      (R8), Z20
 	VMOVUPD      64(R8), Z21
 	VMOVUPD      128(R8), Z22
@@ -5678,18 +5727,18 @@ loop11:
 	ADDQ         $+8, R15
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop11
+	JGE          loop13
 
-done12:
-	JMP done8
+done14:
+	JMP done10
 
-else7:
+else9:
 	MOVQ DX, R11
 	MOVQ aColStep+64(FP), R12
 	CMPQ R10, $+1
-	JLT  done14
+	JLT  done16
 
-loop13:
+loop15:
 	VMOVUPD      (R8), Z20
 	VMOVUPD      64(R8), Z21
 	VMOVUPD      128(R8), Z22
@@ -5723,12 +5772,12 @@ loop13:
 	LEAQ         (R11)(R12*8), R11
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop13
+	JGE          loop15
 
-done14:
+done16:
 	ADDQ $+40, DX
 
-done8:
+done10:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -5765,16 +5814,45 @@ done8:
 
 done4:
 	CMPQ DI, $+1
-	JLT  done16
+	JLT  done18
 
-loop15:
+loop17:
+	MOVQ ahead_base+136(FP), R8
+	MOVQ ahead_len+144(FP), R9
+	CMPQ R9, $+1
+	JLT  done20
+
+loop19:
+	MOVQ       DI, R10
+	IMUL3Q     $-1, R10, R10
+	MOVQ       rows+104(FP), AX
+	ADDQ       AX, R10
+	ADDQ       $+0, R10
+	SHLQ       $0x03, R10
+	MOVQ       8(R8), AX
+	IMULQ      AX, R10
+	ADDQ       BX, R10
+	MOVQ       16(R8), AX
+	ADDQ       AX, R10
+	MOVQ       8(R8), AX
+	PREFETCHT1 (R10)
+	PREFETCHT1 64(R10)
+	PREFETCHT1 128(R10)
+	PREFETCHT1 192(R10)
+	LEAQ       (R10)(AX*8), R10
+	ADDQ       $+40, R8
+	ADDQ       $-1, R9
+	CMPQ       R9, $+1
+	JGE        loop19
+
+done20:
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
 	VXORPD  X3, X3, X3
 	MOVBQZX keep+128(FP), R8
 	CMPQ    R8, $+1
-	JLT     else17
+	JLT     else21
 	MOVQ    SI, R8
 	VMOVUPD (R8), Z0
 	VMOVUPD 64(R8), Z1
@@ -5782,10 +5860,10 @@ loop15:
 	VMOVUPD 192(R8), Z3
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (R8)(AX*8), R8
-	JMP     done18
+	JMP     done22
 
-else17:
-done18:
+else21:
+done22:
 	MOVQ b_base+72(FP), R8
 	MOVQ bStride+96(FP), R9
 	MOVQ depth+120(FP), R10
@@ -5793,16 +5871,16 @@ done18:
 	SHLQ $0x03, R9
 	MOVQ aColStep+64(FP), R11
 	CMPQ R11, $+1
-	JLT  else19
+	JLT  else23
 	CMPQ R11, $+2
-	JGE  else19
+	JGE  else23
 	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
 	CMPQ R10, $+4
-	JLT  done22
+	JLT  done26
 
-loop21:
+loop25:
 	VMOVUPD      (R8), Z4
 	VMOVUPD      64(R8), Z5
 	VMOVUPD      128(R8), Z6
@@ -5846,13 +5924,13 @@ loop21:
 	ADDQ         $+32, R11
 	ADDQ         $-4, R10
 	CMPQ         R10, $+4
-	JGE          loop21
+	JGE          loop25
 
-done22:
+done26:
 	CMPQ R10, $+1
-	JLT  done24
+	JLT  done28
 
-loop23:
+loop27:
 	VMOVUPD      (R8), Z4
 	VMOVUPD      64(R8), Z5
 	VMOVUPD      128(R8), Z6
@@ -5866,18 +5944,18 @@ loop23:
 	ADDQ         $+8, R11
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop23
+	JGE          loop27
 
-done24:
-	JMP done20
+done28:
+	JMP done24
 
-else19:
+else23:
 	MOVQ DX, R11
 	MOVQ aColStep+64(FP), R12
 	CMPQ R10, $+1
-	JLT  done26
+	JLT  done30
 
-loop25:
+loop29:
 	VMOVUPD      (R8), Z4
 	VMOVUPD      64(R8), Z5
 	VMOVUPD      128(R8), Z6
@@ -5891,12 +5969,12 @@ loop25:
 	LEAQ         (R11)(R12*8), R11
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop25
+	JGE          loop29
 
-done26:
+done30:
 	ADDQ $+8, DX
 
-done20:
+done24:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -5905,9 +5983,9 @@ done20:
 	LEAQ    (SI)(AX*8), SI
 	ADDQ    $-1, DI
 	CMPQ    DI, $+1
-	JGE     loop15
+	JGE     loop17
 
-done16:
+done18:
 	ADDQ $+256, BX
 	ADDQ $-32, CX
 	CMPQ CX, $+32
@@ -5915,17 +5993,56 @@ done16:
 
 done2:
 	CMPQ CX, $+16
-	JLT  done28
+	JLT  done32
 
-loop27:
+loop31:
 	MOVQ a_base+32(FP), DX
 	MOVQ c_base+0(FP), SI
 	MOVQ rows+104(FP), DI
 	ADDQ BX, SI
 	CMPQ DI, $+5
-	JLT  done30
+	JLT  done34
 
-loop29:
+loop33:
+	MOVQ ahead_base+136(FP), R8
+	MOVQ ahead_len+144(FP), R9
+	CMPQ R9, $+1
+	JLT  done36
+
+loop35:
+	MOVQ       DI, R10
+	IMUL3Q     $-1, R10, R10
+	MOVQ       rows+104(FP), AX
+	ADDQ       AX, R10
+	ADDQ       $+0, R10
+	SHLQ       $0x03, R10
+	MOVQ       8(R8), AX
+	IMULQ      AX, R10
+	ADDQ       BX, R10
+	MOVQ       16(R8), AX
+	ADDQ       AX, R10
+	MOVQ       8(R8), AX
+	PREFETCHT1 (R10)
+	PREFETCHT1 64(R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	PREFETCHT1 64(R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	PREFETCHT1 64(R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	PREFETCHT1 64(R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	PREFETCHT1 64(R10)
+	LEAQ       (R10)(AX*8), R10
+	ADDQ       $+40, R8
+	ADDQ       $-1, R9
+	CMPQ       R9, $+1
+	JGE        loop35
+
+done36:
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
@@ -5938,7 +6055,7 @@ loop29:
 	VXORPD  X9, X9, X9
 	MOVBQZX keep+128(FP), R8
 	CMPQ    R8, $+1
-	JLT     else31
+	JLT     else37
 	MOVQ    SI, R8
 	VMOVUPD (R8), Z0
 	VMOVUPD 64(R8), Z1
@@ -5960,10 +6077,10 @@ loop29:
 	VMOVUPD 64(R8), Z9
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (R8)(AX*8), R8
-	JMP     done32
+	JMP     done38
 
-else31:
-done32:
+else37:
+done38:
 	MOVQ b_base+72(FP), R8
 	MOVQ bStride+96(FP), R9
 	MOVQ depth+120(FP), R10
@@ -5971,9 +6088,9 @@ done32:
 	SHLQ $0x03, R9
 	MOVQ aColStep+64(FP), R11
 	CMPQ R11, $+1
-	JLT  else33
+	JLT  else39
 	CMPQ R11, $+2
-	JGE  else33
+	JGE  else39
 	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
@@ -5990,9 +6107,9 @@ done32:
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
 	CMPQ R10, $+4
-	JLT  done36
+	JLT  done42
 
-loop35:
+loop41:
 	VMOVUPD      (R8), Z10
 	VMOVUPD      64(R8), Z11
 	VBROADCASTSD (R11), Z12
@@ -6072,13 +6189,13 @@ loop35:
 	ADDQ         $+32, R15
 	ADDQ         $-4, R10
 	CMPQ         R10, $+4
-	JGE          loop35
+	JGE          loop41
 
-done36:
+done42:
 	CMPQ R10, $+1
-	JLT  done38
+	JLT  done44
 
-loop37:
+loop43:
 	VMOVUPD      (R8), Z10
 	VMOVUPD      64(R8), Z11
 	VBROADCASTSD (R11), Z12
@@ -6104,18 +6221,18 @@ loop37:
 	ADDQ         $+8, R15
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop37
+	JGE          loop43
 
-done38:
-	JMP done34
+done44:
+	JMP done40
 
-else33:
+else39:
 	MOVQ DX, R11
 	MOVQ aColStep+64(FP), R12
 	CMPQ R10, $+1
-	JLT  done40
+	JLT  done46
 
-loop39:
+loop45:
 	VMOVUPD      (R8), Z10
 	VMOVUPD      64(R8), Z11
 	VBROADCASTSD (R11), Z12
@@ -6137,12 +6254,12 @@ loop39:
 	LEAQ         (R11)(R12*8), R11
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop39
+	JGE          loop45
 
-done40:
+done46:
 	ADDQ $+40, DX
 
-done34:
+done40:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	MOVQ    cStride+24(FP), AX
@@ -6165,27 +6282,54 @@ done34:
 	LEAQ    (SI)(AX*8), SI
 	ADDQ    $-5, DI
 	CMPQ    DI, $+5
-	JGE     loop29
+	JGE     loop33
 
-done30:
+done34:
 	CMPQ DI, $+1
-	JLT  done42
+	JLT  done48
 
-loop41:
+loop47:
+	MOVQ ahead_base+136(FP), R8
+	MOVQ ahead_len+144(FP), R9
+	CMPQ R9, $+1
+	JLT  done50
+
+loop49:
+	MOVQ       DI, R10
+	IMUL3Q     $-1, R10, R10
+	MOVQ       rows+104(FP), AX
+	ADDQ       AX, R10
+	ADDQ       $+0, R10
+	SHLQ       $0x03, R10
+	MOVQ       8(R8), AX
+	IMULQ      AX, R10
+	ADDQ       BX, R10
+	MOVQ       16(R8), AX
+	ADDQ       AX, R10
+	MOVQ       8(R8), AX
+	PREFETCHT1 (R10)
+	PREFETCHT1 64(R10)
+	LEAQ       (R10)(AX*8), R10
+	ADDQ       $+40, R8
+	ADDQ       $-1, R9
+	CMPQ       R9, $+1
+	JGE        loop49
+
+done50:
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	MOVBQZX keep+128(FP), R8
 	CMPQ    R8, $+1
-	JLT     else43
+	JLT     else51
 	MOVQ    SI, R8
 	VMOVUPD (R8), Z0
 	VMOVUPD 64(R8), Z1
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (R8)(AX*8), R8
-	JMP     done44
+	JMP     done52
 
-else43:
-done44:
+else51:
+done52:
 	MOVQ b_base+72(FP), R8
 	MOVQ bStride+96(FP), R9
 	MOVQ depth+120(FP), R10
@@ -6193,16 +6337,16 @@ done44:
 	SHLQ $0x03, R9
 	MOVQ aColStep+64(FP), R11
 	CMPQ R11, $+1
-	JLT  else45
+	JLT  else53
 	CMPQ R11, $+2
-	JGE  else45
+	JGE  else53
 	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
 	CMPQ R10, $+4
-	JLT  done48
+	JLT  done56
 
-loop47:
+loop55:
 	VMOVUPD      (R8), Z2
 	VMOVUPD      64(R8), Z3
 	VBROADCASTSD (R11), Z4
@@ -6230,13 +6374,13 @@ loop47:
 	ADDQ         $+32, R11
 	ADDQ         $-4, R10
 	CMPQ         R10, $+4
-	JGE          loop47
+	JGE          loop55
 
-done48:
+done56:
 	CMPQ R10, $+1
-	JLT  done50
+	JLT  done58
 
-loop49:
+loop57:
 	VMOVUPD      (R8), Z2
 	VMOVUPD      64(R8), Z3
 	VBROADCASTSD (R11), Z4
@@ -6246,18 +6390,18 @@ loop49:
 	ADDQ         $+8, R11
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop49
+	JGE          loop57
 
-done50:
-	JMP done46
+done58:
+	JMP done54
 
-else45:
+else53:
 	MOVQ DX, R11
 	MOVQ aColStep+64(FP), R12
 	CMPQ R10, $+1
-	JLT  done52
+	JLT  done60
 
-loop51:
+loop59:
 	VMOVUPD      (R8), Z2
 	VMOVUPD      64(R8), Z3
 	VBROADCASTSD (R11), Z4
@@ -6267,39 +6411,73 @@ loop51:
 	LEAQ         (R11)(R12*8), R11
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop51
+	JGE          loop59
 
-done52:
+done60:
 	ADDQ $+8, DX
 
-done46:
+done54:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (SI)(AX*8), SI
 	ADDQ    $-1, DI
 	CMPQ    DI, $+1
-	JGE     loop41
+	JGE     loop47
 
-done42:
+done48:
 	ADDQ $+128, BX
 	ADDQ $-16, CX
 	CMPQ CX, $+16
-	JGE  loop27
+	JGE  loop31
 
-done28:
+done32:
 	CMPQ CX, $+8
-	JLT  done54
+	JLT  done62
 
-loop53:
+loop61:
 	MOVQ a_base+32(FP), DX
 	MOVQ c_base+0(FP), SI
 	MOVQ rows+104(FP), DI
 	ADDQ BX, SI
 	CMPQ DI, $+5
-	JLT  done56
+	JLT  done64
 
-loop55:
+loop63:
+	MOVQ ahead_base+136(FP), R8
+	MOVQ ahead_len+144(FP), R9
+	CMPQ R9, $+1
+	JLT  done66
+
+loop65:
+	MOVQ       DI, R10
+	IMUL3Q     $-1, R10, R10
+	MOVQ       rows+104(FP), AX
+	ADDQ       AX, R10
+	ADDQ       $+0, R10
+	SHLQ       $0x03, R10
+	MOVQ       8(R8), AX
+	IMULQ      AX, R10
+	ADDQ       BX, R10
+	MOVQ       16(R8), AX
+	ADDQ       AX, R10
+	MOVQ       8(R8), AX
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	ADDQ       $+40, R8
+	ADDQ       $-1, R9
+	CMPQ       R9, $+1
+	JGE        loop65
+
+done66:
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
@@ -6307,7 +6485,7 @@ loop55:
 	VXORPD  X4, X4, X4
 	MOVBQZX keep+128(FP), R8
 	CMPQ    R8, $+1
-	JLT     else57
+	JLT     else67
 	MOVQ    SI, R8
 	VMOVUPD (R8), Z0
 	MOVQ    cStride+24(FP), AX
@@ -6324,10 +6502,10 @@ loop55:
 	VMOVUPD (R8), Z4
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (R8)(AX*8), R8
-	JMP     done58
+	JMP     done68
 
-else57:
-done58:
+else67:
+done68:
 	MOVQ b_base+72(FP), R8
 	MOVQ bStride+96(FP), R9
 	MOVQ depth+120(FP), R10
@@ -6335,9 +6513,9 @@ done58:
 	SHLQ $0x03, R9
 	MOVQ aColStep+64(FP), R11
 	CMPQ R11, $+1
-	JLT  else59
+	JLT  else69
 	CMPQ R11, $+2
-	JGE  else59
+	JGE  else69
 	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
@@ -6354,9 +6532,9 @@ done58:
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
 	CMPQ R10, $+4
-	JLT  done62
+	JLT  done72
 
-loop61:
+loop71:
 	VMOVUPD      (R8), Z5
 	VBROADCASTSD (R11), Z6
 	VFMADD231PD  Z5, Z6, Z0
@@ -6412,13 +6590,13 @@ loop61:
 	ADDQ         $+32, R15
 	ADDQ         $-4, R10
 	CMPQ         R10, $+4
-	JGE          loop61
+	JGE          loop71
 
-done62:
+done72:
 	CMPQ R10, $+1
-	JLT  done64
+	JLT  done74
 
-loop63:
+loop73:
 	VMOVUPD      (R8), Z5
 	VBROADCASTSD (R11), Z6
 	VFMADD231PD  Z5, Z6, Z0
@@ -6438,18 +6616,18 @@ loop63:
 	ADDQ         $+8, R15
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop63
+	JGE          loop73
 
-done64:
-	JMP done60
+done74:
+	JMP done70
 
-else59:
+else69:
 	MOVQ DX, R11
 	MOVQ aColStep+64(FP), R12
 	CMPQ R10, $+1
-	JLT  done66
+	JLT  done76
 
-loop65:
+loop75:
 	VMOVUPD      (R8), Z5
 	VBROADCASTSD (R11), Z6
 	VFMADD231PD  Z5, Z6, Z0
@@ -6465,12 +6643,12 @@ loop65:
 	LEAQ         (R11)(R12*8), R11
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop65
+	JGE          loop75
 
-done66:
+done76:
 	ADDQ $+40, DX
 
-done60:
+done70:
 	VMOVUPD Z0, (SI)
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (SI)(AX*8), SI
@@ -6488,25 +6666,51 @@ done60:
 	LEAQ    (SI)(AX*8), SI
 	ADDQ    $-5, DI
 	CMPQ    DI, $+5
-	JGE     loop55
+	JGE     loop63
 
-done56:
+done64:
 	CMPQ DI, $+1
-	JLT  done68
+	JLT  done78
 
-loop67:
+loop77:
+	MOVQ ahead_base+136(FP), R8
+	MOVQ ahead_len+144(FP), R9
+	CMPQ R9, $+1
+	JLT  done80
+
+loop79:
+	MOVQ       DI, R10
+	IMUL3Q     $-1, R10, R10
+	MOVQ       rows+104(FP), AX
+	ADDQ       AX, R10
+	ADDQ       $+0, R10
+	SHLQ       $0x03, R10
+	MOVQ       8(R8), AX
+	IMULQ      AX, R10
+	ADDQ       BX, R10
+	MOVQ       16(R8), AX
+	ADDQ       AX, R10
+	MOVQ       8(R8), AX
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	ADDQ       $+40, R8
+	ADDQ       $-1, R9
+	CMPQ       R9, $+1
+	JGE        loop79
+
+done80:
 	VXORPD  X0, X0, X0
 	MOVBQZX keep+128(FP), R8
 	CMPQ    R8, $+1
-	JLT     else69
+	JLT     else81
 	MOVQ    SI, R8
 	VMOVUPD (R8), Z0
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (R8)(AX*8), R8
-	JMP     done70
+	JMP     done82
 
-else69:
-done70:
+else81:
+done82:
 	MOVQ b_base+72(FP), R8
 	MOVQ bStride+96(FP), R9
 	MOVQ depth+120(FP), R10
@@ -6514,16 +6718,16 @@ done70:
 	SHLQ $0x03, R9
 	MOVQ aColStep+64(FP), R11
 	CMPQ R11, $+1
-	JLT  else71
+	JLT  else83
 	CMPQ R11, $+2
-	JGE  else71
+	JGE  else83
 	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
 	CMPQ R10, $+4
-	JLT  done74
+	JLT  done86
 
-loop73:
+loop85:
 	VMOVUPD      (R8), Z1
 	VBROADCASTSD (R11), Z2
 	VFMADD231PD  Z1, Z2, Z0
@@ -6543,13 +6747,13 @@ loop73:
 	ADDQ         $+32, R11
 	ADDQ         $-4, R10
 	CMPQ         R10, $+4
-	JGE          loop73
+	JGE          loop85
 
-done74:
+done86:
 	CMPQ R10, $+1
-	JLT  done76
+	JLT  done88
 
-loop75:
+loop87:
 	VMOVUPD      (R8), Z1
 	VBROADCASTSD (R11), Z2
 	VFMADD231PD  Z1, Z2, Z0
@@ -6557,18 +6761,18 @@ loop75:
 	ADDQ         $+8, R11
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop75
+	JGE          loop87
 
-done76:
-	JMP done72
+done88:
+	JMP done84
 
-else71:
+else83:
 	MOVQ DX, R11
 	MOVQ aColStep+64(FP), R12
 	CMPQ R10, $+1
-	JLT  done78
+	JLT  done90
 
-loop77:
+loop89:
 	VMOVUPD      (R8), Z1
 	VBROADCASTSD (R11), Z2
 	VFMADD231PD  Z1, Z2, Z0
@@ -6576,28 +6780,28 @@ loop77:
 	LEAQ         (R11)(R12*8), R11
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop77
+	JGE          loop89
 
-done78:
+done90:
 	ADDQ $+8, DX
 
-done72:
+done84:
 	VMOVUPD Z0, (SI)
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (SI)(AX*8), SI
 	ADDQ    $-1, DI
 	CMPQ    DI, $+1
-	JGE     loop67
+	JGE     loop77
 
-done68:
+done78:
 	ADDQ $+64, BX
 	ADDQ $-8, CX
 	CMPQ CX, $+8
-	JGE  loop53
+	JGE  loop61
 
-done54:
+done62:
 	CMPQ  CX, $+1
-	JLT   done80
+	JLT   done92
 	MOVQ  $-1, AX
 	BZHIQ CX, AX, AX
 	KMOVW AX, K1
@@ -6606,9 +6810,43 @@ done54:
 	MOVQ  rows+104(FP), DI
 	ADDQ  BX, SI
 	CMPQ  DI, $+5
-	JLT   done82
+	JLT   done94
 
-loop81:
+loop93:
+	MOVQ ahead_base+136(FP), R8
+	MOVQ ahead_len+144(FP), R9
+	CMPQ R9, $+1
+	JLT  done96
+
+loop95:
+	MOVQ       DI, R10
+	IMUL3Q     $-1, R10, R10
+	MOVQ       rows+104(FP), AX
+	ADDQ       AX, R10
+	ADDQ       $+0, R10
+	SHLQ       $0x03, R10
+	MOVQ       8(R8), AX
+	IMULQ      AX, R10
+	ADDQ       BX, R10
+	MOVQ       16(R8), AX
+	ADDQ       AX, R10
+	MOVQ       8(R8), AX
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	ADDQ       $+40, R8
+	ADDQ       $-1, R9
+	CMPQ       R9, $+1
+	JGE        loop95
+
+done96:
 	VXORPD    X0, X0, X0
 	VXORPD    X1, X1, X1
 	VXORPD    X2, X2, X2
@@ -6616,7 +6854,7 @@ loop81:
 	VXORPD    X4, X4, X4
 	MOVBQZX   keep+128(FP), R8
 	CMPQ      R8, $+1
-	JLT       else83
+	JLT       else97
 	MOVQ      SI, R8
 	VMOVUPD.Z (R8), K1, Z0
 	MOVQ      cStride+24(FP), AX
@@ -6633,10 +6871,10 @@ loop81:
 	VMOVUPD.Z (R8), K1, Z4
 	MOVQ      cStride+24(FP), AX
 	LEAQ      (R8)(AX*8), R8
-	JMP       done84
+	JMP       done98
 
-else83:
-done84:
+else97:
+done98:
 	MOVQ b_base+72(FP), R8
 	MOVQ bStride+96(FP), R9
 	MOVQ depth+120(FP), R10
@@ -6644,9 +6882,9 @@ done84:
 	SHLQ $0x03, R9
 	MOVQ aColStep+64(FP), R11
 	CMPQ R11, $+1
-	JLT  else85
+	JLT  else99
 	CMPQ R11, $+2
-	JGE  else85
+	JGE  else99
 	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
@@ -6663,9 +6901,9 @@ done84:
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
 	CMPQ R10, $+4
-	JLT  done88
+	JLT  done102
 
-loop87:
+loop101:
 	VMOVUPD.Z    (R8), K1, Z5
 	VBROADCASTSD (R11), Z6
 	VFMADD231PD  Z5, Z6, Z0
@@ -6721,13 +6959,13 @@ loop87:
 	ADDQ         $+32, R15
 	ADDQ         $-4, R10
 	CMPQ         R10, $+4
-	JGE          loop87
+	JGE          loop101
 
-done88:
+done102:
 	CMPQ R10, $+1
-	JLT  done90
+	JLT  done104
 
-loop89:
+loop103:
 	VMOVUPD.Z    (R8), K1, Z5
 	VBROADCASTSD (R11), Z6
 	VFMADD231PD  Z5, Z6, Z0
@@ -6747,18 +6985,18 @@ loop89:
 	ADDQ         $+8, R15
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop89
+	JGE          loop103
 
-done90:
-	JMP done86
+done104:
+	JMP done100
 
-else85:
+else99:
 	MOVQ DX, R11
 	MOVQ aColStep+64(FP), R12
 	CMPQ R10, $+1
-	JLT  done92
+	JLT  done106
 
-loop91:
+loop105:
 	VMOVUPD.Z    (R8), K1, Z5
 	VBROADCASTSD (R11), Z6
 	VFMADD231PD  Z5, Z6, Z0
@@ -6774,12 +7012,12 @@ loop91:
 	LEAQ         (R11)(R12*8), R11
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop91
+	JGE          loop105
 
-done92:
+done106:
 	ADDQ $+40, DX
 
-done86:
+done100:
 	VMOVUPD Z0, K1, (SI)
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (SI)(AX*8), SI
@@ -6797,25 +7035,51 @@ done86:
 	LEAQ    (SI)(AX*8), SI
 	ADDQ    $-5, DI
 	CMPQ    DI, $+5
-	JGE     loop81
+	JGE     loop93
 
-done82:
+done94:
 	CMPQ DI, $+1
-	JLT  done94
+	JLT  done108
 
-loop93:
+loop107:
+	MOVQ ahead_base+136(FP), R8
+	MOVQ ahead_len+144(FP), R9
+	CMPQ R9, $+1
+	JLT  done110
+
+loop109:
+	MOVQ       DI, R10
+	IMUL3Q     $-1, R10, R10
+	MOVQ       rows+104(FP), AX
+	ADDQ       AX, R10
+	ADDQ       $+0, R10
+	SHLQ       $0x03, R10
+	MOVQ       8(R8), AX
+	IMULQ      AX, R10
+	ADDQ       BX, R10
+	MOVQ       16(R8), AX
+	ADDQ       AX, R10
+	MOVQ       8(R8), AX
+	PREFETCHT1 (R10)
+	LEAQ       (R10)(AX*8), R10
+	ADDQ       $+40, R8
+	ADDQ       $-1, R9
+	CMPQ       R9, $+1
+	JGE        loop109
+
+done110:
 	VXORPD    X0, X0, X0
 	MOVBQZX   keep+128(FP), R8
 	CMPQ      R8, $+1
-	JLT       else95
+	JLT       else111
 	MOVQ      SI, R8
 	VMOVUPD.Z (R8), K1, Z0
 	MOVQ      cStride+24(FP), AX
 	LEAQ      (R8)(AX*8), R8
-	JMP       done96
+	JMP       done112
 
-else95:
-done96:
+else111:
+done112:
 	MOVQ b_base+72(FP), R8
 	MOVQ bStride+96(FP), R9
 	MOVQ depth+120(FP), R10
@@ -6823,16 +7087,16 @@ done96:
 	SHLQ $0x03, R9
 	MOVQ aColStep+64(FP), R11
 	CMPQ R11, $+1
-	JLT  else97
+	JLT  else113
 	CMPQ R11, $+2
-	JGE  else97
+	JGE  else113
 	MOVQ DX, R11
 	MOVQ aRowStep+56(FP), AX
 	LEAQ (DX)(AX*8), DX
 	CMPQ R10, $+4
-	JLT  done100
+	JLT  done116
 
-loop99:
+loop115:
 	VMOVUPD.Z    (R8), K1, Z1
 	VBROADCASTSD (R11), Z2
 	VFMADD231PD  Z1, Z2, Z0
@@ -6852,13 +7116,13 @@ loop99:
 	ADDQ         $+32, R11
 	ADDQ         $-4, R10
 	CMPQ         R10, $+4
-	JGE          loop99
+	JGE          loop115
 
-done100:
+done116:
 	CMPQ R10, $+1
-	JLT  done102
+	JLT  done118
 
-loop101:
+loop117:
 	VMOVUPD.Z    (R8), K1, Z1
 	VBROADCASTSD (R11), Z2
 	VFMADD231PD  Z1, Z2, Z0
@@ -6866,18 +7130,18 @@ loop101:
 	ADDQ         $+8, R11
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop101
+	JGE          loop117
 
-done102:
-	JMP done98
+done118:
+	JMP done114
 
-else97:
+else113:
 	MOVQ DX, R11
 	MOVQ aColStep+64(FP), R12
 	CMPQ R10, $+1
-	JLT  done104
+	JLT  done120
 
-loop103:
+loop119:
 	VMOVUPD.Z    (R8), K1, Z1
 	VBROADCASTSD (R11), Z2
 	VFMADD231PD  Z1, Z2, Z0
@@ -6885,27 +7149,27 @@ loop103:
 	LEAQ         (R11)(R12*8), R11
 	ADDQ         $-1, R10
 	CMPQ         R10, $+1
-	JGE          loop103
+	JGE          loop119
 
-done104:
+done120:
 	ADDQ $+8, DX
 
-done98:
+done114:
 	VMOVUPD Z0, K1, (SI)
 	MOVQ    cStride+24(FP), AX
 	LEAQ    (SI)(AX*8), SI
 	ADDQ    $-1, DI
 	CMPQ    DI, $+1
-	JGE     loop93
+	JGE     loop107
 
-done94:
-done80:
+done108:
+done92:
 	VZEROUPPER
 	RET
 
-// func roundAVX512(dst []float64, stride int, x []float64, xStride int, width int, starts []int, indices []int32, weights []float64, diagonal []float64, own []float64, previous []float64, a float64, b float64, c float64)
-// Requires: AVX, AVX512F
-TEXT ·roundAVX512(SB), NOSPLIT, $0-240
+// func roundAVX512(dst []float64, stride int, x []float64, xStride int, width int, starts []int, indices []int32, weights []float64, diagonal []float64, own []float64, previous []float64, a float64, b float64, c float64, ahead []struct{})
+// Requires: AVX, AVX512F, MMX+
+TEXT ·roundAVX512(SB), NOSPLIT, $0-264
 	MOVQ         weights_len+128(FP), BX
 	CMPQ         BX, $+1
 	JLT          else1
@@ -6931,6 +7195,35 @@ TEXT ·roundAVX512(SB), NOSPLIT, $0-240
 	JLT          done6
 
 loop5:
+	MOVQ ahead_base+240(FP), R13
+	MOVQ ahead_len+248(FP), R14
+	CMPQ R14, $+1
+	JLT  done8
+
+loop7:
+	MOVQ       R12, R15
+	IMUL3Q     $-1, R15, R15
+	MOVQ       starts_len+80(FP), AX
+	ADDQ       AX, R15
+	ADDQ       $-1, R15
+	SHLQ       $0x03, R15
+	MOVQ       8(R13), AX
+	IMULQ      AX, R15
+	ADDQ       $+0, R15
+	MOVQ       16(R13), AX
+	ADDQ       AX, R15
+	MOVQ       8(R13), AX
+	PREFETCHT1 (R15)
+	PREFETCHT1 64(R15)
+	PREFETCHT1 128(R15)
+	PREFETCHT1 192(R15)
+	LEAQ       (R15)(AX*8), R15
+	ADDQ       $+40, R13
+	ADDQ       $-1, R14
+	CMPQ       R14, $+1
+	JGE        loop7
+
+done8:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
@@ -6942,9 +7235,9 @@ loop5:
 	VXORPD X10, X10, X10
 	VXORPD X11, X11, X11
 	CMPQ   R13, $+2
-	JLT    done8
+	JLT    done10
 
-loop7:
+loop9:
 	MOVLQSX      (R9), R14
 	IMULQ        DX, R14
 	ADDQ         CX, R14
@@ -6965,17 +7258,17 @@ loop7:
 	ADDQ         $+16, R10
 	ADDQ         $-2, R13
 	CMPQ         R13, $+2
-	JGE          loop7
+	JGE          loop9
 
-done8:
+done10:
 	VADDPD Z8, Z4, Z4
 	VADDPD Z9, Z5, Z5
 	VADDPD Z10, Z6, Z6
 	VADDPD Z11, Z7, Z7
 	CMPQ   R13, $+1
-	JLT    done10
+	JLT    done12
 
-loop9:
+loop11:
 	MOVLQSX      (R9), R14
 	IMULQ        DX, R14
 	ADDQ         CX, R14
@@ -6988,12 +7281,12 @@ loop9:
 	ADDQ         $+8, R10
 	ADDQ         $-1, R13
 	CMPQ         R13, $+1
-	JGE          loop9
+	JGE          loop11
 
-done10:
+done12:
 	MOVQ         diagonal_len+152(FP), R14
 	CMPQ         R14, $+1
-	JLT          else11
+	JLT          else13
 	VBROADCASTSD (R11), Z3
 	VFMADD213PD  Z1, Z0, Z3
 	VMULPD       Z0, Z4, Z4
@@ -7008,10 +7301,10 @@ done10:
 	VMULPD       Z0, Z7, Z7
 	VFMADD231PD  192(SI), Z3, Z7
 	VFMADD231PD  192(DI), Z2, Z7
-	JMP          done12
+	JMP          done14
 
-else11:
-done12:
+else13:
+done14:
 	VMOVUPD Z4, (BX)
 	VMOVUPD Z5, 64(BX)
 	VMOVUPD Z6, 128(BX)
@@ -7032,7 +7325,7 @@ done6:
 else3:
 	MOVQ         width+64(FP), BX
 	CMPQ         BX, $+24
-	JLT          else13
+	JLT          else15
 	MOVQ         dst_base+0(FP), BX
 	MOVQ         x_base+32(FP), CX
 	MOVQ         xStride+56(FP), DX
@@ -7049,9 +7342,37 @@ else3:
 	MOVQ         starts_len+80(FP), R12
 	ADDQ         $-1, R12
 	CMPQ         R12, $+1
-	JLT          done16
+	JLT          done18
 
-loop15:
+loop17:
+	MOVQ ahead_base+240(FP), R13
+	MOVQ ahead_len+248(FP), R14
+	CMPQ R14, $+1
+	JLT  done20
+
+loop19:
+	MOVQ       R12, R15
+	IMUL3Q     $-1, R15, R15
+	MOVQ       starts_len+80(FP), AX
+	ADDQ       AX, R15
+	ADDQ       $-1, R15
+	SHLQ       $0x03, R15
+	MOVQ       8(R13), AX
+	IMULQ      AX, R15
+	ADDQ       $+0, R15
+	MOVQ       16(R13), AX
+	ADDQ       AX, R15
+	MOVQ       8(R13), AX
+	PREFETCHT1 (R15)
+	PREFETCHT1 64(R15)
+	PREFETCHT1 128(R15)
+	LEAQ       (R15)(AX*8), R15
+	ADDQ       $+40, R13
+	ADDQ       $-1, R14
+	CMPQ       R14, $+1
+	JGE        loop19
+
+done20:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
@@ -7061,9 +7382,9 @@ loop15:
 	VXORPD X8, X8, X8
 	VXORPD X9, X9, X9
 	CMPQ   R13, $+2
-	JLT    done18
+	JLT    done22
 
-loop17:
+loop21:
 	MOVLQSX      (R9), R14
 	IMULQ        DX, R14
 	ADDQ         CX, R14
@@ -7082,16 +7403,16 @@ loop17:
 	ADDQ         $+16, R10
 	ADDQ         $-2, R13
 	CMPQ         R13, $+2
-	JGE          loop17
+	JGE          loop21
 
-done18:
+done22:
 	VADDPD Z7, Z4, Z4
 	VADDPD Z8, Z5, Z5
 	VADDPD Z9, Z6, Z6
 	CMPQ   R13, $+1
-	JLT    done20
+	JLT    done24
 
-loop19:
+loop23:
 	MOVLQSX      (R9), R14
 	IMULQ        DX, R14
 	ADDQ         CX, R14
@@ -7103,12 +7424,12 @@ loop19:
 	ADDQ         $+8, R10
 	ADDQ         $-1, R13
 	CMPQ         R13, $+1
-	JGE          loop19
+	JGE          loop23
 
-done20:
+done24:
 	MOVQ         diagonal_len+152(FP), R14
 	CMPQ         R14, $+1
-	JLT          else21
+	JLT          else25
 	VBROADCASTSD (R11), Z3
 	VFMADD213PD  Z1, Z0, Z3
 	VMULPD       Z0, Z4, Z4
@@ -7120,10 +7441,10 @@ done20:
 	VMULPD       Z0, Z6, Z6
 	VFMADD231PD  128(SI), Z3, Z6
 	VFMADD231PD  128(DI), Z2, Z6
-	JMP          done22
+	JMP          done26
 
-else21:
-done22:
+else25:
+done26:
 	VMOVUPD Z4, (BX)
 	VMOVUPD Z5, 64(BX)
 	VMOVUPD Z6, 128(BX)
@@ -7135,15 +7456,15 @@ done22:
 	ADDQ    $+8, R11
 	ADDQ    $-1, R12
 	CMPQ    R12, $+1
-	JGE     loop15
+	JGE     loop17
 
-done16:
-	JMP done14
+done18:
+	JMP done16
 
-else13:
+else15:
 	MOVQ         width+64(FP), BX
 	CMPQ         BX, $+16
-	JLT          else23
+	JLT          else27
 	MOVQ         dst_base+0(FP), BX
 	MOVQ         x_base+32(FP), CX
 	MOVQ         xStride+56(FP), DX
@@ -7160,9 +7481,36 @@ else13:
 	MOVQ         starts_len+80(FP), R12
 	ADDQ         $-1, R12
 	CMPQ         R12, $+1
-	JLT          done26
+	JLT          done30
 
-loop25:
+loop29:
+	MOVQ ahead_base+240(FP), R13
+	MOVQ ahead_len+248(FP), R14
+	CMPQ R14, $+1
+	JLT  done32
+
+loop31:
+	MOVQ       R12, R15
+	IMUL3Q     $-1, R15, R15
+	MOVQ       starts_len+80(FP), AX
+	ADDQ       AX, R15
+	ADDQ       $-1, R15
+	SHLQ       $0x03, R15
+	MOVQ       8(R13), AX
+	IMULQ      AX, R15
+	ADDQ       $+0, R15
+	MOVQ       16(R13), AX
+	ADDQ       AX, R15
+	MOVQ       8(R13), AX
+	PREFETCHT1 (R15)
+	PREFETCHT1 64(R15)
+	LEAQ       (R15)(AX*8), R15
+	ADDQ       $+40, R13
+	ADDQ       $-1, R14
+	CMPQ       R14, $+1
+	JGE        loop31
+
+done32:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	MOVQ   8(R8), R13
@@ -7170,9 +7518,9 @@ loop25:
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
 	CMPQ   R13, $+2
-	JLT    done28
+	JLT    done34
 
-loop27:
+loop33:
 	MOVLQSX      (R9), R14
 	IMULQ        DX, R14
 	ADDQ         CX, R14
@@ -7189,15 +7537,15 @@ loop27:
 	ADDQ         $+16, R10
 	ADDQ         $-2, R13
 	CMPQ         R13, $+2
-	JGE          loop27
+	JGE          loop33
 
-done28:
+done34:
 	VADDPD Z6, Z4, Z4
 	VADDPD Z7, Z5, Z5
 	CMPQ   R13, $+1
-	JLT    done30
+	JLT    done36
 
-loop29:
+loop35:
 	MOVLQSX      (R9), R14
 	IMULQ        DX, R14
 	ADDQ         CX, R14
@@ -7208,12 +7556,12 @@ loop29:
 	ADDQ         $+8, R10
 	ADDQ         $-1, R13
 	CMPQ         R13, $+1
-	JGE          loop29
+	JGE          loop35
 
-done30:
+done36:
 	MOVQ         diagonal_len+152(FP), R14
 	CMPQ         R14, $+1
-	JLT          else31
+	JLT          else37
 	VBROADCASTSD (R11), Z3
 	VFMADD213PD  Z1, Z0, Z3
 	VMULPD       Z0, Z4, Z4
@@ -7222,10 +7570,10 @@ done30:
 	VMULPD       Z0, Z5, Z5
 	VFMADD231PD  64(SI), Z3, Z5
 	VFMADD231PD  64(DI), Z2, Z5
-	JMP          done32
+	JMP          done38
 
-else31:
-done32:
+else37:
+done38:
 	VMOVUPD Z4, (BX)
 	VMOVUPD Z5, 64(BX)
 	MOVQ    stride+24(FP), AX
@@ -7236,12 +7584,12 @@ done32:
 	ADDQ    $+8, R11
 	ADDQ    $-1, R12
 	CMPQ    R12, $+1
-	JGE     loop25
+	JGE     loop29
 
-done26:
-	JMP done24
+done30:
+	JMP done28
 
-else23:
+else27:
 	MOVQ         dst_base+0(FP), BX
 	MOVQ         x_base+32(FP), CX
 	MOVQ         xStride+56(FP), DX
@@ -7258,17 +7606,43 @@ else23:
 	MOVQ         starts_len+80(FP), R12
 	ADDQ         $-1, R12
 	CMPQ         R12, $+1
-	JLT          done34
+	JLT          done40
 
-loop33:
+loop39:
+	MOVQ ahead_base+240(FP), R13
+	MOVQ ahead_len+248(FP), R14
+	CMPQ R14, $+1
+	JLT  done42
+
+loop41:
+	MOVQ       R12, R15
+	IMUL3Q     $-1, R15, R15
+	MOVQ       starts_len+80(FP), AX
+	ADDQ       AX, R15
+	ADDQ       $-1, R15
+	SHLQ       $0x03, R15
+	MOVQ       8(R13), AX
+	IMULQ      AX, R15
+	ADDQ       $+0, R15
+	MOVQ       16(R13), AX
+	ADDQ       AX, R15
+	MOVQ       8(R13), AX
+	PREFETCHT1 (R15)
+	LEAQ       (R15)(AX*8), R15
+	ADDQ       $+40, R13
+	ADDQ       $-1, R14
+	CMPQ       R14, $+1
+	JGE        loop41
+
+done42:
 	VXORPD X4, X4, X4
 	MOVQ   8(R8), R13
 	SUBQ   (R8), R13
 	VXORPD X5, X5, X5
 	CMPQ   R13, $+2
-	JLT    done36
+	JLT    done44
 
-loop35:
+loop43:
 	MOVLQSX      (R9), R14
 	IMULQ        DX, R14
 	ADDQ         CX, R14
@@ -7283,14 +7657,14 @@ loop35:
 	ADDQ         $+16, R10
 	ADDQ         $-2, R13
 	CMPQ         R13, $+2
-	JGE          loop35
+	JGE          loop43
 
-done36:
+done44:
 	VADDPD Z5, Z4, Z4
 	CMPQ   R13, $+1
-	JLT    done38
+	JLT    done46
 
-loop37:
+loop45:
 	MOVLQSX      (R9), R14
 	IMULQ        DX, R14
 	ADDQ         CX, R14
@@ -7300,21 +7674,21 @@ loop37:
 	ADDQ         $+8, R10
 	ADDQ         $-1, R13
 	CMPQ         R13, $+1
-	JGE          loop37
+	JGE          loop45
 
-done38:
+done46:
 	MOVQ         diagonal_len+152(FP), R14
 	CMPQ         R14, $+1
-	JLT          else39
+	JLT          else47
 	VBROADCASTSD (R11), Z3
 	VFMADD213PD  Z1, Z0, Z3
 	VMULPD       Z0, Z4, Z4
 	VFMADD231PD  (SI), Z3, Z4
 	VFMADD231PD  (DI), Z2, Z4
-	JMP          done40
+	JMP          done48
 
-else39:
-done40:
+else47:
+done48:
 	VMOVUPD Z4, (BX)
 	MOVQ    stride+24(FP), AX
 	LEAQ    (BX)(AX*8), BX
@@ -7324,18 +7698,18 @@ done40:
 	ADDQ    $+8, R11
 	ADDQ    $-1, R12
 	CMPQ    R12, $+1
-	JGE     loop33
+	JGE     loop39
 
-done34:
-done24:
-done14:
+done40:
+done28:
+done16:
 done4:
 	JMP done2
 
 else1:
 	MOVQ         width+64(FP), BX
 	CMPQ         BX, $+32
-	JLT          else41
+	JLT          else49
 	MOVQ         dst_base+0(FP), BX
 	MOVQ         x_base+32(FP), CX
 	MOVQ         xStride+56(FP), DX
@@ -7352,9 +7726,38 @@ else1:
 	MOVQ         starts_len+80(FP), R12
 	ADDQ         $-1, R12
 	CMPQ         R12, $+1
-	JLT          done44
+	JLT          done52
 
-loop43:
+loop51:
+	MOVQ ahead_base+240(FP), R13
+	MOVQ ahead_len+248(FP), R14
+	CMPQ R14, $+1
+	JLT  done54
+
+loop53:
+	MOVQ       R12, R15
+	IMUL3Q     $-1, R15, R15
+	MOVQ       starts_len+80(FP), AX
+	ADDQ       AX, R15
+	ADDQ       $-1, R15
+	SHLQ       $0x03, R15
+	MOVQ       8(R13), AX
+	IMULQ      AX, R15
+	ADDQ       $+0, R15
+	MOVQ       16(R13), AX
+	ADDQ       AX, R15
+	MOVQ       8(R13), AX
+	PREFETCHT1 (R15)
+	PREFETCHT1 64(R15)
+	PREFETCHT1 128(R15)
+	PREFETCHT1 192(R15)
+	LEAQ       (R15)(AX*8), R15
+	ADDQ       $+40, R13
+	ADDQ       $-1, R14
+	CMPQ       R14, $+1
+	JGE        loop53
+
+done54:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
@@ -7366,9 +7769,9 @@ loop43:
 	VXORPD X10, X10, X10
 	VXORPD X11, X11, X11
 	CMPQ   R13, $+2
-	JLT    done46
+	JLT    done56
 
-loop45:
+loop55:
 	MOVLQSX (R9), R14
 	IMULQ   DX, R14
 	ADDQ    CX, R14
@@ -7386,124 +7789,13 @@ loop45:
 	ADDQ    $+8, R9
 	ADDQ    $-2, R13
 	CMPQ    R13, $+2
-	JGE     loop45
+	JGE     loop55
 
-done46:
+done56:
 	VADDPD Z8, Z4, Z4
 	VADDPD Z9, Z5, Z5
 	VADDPD Z10, Z6, Z6
 	VADDPD Z11, Z7, Z7
-	CMPQ   R13, $+1
-	JLT    done48
-
-loop47:
-	MOVLQSX (R9), R14
-	IMULQ   DX, R14
-	ADDQ    CX, R14
-	VADDPD  (R14), Z4, Z4
-	VADDPD  64(R14), Z5, Z5
-	VADDPD  128(R14), Z6, Z6
-	VADDPD  192(R14), Z7, Z7
-	ADDQ    $+4, R9
-	ADDQ    $-1, R13
-	CMPQ    R13, $+1
-	JGE     loop47
-
-done48:
-	MOVQ         diagonal_len+152(FP), R14
-	CMPQ         R14, $+1
-	JLT          else49
-	VBROADCASTSD (R11), Z3
-	VFMADD213PD  Z1, Z0, Z3
-	VMULPD       Z0, Z4, Z4
-	VFMADD231PD  (SI), Z3, Z4
-	VFMADD231PD  (DI), Z2, Z4
-	VMULPD       Z0, Z5, Z5
-	VFMADD231PD  64(SI), Z3, Z5
-	VFMADD231PD  64(DI), Z2, Z5
-	VMULPD       Z0, Z6, Z6
-	VFMADD231PD  128(SI), Z3, Z6
-	VFMADD231PD  128(DI), Z2, Z6
-	VMULPD       Z0, Z7, Z7
-	VFMADD231PD  192(SI), Z3, Z7
-	VFMADD231PD  192(DI), Z2, Z7
-	JMP          done50
-
-else49:
-done50:
-	VMOVUPD Z4, (BX)
-	VMOVUPD Z5, 64(BX)
-	VMOVUPD Z6, 128(BX)
-	VMOVUPD Z7, 192(BX)
-	MOVQ    stride+24(FP), AX
-	LEAQ    (BX)(AX*8), BX
-	ADDQ    $+256, SI
-	ADDQ    $+256, DI
-	ADDQ    $+8, R8
-	ADDQ    $+8, R11
-	ADDQ    $-1, R12
-	CMPQ    R12, $+1
-	JGE     loop43
-
-done44:
-	JMP done42
-
-else41:
-	MOVQ         width+64(FP), BX
-	CMPQ         BX, $+24
-	JLT          else51
-	MOVQ         dst_base+0(FP), BX
-	MOVQ         x_base+32(FP), CX
-	MOVQ         xStride+56(FP), DX
-	MOVQ         own_base+168(FP), SI
-	MOVQ         previous_base+192(FP), DI
-	MOVQ         starts_base+72(FP), R8
-	MOVQ         indices_base+96(FP), R9
-	MOVQ         weights_base+120(FP), R10
-	MOVQ         diagonal_base+144(FP), R11
-	SHLQ         $0x03, DX
-	VBROADCASTSD a+216(FP), Z0
-	VBROADCASTSD b+224(FP), Z1
-	VBROADCASTSD c+232(FP), Z2
-	MOVQ         starts_len+80(FP), R12
-	ADDQ         $-1, R12
-	CMPQ         R12, $+1
-	JLT          done54
-
-loop53:
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	MOVQ   8(R8), R13
-	SUBQ   (R8), R13
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	CMPQ   R13, $+2
-	JLT    done56
-
-loop55:
-	MOVLQSX (R9), R14
-	IMULQ   DX, R14
-	ADDQ    CX, R14
-	VADDPD  (R14), Z4, Z4
-	VADDPD  64(R14), Z5, Z5
-	VADDPD  128(R14), Z6, Z6
-	MOVLQSX 4(R9), R14
-	IMULQ   DX, R14
-	ADDQ    CX, R14
-	VADDPD  (R14), Z7, Z7
-	VADDPD  64(R14), Z8, Z8
-	VADDPD  128(R14), Z9, Z9
-	ADDQ    $+8, R9
-	ADDQ    $-2, R13
-	CMPQ    R13, $+2
-	JGE     loop55
-
-done56:
-	VADDPD Z7, Z4, Z4
-	VADDPD Z8, Z5, Z5
-	VADDPD Z9, Z6, Z6
 	CMPQ   R13, $+1
 	JLT    done58
 
@@ -7514,6 +7806,7 @@ loop57:
 	VADDPD  (R14), Z4, Z4
 	VADDPD  64(R14), Z5, Z5
 	VADDPD  128(R14), Z6, Z6
+	VADDPD  192(R14), Z7, Z7
 	ADDQ    $+4, R9
 	ADDQ    $-1, R13
 	CMPQ    R13, $+1
@@ -7534,6 +7827,9 @@ done58:
 	VMULPD       Z0, Z6, Z6
 	VFMADD231PD  128(SI), Z3, Z6
 	VFMADD231PD  128(DI), Z2, Z6
+	VMULPD       Z0, Z7, Z7
+	VFMADD231PD  192(SI), Z3, Z7
+	VFMADD231PD  192(DI), Z2, Z7
 	JMP          done60
 
 else59:
@@ -7541,22 +7837,23 @@ done60:
 	VMOVUPD Z4, (BX)
 	VMOVUPD Z5, 64(BX)
 	VMOVUPD Z6, 128(BX)
+	VMOVUPD Z7, 192(BX)
 	MOVQ    stride+24(FP), AX
 	LEAQ    (BX)(AX*8), BX
-	ADDQ    $+192, SI
-	ADDQ    $+192, DI
+	ADDQ    $+256, SI
+	ADDQ    $+256, DI
 	ADDQ    $+8, R8
 	ADDQ    $+8, R11
 	ADDQ    $-1, R12
 	CMPQ    R12, $+1
-	JGE     loop53
+	JGE     loop51
 
-done54:
-	JMP done52
+done52:
+	JMP done50
 
-else51:
+else49:
 	MOVQ         width+64(FP), BX
-	CMPQ         BX, $+16
+	CMPQ         BX, $+24
 	JLT          else61
 	MOVQ         dst_base+0(FP), BX
 	MOVQ         x_base+32(FP), CX
@@ -7577,35 +7874,43 @@ else51:
 	JLT          done64
 
 loop63:
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	MOVQ   8(R8), R13
-	SUBQ   (R8), R13
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	CMPQ   R13, $+2
-	JLT    done66
+	MOVQ ahead_base+240(FP), R13
+	MOVQ ahead_len+248(FP), R14
+	CMPQ R14, $+1
+	JLT  done66
 
 loop65:
-	MOVLQSX (R9), R14
-	IMULQ   DX, R14
-	ADDQ    CX, R14
-	VADDPD  (R14), Z4, Z4
-	VADDPD  64(R14), Z5, Z5
-	MOVLQSX 4(R9), R14
-	IMULQ   DX, R14
-	ADDQ    CX, R14
-	VADDPD  (R14), Z6, Z6
-	VADDPD  64(R14), Z7, Z7
-	ADDQ    $+8, R9
-	ADDQ    $-2, R13
-	CMPQ    R13, $+2
-	JGE     loop65
+	MOVQ       R12, R15
+	IMUL3Q     $-1, R15, R15
+	MOVQ       starts_len+80(FP), AX
+	ADDQ       AX, R15
+	ADDQ       $-1, R15
+	SHLQ       $0x03, R15
+	MOVQ       8(R13), AX
+	IMULQ      AX, R15
+	ADDQ       $+0, R15
+	MOVQ       16(R13), AX
+	ADDQ       AX, R15
+	MOVQ       8(R13), AX
+	PREFETCHT1 (R15)
+	PREFETCHT1 64(R15)
+	PREFETCHT1 128(R15)
+	LEAQ       (R15)(AX*8), R15
+	ADDQ       $+40, R13
+	ADDQ       $-1, R14
+	CMPQ       R14, $+1
+	JGE        loop65
 
 done66:
-	VADDPD Z6, Z4, Z4
-	VADDPD Z7, Z5, Z5
-	CMPQ   R13, $+1
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	MOVQ   8(R8), R13
+	SUBQ   (R8), R13
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	VXORPD X9, X9, X9
+	CMPQ   R13, $+2
 	JLT    done68
 
 loop67:
@@ -7614,15 +7919,41 @@ loop67:
 	ADDQ    CX, R14
 	VADDPD  (R14), Z4, Z4
 	VADDPD  64(R14), Z5, Z5
-	ADDQ    $+4, R9
-	ADDQ    $-1, R13
-	CMPQ    R13, $+1
+	VADDPD  128(R14), Z6, Z6
+	MOVLQSX 4(R9), R14
+	IMULQ   DX, R14
+	ADDQ    CX, R14
+	VADDPD  (R14), Z7, Z7
+	VADDPD  64(R14), Z8, Z8
+	VADDPD  128(R14), Z9, Z9
+	ADDQ    $+8, R9
+	ADDQ    $-2, R13
+	CMPQ    R13, $+2
 	JGE     loop67
 
 done68:
+	VADDPD Z7, Z4, Z4
+	VADDPD Z8, Z5, Z5
+	VADDPD Z9, Z6, Z6
+	CMPQ   R13, $+1
+	JLT    done70
+
+loop69:
+	MOVLQSX (R9), R14
+	IMULQ   DX, R14
+	ADDQ    CX, R14
+	VADDPD  (R14), Z4, Z4
+	VADDPD  64(R14), Z5, Z5
+	VADDPD  128(R14), Z6, Z6
+	ADDQ    $+4, R9
+	ADDQ    $-1, R13
+	CMPQ    R13, $+1
+	JGE     loop69
+
+done70:
 	MOVQ         diagonal_len+152(FP), R14
 	CMPQ         R14, $+1
-	JLT          else69
+	JLT          else71
 	VBROADCASTSD (R11), Z3
 	VFMADD213PD  Z1, Z0, Z3
 	VMULPD       Z0, Z4, Z4
@@ -7631,16 +7962,20 @@ done68:
 	VMULPD       Z0, Z5, Z5
 	VFMADD231PD  64(SI), Z3, Z5
 	VFMADD231PD  64(DI), Z2, Z5
-	JMP          done70
+	VMULPD       Z0, Z6, Z6
+	VFMADD231PD  128(SI), Z3, Z6
+	VFMADD231PD  128(DI), Z2, Z6
+	JMP          done72
 
-else69:
-done70:
+else71:
+done72:
 	VMOVUPD Z4, (BX)
 	VMOVUPD Z5, 64(BX)
+	VMOVUPD Z6, 128(BX)
 	MOVQ    stride+24(FP), AX
 	LEAQ    (BX)(AX*8), BX
-	ADDQ    $+128, SI
-	ADDQ    $+128, DI
+	ADDQ    $+192, SI
+	ADDQ    $+192, DI
 	ADDQ    $+8, R8
 	ADDQ    $+8, R11
 	ADDQ    $-1, R12
@@ -7651,6 +7986,9 @@ done64:
 	JMP done62
 
 else61:
+	MOVQ         width+64(FP), BX
+	CMPQ         BX, $+16
+	JLT          else73
 	MOVQ         dst_base+0(FP), BX
 	MOVQ         x_base+32(FP), CX
 	MOVQ         xStride+56(FP), DX
@@ -7667,17 +8005,163 @@ else61:
 	MOVQ         starts_len+80(FP), R12
 	ADDQ         $-1, R12
 	CMPQ         R12, $+1
-	JLT          done72
+	JLT          done76
 
-loop71:
+loop75:
+	MOVQ ahead_base+240(FP), R13
+	MOVQ ahead_len+248(FP), R14
+	CMPQ R14, $+1
+	JLT  done78
+
+loop77:
+	MOVQ       R12, R15
+	IMUL3Q     $-1, R15, R15
+	MOVQ       starts_len+80(FP), AX
+	ADDQ       AX, R15
+	ADDQ       $-1, R15
+	SHLQ       $0x03, R15
+	MOVQ       8(R13), AX
+	IMULQ      AX, R15
+	ADDQ       $+0, R15
+	MOVQ       16(R13), AX
+	ADDQ       AX, R15
+	MOVQ       8(R13), AX
+	PREFETCHT1 (R15)
+	PREFETCHT1 64(R15)
+	LEAQ       (R15)(AX*8), R15
+	ADDQ       $+40, R13
+	ADDQ       $-1, R14
+	CMPQ       R14, $+1
+	JGE        loop77
+
+done78:
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	MOVQ   8(R8), R13
+	SUBQ   (R8), R13
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	CMPQ   R13, $+2
+	JLT    done80
+
+loop79:
+	MOVLQSX (R9), R14
+	IMULQ   DX, R14
+	ADDQ    CX, R14
+	VADDPD  (R14), Z4, Z4
+	VADDPD  64(R14), Z5, Z5
+	MOVLQSX 4(R9), R14
+	IMULQ   DX, R14
+	ADDQ    CX, R14
+	VADDPD  (R14), Z6, Z6
+	VADDPD  64(R14), Z7, Z7
+	ADDQ    $+8, R9
+	ADDQ    $-2, R13
+	CMPQ    R13, $+2
+	JGE     loop79
+
+done80:
+	VADDPD Z6, Z4, Z4
+	VADDPD Z7, Z5, Z5
+	CMPQ   R13, $+1
+	JLT    done82
+
+loop81:
+	MOVLQSX (R9), R14
+	IMULQ   DX, R14
+	ADDQ    CX, R14
+	VADDPD  (R14), Z4, Z4
+	VADDPD  64(R14), Z5, Z5
+	ADDQ    $+4, R9
+	ADDQ    $-1, R13
+	CMPQ    R13, $+1
+	JGE     loop81
+
+done82:
+	MOVQ         diagonal_len+152(FP), R14
+	CMPQ         R14, $+1
+	JLT          else83
+	VBROADCASTSD (R11), Z3
+	VFMADD213PD  Z1, Z0, Z3
+	VMULPD       Z0, Z4, Z4
+	VFMADD231PD  (SI), Z3, Z4
+	VFMADD231PD  (DI), Z2, Z4
+	VMULPD       Z0, Z5, Z5
+	VFMADD231PD  64(SI), Z3, Z5
+	VFMADD231PD  64(DI), Z2, Z5
+	JMP          done84
+
+else83:
+done84:
+	VMOVUPD Z4, (BX)
+	VMOVUPD Z5, 64(BX)
+	MOVQ    stride+24(FP), AX
+	LEAQ    (BX)(AX*8), BX
+	ADDQ    $+128, SI
+	ADDQ    $+128, DI
+	ADDQ    $+8, R8
+	ADDQ    $+8, R11
+	ADDQ    $-1, R12
+	CMPQ    R12, $+1
+	JGE     loop75
+
+done76:
+	JMP done74
+
+else73:
+	MOVQ         dst_base+0(FP), BX
+	MOVQ         x_base+32(FP), CX
+	MOVQ         xStride+56(FP), DX
+	MOVQ         own_base+168(FP), SI
+	MOVQ         previous_base+192(FP), DI
+	MOVQ         starts_base+72(FP), R8
+	MOVQ         indices_base+96(FP), R9
+	MOVQ         weights_base+120(FP), R10
+	MOVQ         diagonal_base+144(FP), R11
+	SHLQ         $0x03, DX
+	VBROADCASTSD a+216(FP), Z0
+	VBROADCASTSD b+224(FP), Z1
+	VBROADCASTSD c+232(FP), Z2
+	MOVQ         starts_len+80(FP), R12
+	ADDQ         $-1, R12
+	CMPQ         R12, $+1
+	JLT          done86
+
+loop85:
+	MOVQ ahead_base+240(FP), R13
+	MOVQ ahead_len+248(FP), R14
+	CMPQ R14, $+1
+	JLT  done88
+
+loop87:
+	MOVQ       R12, R15
+	IMUL3Q     $-1, R15, R15
+	MOVQ       starts_len+80(FP), AX
+	ADDQ       AX, R15
+	ADDQ       $-1, R15
+	SHLQ       $0x03, R15
+	MOVQ       8(R13), AX
+	IMULQ      AX, R15
+	ADDQ       $+0, R15
+	MOVQ       16(R13), AX
+	ADDQ       AX, R15
+	MOVQ       8(R13), AX
+	PREFETCHT1 (R15)
+	LEAQ       (R15)(AX*8), R15
+	ADDQ       $+40, R13
+	ADDQ       $-1, R14
+	CMPQ       R14, $+1
+	JGE        loop87
+
+done88:
 	VXORPD X4, X4, X4
 	MOVQ   8(R8), R13
 	SUBQ   (R8), R13
 	VXORPD X5, X5, X5
 	CMPQ   R13, $+2
-	JLT    done74
+	JLT    done90
 
-loop73:
+loop89:
 	MOVLQSX (R9), R14
 	IMULQ   DX, R14
 	ADDQ    CX, R14
@@ -7689,14 +8173,14 @@ loop73:
 	ADDQ    $+8, R9
 	ADDQ    $-2, R13
 	CMPQ    R13, $+2
-	JGE     loop73
+	JGE     loop89
 
-done74:
+done90:
 	VADDPD Z5, Z4, Z4
 	CMPQ   R13, $+1
-	JLT    done76
+	JLT    done92
 
-loop75:
+loop91:
 	MOVLQSX (R9), R14
 	IMULQ   DX, R14
 	ADDQ    CX, R14
@@ -7704,21 +8188,21 @@ loop75:
 	ADDQ    $+4, R9
 	ADDQ    $-1, R13
 	CMPQ    R13, $+1
-	JGE     loop75
+	JGE     loop91
 
-done76:
+done92:
 	MOVQ         diagonal_len+152(FP), R14
 	CMPQ         R14, $+1
-	JLT          else77
+	JLT          else93
 	VBROADCASTSD (R11), Z3
 	VFMADD213PD  Z1, Z0, Z3
 	VMULPD       Z0, Z4, Z4
 	VFMADD231PD  (SI), Z3, Z4
 	VFMADD231PD  (DI), Z2, Z4
-	JMP          done78
+	JMP          done94
 
-else77:
-done78:
+else93:
+done94:
 	VMOVUPD Z4, (BX)
 	MOVQ    stride+24(FP), AX
 	LEAQ    (BX)(AX*8), BX
@@ -7728,12 +8212,12 @@ done78:
 	ADDQ    $+8, R11
 	ADDQ    $-1, R12
 	CMPQ    R12, $+1
-	JGE     loop71
+	JGE     loop85
 
-done72:
+done86:
+done74:
 done62:
-done52:
-done42:
+done50:
 done2:
 	VZEROUPPER
 	RET

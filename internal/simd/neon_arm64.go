@@ -77,10 +77,10 @@ func dotNEON(sum *float64, x, y []float64)
 func sweepNEON(dots, a, x, y, b, scales []float64, plane int, streamB bool)
 
 //go:noescape
-func productNEON(c []float64, cStride int, a []float64, aRowStep, aColStep int, b []float64, bStride, rows, cols, depth int, keep bool)
+func productNEON(c []float64, cStride int, a []float64, aRowStep, aColStep int, b []float64, bStride, rows, cols, depth int, keep bool, ahead []Term)
 
 //go:noescape
-func roundNEON(dst []float64, stride int, x []float64, xStride, width int, starts []int, indices []int32, weights, diagonal, own, previous []float64, a, b, c float64)
+func roundNEON(dst []float64, stride int, x []float64, xStride, width int, starts []int, indices []int32, weights, diagonal, own, previous []float64, a, b, c float64, ahead []Term)
 
 //go:noescape
 func denseDotsNEON(z, x, a []float64, square bool)

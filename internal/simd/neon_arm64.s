@@ -4270,8 +4270,8 @@ done34:
 done2:
 	RET
 
-// func productNEON(c []float64, cStride int, a []float64, aRowStep, aColStep int, b []float64, bStride, rows, cols, depth int, keep bool)
-TEXT ·productNEON(SB), NOSPLIT, $0-129
+// func productNEON(c []float64, cStride int, a []float64, aRowStep, aColStep int, b []float64, bStride, rows, cols, depth int, keep bool, ahead []Term)
+TEXT ·productNEON(SB), NOSPLIT, $0-160
 	MOVD $0, R0
 	MOVD cols+112(FP), R1
 	CMP $8, R1
@@ -4286,6 +4286,42 @@ loop1:
 	BLT done4
 
 loop3:
+	MOVD ahead_base+136(FP), R5
+	MOVD ahead_len+144(FP), R6
+	CMP $1, R6
+	BLT done6
+
+loop5:
+	MOVD R4, R7
+	MOVD $-1, R17
+	MUL R17, R7
+	MOVD rows+104(FP), R17
+	ADD R17<<0, R7, R7
+	ADD $0, R7
+	MOVD $8, R17
+	MUL R17, R7
+	MOVD 8(R5), R19
+	MUL R19, R7
+	ADD R0<<0, R7, R7
+	MOVD 16(R5), R19
+	ADD R19<<0, R7, R7
+	MOVD 8(R5), R19
+	PRFM 0(R7), PLDL2KEEP
+	ADD R19<<3, R7, R7
+	PRFM 0(R7), PLDL2KEEP
+	ADD R19<<3, R7, R7
+	PRFM 0(R7), PLDL2KEEP
+	ADD R19<<3, R7, R7
+	PRFM 0(R7), PLDL2KEEP
+	ADD R19<<3, R7, R7
+	PRFM 0(R7), PLDL2KEEP
+	ADD R19<<3, R7, R7
+	ADD $40, R5
+	ADD $-1, R6
+	CMP $1, R6
+	BGE loop5
+
+done6:
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
@@ -4308,7 +4344,7 @@ loop3:
 	VMOVI $0, V19.B16
 	MOVBU keep+128(FP), R5
 	CMP $1, R5
-	BLT else5
+	BLT else7
 	MOVD R3, R5
 	FMOVQ 0(R5), F0
 	FMOVQ 16(R5), F1
@@ -4340,11 +4376,11 @@ loop3:
 	FMOVQ 48(R5), F19
 	MOVD cStride+24(FP), R17
 	ADD R17<<3, R5, R5
-	B done6
+	B done8
 
-else5:
+else7:
 
-done6:
+done8:
 	MOVD b_base+72(FP), R5
 	MOVD bStride+96(FP), R6
 	MOVD depth+120(FP), R7
@@ -4353,9 +4389,9 @@ done6:
 	MUL R17, R6
 	MOVD aColStep+64(FP), R8
 	CMP $1, R8
-	BLT else7
+	BLT else9
 	CMP $2, R8
-	BGE else7
+	BGE else9
 	MOVD R2, R8
 	MOVD aRowStep+56(FP), R17
 	ADD R17<<3, R2, R2
@@ -4372,9 +4408,9 @@ done6:
 	MOVD aRowStep+56(FP), R17
 	ADD R17<<3, R2, R2
 	CMP $4, R7
-	BLT done10
+	BLT done12
 
-loop9:
+loop11:
 	FMOVQ 0(R5), F20
 	FMOVQ 16(R5), F21
 	FMOVQ 32(R5), F22
@@ -4517,13 +4553,13 @@ loop9:
 	ADD $32, R12
 	ADD $-4, R7
 	CMP $4, R7
-	BGE loop9
+	BGE loop11
 
-done10:
+done12:
 	CMP $1, R7
-	BLT done12
+	BLT done14
 
-loop11:
+loop13:
 	FMOVQ 0(R5), F20
 	FMOVQ 16(R5), F21
 	FMOVQ 32(R5), F22
@@ -4561,18 +4597,18 @@ loop11:
 	ADD $8, R12
 	ADD $-1, R7
 	CMP $1, R7
-	BGE loop11
+	BGE loop13
 
-done12:
-	B done8
+done14:
+	B done10
 
-else7:
+else9:
 	MOVD R2, R8
 	MOVD aColStep+64(FP), R9
 	CMP $1, R7
-	BLT done14
+	BLT done16
 
-loop13:
+loop15:
 	FMOVQ 0(R5), F20
 	FMOVQ 16(R5), F21
 	FMOVQ 32(R5), F22
@@ -4610,12 +4646,12 @@ loop13:
 	ADD R9<<3, R8, R8
 	ADD $-1, R7
 	CMP $1, R7
-	BGE loop13
+	BGE loop15
 
-done14:
+done16:
 	ADD $40, R2
 
-done8:
+done10:
 	FMOVQ F0, 0(R3)
 	FMOVQ F1, 16(R3)
 	FMOVQ F2, 32(R3)
@@ -4652,16 +4688,44 @@ done8:
 
 done4:
 	CMP $1, R4
-	BLT done16
+	BLT done18
 
-loop15:
+loop17:
+	MOVD ahead_base+136(FP), R5
+	MOVD ahead_len+144(FP), R6
+	CMP $1, R6
+	BLT done20
+
+loop19:
+	MOVD R4, R7
+	MOVD $-1, R17
+	MUL R17, R7
+	MOVD rows+104(FP), R17
+	ADD R17<<0, R7, R7
+	ADD $0, R7
+	MOVD $8, R17
+	MUL R17, R7
+	MOVD 8(R5), R19
+	MUL R19, R7
+	ADD R0<<0, R7, R7
+	MOVD 16(R5), R19
+	ADD R19<<0, R7, R7
+	MOVD 8(R5), R19
+	PRFM 0(R7), PLDL2KEEP
+	ADD R19<<3, R7, R7
+	ADD $40, R5
+	ADD $-1, R6
+	CMP $1, R6
+	BGE loop19
+
+done20:
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
 	MOVBU keep+128(FP), R5
 	CMP $1, R5
-	BLT else17
+	BLT else21
 	MOVD R3, R5
 	FMOVQ 0(R5), F0
 	FMOVQ 16(R5), F1
@@ -4669,11 +4733,11 @@ loop15:
 	FMOVQ 48(R5), F3
 	MOVD cStride+24(FP), R17
 	ADD R17<<3, R5, R5
-	B done18
+	B done22
 
-else17:
+else21:
 
-done18:
+done22:
 	MOVD b_base+72(FP), R5
 	MOVD bStride+96(FP), R6
 	MOVD depth+120(FP), R7
@@ -4682,16 +4746,16 @@ done18:
 	MUL R17, R6
 	MOVD aColStep+64(FP), R8
 	CMP $1, R8
-	BLT else19
+	BLT else23
 	CMP $2, R8
-	BGE else19
+	BGE else23
 	MOVD R2, R8
 	MOVD aRowStep+56(FP), R17
 	ADD R17<<3, R2, R2
 	CMP $4, R7
-	BLT done22
+	BLT done26
 
-loop21:
+loop25:
 	FMOVQ 0(R5), F4
 	FMOVQ 16(R5), F5
 	FMOVQ 32(R5), F6
@@ -4738,13 +4802,13 @@ loop21:
 	ADD $32, R8
 	ADD $-4, R7
 	CMP $4, R7
-	BGE loop21
+	BGE loop25
 
-done22:
+done26:
 	CMP $1, R7
-	BLT done24
+	BLT done28
 
-loop23:
+loop27:
 	FMOVQ 0(R5), F4
 	FMOVQ 16(R5), F5
 	FMOVQ 32(R5), F6
@@ -4758,18 +4822,18 @@ loop23:
 	ADD $8, R8
 	ADD $-1, R7
 	CMP $1, R7
-	BGE loop23
+	BGE loop27
 
-done24:
-	B done20
+done28:
+	B done24
 
-else19:
+else23:
 	MOVD R2, R8
 	MOVD aColStep+64(FP), R9
 	CMP $1, R7
-	BLT done26
+	BLT done30
 
-loop25:
+loop29:
 	FMOVQ 0(R5), F4
 	FMOVQ 16(R5), F5
 	FMOVQ 32(R5), F6
@@ -4783,12 +4847,12 @@ loop25:
 	ADD R9<<3, R8, R8
 	ADD $-1, R7
 	CMP $1, R7
-	BGE loop25
+	BGE loop29
 
-done26:
+done30:
 	ADD $8, R2
 
-done20:
+done24:
 	FMOVQ F0, 0(R3)
 	FMOVQ F1, 16(R3)
 	FMOVQ F2, 32(R3)
@@ -4797,9 +4861,9 @@ done20:
 	ADD R17<<3, R3, R3
 	ADD $-1, R4
 	CMP $1, R4
-	BGE loop15
+	BGE loop17
 
-done16:
+done18:
 	ADD $64, R0
 	ADD $-8, R1
 	CMP $8, R1
@@ -4807,17 +4871,53 @@ done16:
 
 done2:
 	CMP $4, R1
-	BLT done28
+	BLT done32
 
-loop27:
+loop31:
 	MOVD a_base+32(FP), R2
 	MOVD c_base+0(FP), R3
 	MOVD rows+104(FP), R4
 	ADD R0<<0, R3, R3
 	CMP $5, R4
-	BLT done30
+	BLT done34
 
-loop29:
+loop33:
+	MOVD ahead_base+136(FP), R5
+	MOVD ahead_len+144(FP), R6
+	CMP $1, R6
+	BLT done36
+
+loop35:
+	MOVD R4, R7
+	MOVD $-1, R17
+	MUL R17, R7
+	MOVD rows+104(FP), R17
+	ADD R17<<0, R7, R7
+	ADD $0, R7
+	MOVD $8, R17
+	MUL R17, R7
+	MOVD 8(R5), R19
+	MUL R19, R7
+	ADD R0<<0, R7, R7
+	MOVD 16(R5), R19
+	ADD R19<<0, R7, R7
+	MOVD 8(R5), R19
+	PRFM 0(R7), PLDL2KEEP
+	ADD R19<<3, R7, R7
+	PRFM 0(R7), PLDL2KEEP
+	ADD R19<<3, R7, R7
+	PRFM 0(R7), PLDL2KEEP
+	ADD R19<<3, R7, R7
+	PRFM 0(R7), PLDL2KEEP
+	ADD R19<<3, R7, R7
+	PRFM 0(R7), PLDL2KEEP
+	ADD R19<<3, R7, R7
+	ADD $40, R5
+	ADD $-1, R6
+	CMP $1, R6
+	BGE loop35
+
+done36:
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
@@ -4830,7 +4930,7 @@ loop29:
 	VMOVI $0, V9.B16
 	MOVBU keep+128(FP), R5
 	CMP $1, R5
-	BLT else31
+	BLT else37
 	MOVD R3, R5
 	FMOVQ 0(R5), F0
 	FMOVQ 16(R5), F1
@@ -4852,11 +4952,11 @@ loop29:
 	FMOVQ 16(R5), F9
 	MOVD cStride+24(FP), R17
 	ADD R17<<3, R5, R5
-	B done32
+	B done38
 
-else31:
+else37:
 
-done32:
+done38:
 	MOVD b_base+72(FP), R5
 	MOVD bStride+96(FP), R6
 	MOVD depth+120(FP), R7
@@ -4865,9 +4965,9 @@ done32:
 	MUL R17, R6
 	MOVD aColStep+64(FP), R8
 	CMP $1, R8
-	BLT else33
+	BLT else39
 	CMP $2, R8
-	BGE else33
+	BGE else39
 	MOVD R2, R8
 	MOVD aRowStep+56(FP), R17
 	ADD R17<<3, R2, R2
@@ -4884,9 +4984,9 @@ done32:
 	MOVD aRowStep+56(FP), R17
 	ADD R17<<3, R2, R2
 	CMP $4, R7
-	BLT done36
+	BLT done42
 
-loop35:
+loop41:
 	FMOVQ 0(R5), F10
 	FMOVQ 16(R5), F11
 	VLD1R (R8), [V12.D2]
@@ -4981,13 +5081,13 @@ loop35:
 	ADD $32, R12
 	ADD $-4, R7
 	CMP $4, R7
-	BGE loop35
+	BGE loop41
 
-done36:
+done42:
 	CMP $1, R7
-	BLT done38
+	BLT done44
 
-loop37:
+loop43:
 	FMOVQ 0(R5), F10
 	FMOVQ 16(R5), F11
 	VLD1R (R8), [V12.D2]
@@ -5013,18 +5113,18 @@ loop37:
 	ADD $8, R12
 	ADD $-1, R7
 	CMP $1, R7
-	BGE loop37
+	BGE loop43
 
-done38:
-	B done34
+done44:
+	B done40
 
-else33:
+else39:
 	MOVD R2, R8
 	MOVD aColStep+64(FP), R9
 	CMP $1, R7
-	BLT done40
+	BLT done46
 
-loop39:
+loop45:
 	FMOVQ 0(R5), F10
 	FMOVQ 16(R5), F11
 	VLD1R (R8), [V12.D2]
@@ -5050,12 +5150,12 @@ loop39:
 	ADD R9<<3, R8, R8
 	ADD $-1, R7
 	CMP $1, R7
-	BGE loop39
+	BGE loop45
 
-done40:
+done46:
 	ADD $40, R2
 
-done34:
+done40:
 	FMOVQ F0, 0(R3)
 	FMOVQ F1, 16(R3)
 	MOVD cStride+24(FP), R17
@@ -5078,28 +5178,56 @@ done34:
 	ADD R17<<3, R3, R3
 	ADD $-5, R4
 	CMP $5, R4
-	BGE loop29
+	BGE loop33
 
-done30:
+done34:
 	CMP $1, R4
-	BLT done42
+	BLT done48
 
-loop41:
+loop47:
+	MOVD ahead_base+136(FP), R5
+	MOVD ahead_len+144(FP), R6
+	CMP $1, R6
+	BLT done50
+
+loop49:
+	MOVD R4, R7
+	MOVD $-1, R17
+	MUL R17, R7
+	MOVD rows+104(FP), R17
+	ADD R17<<0, R7, R7
+	ADD $0, R7
+	MOVD $8, R17
+	MUL R17, R7
+	MOVD 8(R5), R19
+	MUL R19, R7
+	ADD R0<<0, R7, R7
+	MOVD 16(R5), R19
+	ADD R19<<0, R7, R7
+	MOVD 8(R5), R19
+	PRFM 0(R7), PLDL2KEEP
+	ADD R19<<3, R7, R7
+	ADD $40, R5
+	ADD $-1, R6
+	CMP $1, R6
+	BGE loop49
+
+done50:
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	MOVBU keep+128(FP), R5
 	CMP $1, R5
-	BLT else43
+	BLT else51
 	MOVD R3, R5
 	FMOVQ 0(R5), F0
 	FMOVQ 16(R5), F1
 	MOVD cStride+24(FP), R17
 	ADD R17<<3, R5, R5
-	B done44
+	B done52
 
-else43:
+else51:
 
-done44:
+done52:
 	MOVD b_base+72(FP), R5
 	MOVD bStride+96(FP), R6
 	MOVD depth+120(FP), R7
@@ -5108,16 +5236,16 @@ done44:
 	MUL R17, R6
 	MOVD aColStep+64(FP), R8
 	CMP $1, R8
-	BLT else45
+	BLT else53
 	CMP $2, R8
-	BGE else45
+	BGE else53
 	MOVD R2, R8
 	MOVD aRowStep+56(FP), R17
 	ADD R17<<3, R2, R2
 	CMP $4, R7
-	BLT done48
+	BLT done56
 
-loop47:
+loop55:
 	FMOVQ 0(R5), F2
 	FMOVQ 16(R5), F3
 	VLD1R (R8), [V4.D2]
@@ -5148,13 +5276,13 @@ loop47:
 	ADD $32, R8
 	ADD $-4, R7
 	CMP $4, R7
-	BGE loop47
+	BGE loop55
 
-done48:
+done56:
 	CMP $1, R7
-	BLT done50
+	BLT done58
 
-loop49:
+loop57:
 	FMOVQ 0(R5), F2
 	FMOVQ 16(R5), F3
 	VLD1R (R8), [V4.D2]
@@ -5164,18 +5292,18 @@ loop49:
 	ADD $8, R8
 	ADD $-1, R7
 	CMP $1, R7
-	BGE loop49
+	BGE loop57
 
-done50:
-	B done46
+done58:
+	B done54
 
-else45:
+else53:
 	MOVD R2, R8
 	MOVD aColStep+64(FP), R9
 	CMP $1, R7
-	BLT done52
+	BLT done60
 
-loop51:
+loop59:
 	FMOVQ 0(R5), F2
 	FMOVQ 16(R5), F3
 	VLD1R (R8), [V4.D2]
@@ -5185,39 +5313,75 @@ loop51:
 	ADD R9<<3, R8, R8
 	ADD $-1, R7
 	CMP $1, R7
-	BGE loop51
+	BGE loop59
 
-done52:
+done60:
 	ADD $8, R2
 
-done46:
+done54:
 	FMOVQ F0, 0(R3)
 	FMOVQ F1, 16(R3)
 	MOVD cStride+24(FP), R17
 	ADD R17<<3, R3, R3
 	ADD $-1, R4
 	CMP $1, R4
-	BGE loop41
+	BGE loop47
 
-done42:
+done48:
 	ADD $32, R0
 	ADD $-4, R1
 	CMP $4, R1
-	BGE loop27
+	BGE loop31
 
-done28:
+done32:
 	CMP $2, R1
-	BLT done54
+	BLT done62
 
-loop53:
+loop61:
 	MOVD a_base+32(FP), R2
 	MOVD c_base+0(FP), R3
 	MOVD rows+104(FP), R4
 	ADD R0<<0, R3, R3
 	CMP $5, R4
-	BLT done56
+	BLT done64
 
-loop55:
+loop63:
+	MOVD ahead_base+136(FP), R5
+	MOVD ahead_len+144(FP), R6
+	CMP $1, R6
+	BLT done66
+
+loop65:
+	MOVD R4, R7
+	MOVD $-1, R17
+	MUL R17, R7
+	MOVD rows+104(FP), R17
+	ADD R17<<0, R7, R7
+	ADD $0, R7
+	MOVD $8, R17
+	MUL R17, R7
+	MOVD 8(R5), R19
+	MUL R19, R7
+	ADD R0<<0, R7, R7
+	MOVD 16(R5), R19
+	ADD R19<<0, R7, R7
+	MOVD 8(R5), R19
+	PRFM 0(R7), PLDL2KEEP
+	ADD R19<<3, R7, R7
+	PRFM 0(R7), PLDL2KEEP
+	ADD R19<<3, R7, R7
+	PRFM 0(R7), PLDL2KEEP
+	ADD R19<<3, R7, R7
+	PRFM 0(R7), PLDL2KEEP
+	ADD R19<<3, R7, R7
+	PRFM 0(R7), PLDL2KEEP
+	ADD R19<<3, R7, R7
+	ADD $40, R5
+	ADD $-1, R6
+	CMP $1, R6
+	BGE loop65
+
+done66:
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
@@ -5225,7 +5389,7 @@ loop55:
 	VMOVI $0, V4.B16
 	MOVBU keep+128(FP), R5
 	CMP $1, R5
-	BLT else57
+	BLT else67
 	MOVD R3, R5
 	FMOVQ 0(R5), F0
 	MOVD cStride+24(FP), R17
@@ -5242,11 +5406,11 @@ loop55:
 	FMOVQ 0(R5), F4
 	MOVD cStride+24(FP), R17
 	ADD R17<<3, R5, R5
-	B done58
+	B done68
 
-else57:
+else67:
 
-done58:
+done68:
 	MOVD b_base+72(FP), R5
 	MOVD bStride+96(FP), R6
 	MOVD depth+120(FP), R7
@@ -5255,9 +5419,9 @@ done58:
 	MUL R17, R6
 	MOVD aColStep+64(FP), R8
 	CMP $1, R8
-	BLT else59
+	BLT else69
 	CMP $2, R8
-	BGE else59
+	BGE else69
 	MOVD R2, R8
 	MOVD aRowStep+56(FP), R17
 	ADD R17<<3, R2, R2
@@ -5274,9 +5438,9 @@ done58:
 	MOVD aRowStep+56(FP), R17
 	ADD R17<<3, R2, R2
 	CMP $4, R7
-	BLT done62
+	BLT done72
 
-loop61:
+loop71:
 	FMOVQ 0(R5), F5
 	VLD1R (R8), [V6.D2]
 	VFMLA V5.D2, V6.D2, V0.D2
@@ -5347,13 +5511,13 @@ loop61:
 	ADD $32, R12
 	ADD $-4, R7
 	CMP $4, R7
-	BGE loop61
+	BGE loop71
 
-done62:
+done72:
 	CMP $1, R7
-	BLT done64
+	BLT done74
 
-loop63:
+loop73:
 	FMOVQ 0(R5), F5
 	VLD1R (R8), [V6.D2]
 	VFMLA V5.D2, V6.D2, V0.D2
@@ -5373,18 +5537,18 @@ loop63:
 	ADD $8, R12
 	ADD $-1, R7
 	CMP $1, R7
-	BGE loop63
+	BGE loop73
 
-done64:
-	B done60
+done74:
+	B done70
 
-else59:
+else69:
 	MOVD R2, R8
 	MOVD aColStep+64(FP), R9
 	CMP $1, R7
-	BLT done66
+	BLT done76
 
-loop65:
+loop75:
 	FMOVQ 0(R5), F5
 	VLD1R (R8), [V6.D2]
 	VFMLA V5.D2, V6.D2, V0.D2
@@ -5404,12 +5568,12 @@ loop65:
 	ADD R9<<3, R8, R8
 	ADD $-1, R7
 	CMP $1, R7
-	BGE loop65
+	BGE loop75
 
-done66:
+done76:
 	ADD $40, R2
 
-done60:
+done70:
 	FMOVQ F0, 0(R3)
 	MOVD cStride+24(FP), R17
 	ADD R17<<3, R3, R3
@@ -5427,26 +5591,54 @@ done60:
 	ADD R17<<3, R3, R3
 	ADD $-5, R4
 	CMP $5, R4
-	BGE loop55
+	BGE loop63
 
-done56:
+done64:
 	CMP $1, R4
-	BLT done68
+	BLT done78
 
-loop67:
+loop77:
+	MOVD ahead_base+136(FP), R5
+	MOVD ahead_len+144(FP), R6
+	CMP $1, R6
+	BLT done80
+
+loop79:
+	MOVD R4, R7
+	MOVD $-1, R17
+	MUL R17, R7
+	MOVD rows+104(FP), R17
+	ADD R17<<0, R7, R7
+	ADD $0, R7
+	MOVD $8, R17
+	MUL R17, R7
+	MOVD 8(R5), R19
+	MUL R19, R7
+	ADD R0<<0, R7, R7
+	MOVD 16(R5), R19
+	ADD R19<<0, R7, R7
+	MOVD 8(R5), R19
+	PRFM 0(R7), PLDL2KEEP
+	ADD R19<<3, R7, R7
+	ADD $40, R5
+	ADD $-1, R6
+	CMP $1, R6
+	BGE loop79
+
+done80:
 	VMOVI $0, V0.B16
 	MOVBU keep+128(FP), R5
 	CMP $1, R5
-	BLT else69
+	BLT else81
 	MOVD R3, R5
 	FMOVQ 0(R5), F0
 	MOVD cStride+24(FP), R17
 	ADD R17<<3, R5, R5
-	B done70
+	B done82
 
-else69:
+else81:
 
-done70:
+done82:
 	MOVD b_base+72(FP), R5
 	MOVD bStride+96(FP), R6
 	MOVD depth+120(FP), R7
@@ -5455,16 +5647,16 @@ done70:
 	MUL R17, R6
 	MOVD aColStep+64(FP), R8
 	CMP $1, R8
-	BLT else71
+	BLT else83
 	CMP $2, R8
-	BGE else71
+	BGE else83
 	MOVD R2, R8
 	MOVD aRowStep+56(FP), R17
 	ADD R17<<3, R2, R2
 	CMP $4, R7
-	BLT done74
+	BLT done86
 
-loop73:
+loop85:
 	FMOVQ 0(R5), F1
 	VLD1R (R8), [V2.D2]
 	VFMLA V1.D2, V2.D2, V0.D2
@@ -5487,13 +5679,13 @@ loop73:
 	ADD $32, R8
 	ADD $-4, R7
 	CMP $4, R7
-	BGE loop73
+	BGE loop85
 
-done74:
+done86:
 	CMP $1, R7
-	BLT done76
+	BLT done88
 
-loop75:
+loop87:
 	FMOVQ 0(R5), F1
 	VLD1R (R8), [V2.D2]
 	VFMLA V1.D2, V2.D2, V0.D2
@@ -5501,18 +5693,18 @@ loop75:
 	ADD $8, R8
 	ADD $-1, R7
 	CMP $1, R7
-	BGE loop75
+	BGE loop87
 
-done76:
-	B done72
+done88:
+	B done84
 
-else71:
+else83:
 	MOVD R2, R8
 	MOVD aColStep+64(FP), R9
 	CMP $1, R7
-	BLT done78
+	BLT done90
 
-loop77:
+loop89:
 	FMOVQ 0(R5), F1
 	VLD1R (R8), [V2.D2]
 	VFMLA V1.D2, V2.D2, V0.D2
@@ -5520,37 +5712,73 @@ loop77:
 	ADD R9<<3, R8, R8
 	ADD $-1, R7
 	CMP $1, R7
-	BGE loop77
+	BGE loop89
 
-done78:
+done90:
 	ADD $8, R2
 
-done72:
+done84:
 	FMOVQ F0, 0(R3)
 	MOVD cStride+24(FP), R17
 	ADD R17<<3, R3, R3
 	ADD $-1, R4
 	CMP $1, R4
-	BGE loop67
+	BGE loop77
 
-done68:
+done78:
 	ADD $16, R0
 	ADD $-2, R1
 	CMP $2, R1
-	BGE loop53
+	BGE loop61
 
-done54:
+done62:
 	MOVD R1, R2
 	CMP $1, R2
-	BLT else79
+	BLT else91
 	MOVD a_base+32(FP), R2
 	MOVD c_base+0(FP), R3
 	MOVD rows+104(FP), R4
 	ADD R0<<0, R3, R3
 	CMP $5, R4
-	BLT done82
+	BLT done94
 
-loop81:
+loop93:
+	MOVD ahead_base+136(FP), R5
+	MOVD ahead_len+144(FP), R6
+	CMP $1, R6
+	BLT done96
+
+loop95:
+	MOVD R4, R7
+	MOVD $-1, R17
+	MUL R17, R7
+	MOVD rows+104(FP), R17
+	ADD R17<<0, R7, R7
+	ADD $0, R7
+	MOVD $8, R17
+	MUL R17, R7
+	MOVD 8(R5), R19
+	MUL R19, R7
+	ADD R0<<0, R7, R7
+	MOVD 16(R5), R19
+	ADD R19<<0, R7, R7
+	MOVD 8(R5), R19
+	PRFM 0(R7), PLDL2KEEP
+	ADD R19<<3, R7, R7
+	PRFM 0(R7), PLDL2KEEP
+	ADD R19<<3, R7, R7
+	PRFM 0(R7), PLDL2KEEP
+	ADD R19<<3, R7, R7
+	PRFM 0(R7), PLDL2KEEP
+	ADD R19<<3, R7, R7
+	PRFM 0(R7), PLDL2KEEP
+	ADD R19<<3, R7, R7
+	ADD $40, R5
+	ADD $-1, R6
+	CMP $1, R6
+	BGE loop95
+
+done96:
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
@@ -5558,7 +5786,7 @@ loop81:
 	VMOVI $0, V4.B16
 	MOVBU keep+128(FP), R5
 	CMP $1, R5
-	BLT else83
+	BLT else97
 	MOVD R3, R5
 	FMOVD 0(R5), F0
 	MOVD cStride+24(FP), R17
@@ -5575,11 +5803,11 @@ loop81:
 	FMOVD 0(R5), F4
 	MOVD cStride+24(FP), R17
 	ADD R17<<3, R5, R5
-	B done84
+	B done98
 
-else83:
+else97:
 
-done84:
+done98:
 	MOVD b_base+72(FP), R5
 	MOVD bStride+96(FP), R6
 	MOVD depth+120(FP), R7
@@ -5588,9 +5816,9 @@ done84:
 	MUL R17, R6
 	MOVD aColStep+64(FP), R8
 	CMP $1, R8
-	BLT else85
+	BLT else99
 	CMP $2, R8
-	BGE else85
+	BGE else99
 	MOVD R2, R8
 	MOVD aRowStep+56(FP), R17
 	ADD R17<<3, R2, R2
@@ -5607,9 +5835,9 @@ done84:
 	MOVD aRowStep+56(FP), R17
 	ADD R17<<3, R2, R2
 	CMP $4, R7
-	BLT done88
+	BLT done102
 
-loop87:
+loop101:
 	FMOVD 0(R5), F5
 	VLD1R (R8), [V6.D2]
 	VFMLA V5.D2, V6.D2, V0.D2
@@ -5680,13 +5908,13 @@ loop87:
 	ADD $32, R12
 	ADD $-4, R7
 	CMP $4, R7
-	BGE loop87
+	BGE loop101
 
-done88:
+done102:
 	CMP $1, R7
-	BLT done90
+	BLT done104
 
-loop89:
+loop103:
 	FMOVD 0(R5), F5
 	VLD1R (R8), [V6.D2]
 	VFMLA V5.D2, V6.D2, V0.D2
@@ -5706,18 +5934,18 @@ loop89:
 	ADD $8, R12
 	ADD $-1, R7
 	CMP $1, R7
-	BGE loop89
+	BGE loop103
 
-done90:
-	B done86
+done104:
+	B done100
 
-else85:
+else99:
 	MOVD R2, R8
 	MOVD aColStep+64(FP), R9
 	CMP $1, R7
-	BLT done92
+	BLT done106
 
-loop91:
+loop105:
 	FMOVD 0(R5), F5
 	VLD1R (R8), [V6.D2]
 	VFMLA V5.D2, V6.D2, V0.D2
@@ -5737,12 +5965,12 @@ loop91:
 	ADD R9<<3, R8, R8
 	ADD $-1, R7
 	CMP $1, R7
-	BGE loop91
+	BGE loop105
 
-done92:
+done106:
 	ADD $40, R2
 
-done86:
+done100:
 	FMOVD F0, 0(R3)
 	MOVD cStride+24(FP), R17
 	ADD R17<<3, R3, R3
@@ -5760,26 +5988,54 @@ done86:
 	ADD R17<<3, R3, R3
 	ADD $-5, R4
 	CMP $5, R4
-	BGE loop81
+	BGE loop93
 
-done82:
+done94:
 	CMP $1, R4
-	BLT done94
+	BLT done108
 
-loop93:
+loop107:
+	MOVD ahead_base+136(FP), R5
+	MOVD ahead_len+144(FP), R6
+	CMP $1, R6
+	BLT done110
+
+loop109:
+	MOVD R4, R7
+	MOVD $-1, R17
+	MUL R17, R7
+	MOVD rows+104(FP), R17
+	ADD R17<<0, R7, R7
+	ADD $0, R7
+	MOVD $8, R17
+	MUL R17, R7
+	MOVD 8(R5), R19
+	MUL R19, R7
+	ADD R0<<0, R7, R7
+	MOVD 16(R5), R19
+	ADD R19<<0, R7, R7
+	MOVD 8(R5), R19
+	PRFM 0(R7), PLDL2KEEP
+	ADD R19<<3, R7, R7
+	ADD $40, R5
+	ADD $-1, R6
+	CMP $1, R6
+	BGE loop109
+
+done110:
 	VMOVI $0, V0.B16
 	MOVBU keep+128(FP), R5
 	CMP $1, R5
-	BLT else95
+	BLT else111
 	MOVD R3, R5
 	FMOVD 0(R5), F0
 	MOVD cStride+24(FP), R17
 	ADD R17<<3, R5, R5
-	B done96
+	B done112
 
-else95:
+else111:
 
-done96:
+done112:
 	MOVD b_base+72(FP), R5
 	MOVD bStride+96(FP), R6
 	MOVD depth+120(FP), R7
@@ -5788,16 +6044,16 @@ done96:
 	MUL R17, R6
 	MOVD aColStep+64(FP), R8
 	CMP $1, R8
-	BLT else97
+	BLT else113
 	CMP $2, R8
-	BGE else97
+	BGE else113
 	MOVD R2, R8
 	MOVD aRowStep+56(FP), R17
 	ADD R17<<3, R2, R2
 	CMP $4, R7
-	BLT done100
+	BLT done116
 
-loop99:
+loop115:
 	FMOVD 0(R5), F1
 	VLD1R (R8), [V2.D2]
 	VFMLA V1.D2, V2.D2, V0.D2
@@ -5820,13 +6076,13 @@ loop99:
 	ADD $32, R8
 	ADD $-4, R7
 	CMP $4, R7
-	BGE loop99
+	BGE loop115
 
-done100:
+done116:
 	CMP $1, R7
-	BLT done102
+	BLT done118
 
-loop101:
+loop117:
 	FMOVD 0(R5), F1
 	VLD1R (R8), [V2.D2]
 	VFMLA V1.D2, V2.D2, V0.D2
@@ -5834,18 +6090,18 @@ loop101:
 	ADD $8, R8
 	ADD $-1, R7
 	CMP $1, R7
-	BGE loop101
+	BGE loop117
 
-done102:
-	B done98
+done118:
+	B done114
 
-else97:
+else113:
 	MOVD R2, R8
 	MOVD aColStep+64(FP), R9
 	CMP $1, R7
-	BLT done104
+	BLT done120
 
-loop103:
+loop119:
 	FMOVD 0(R5), F1
 	VLD1R (R8), [V2.D2]
 	VFMLA V1.D2, V2.D2, V0.D2
@@ -5853,29 +6109,29 @@ loop103:
 	ADD R9<<3, R8, R8
 	ADD $-1, R7
 	CMP $1, R7
-	BGE loop103
+	BGE loop119
 
-done104:
+done120:
 	ADD $8, R2
 
-done98:
+done114:
 	FMOVD F0, 0(R3)
 	MOVD cStride+24(FP), R17
 	ADD R17<<3, R3, R3
 	ADD $-1, R4
 	CMP $1, R4
-	BGE loop93
+	BGE loop107
 
-done94:
-	B done80
+done108:
+	B done92
 
-else79:
+else91:
 
-done80:
+done92:
 	RET
 
-// func roundNEON(dst []float64, stride int, x []float64, xStride, width int, starts []int, indices []int32, weights, diagonal, own, previous []float64, a, b, c float64)
-TEXT ·roundNEON(SB), NOSPLIT, $0-240
+// func roundNEON(dst []float64, stride int, x []float64, xStride, width int, starts []int, indices []int32, weights, diagonal, own, previous []float64, a, b, c float64, ahead []Term)
+TEXT ·roundNEON(SB), NOSPLIT, $0-264
 	MOVD weights_len+128(FP), R0
 	CMP $1, R0
 	BLT else1
@@ -5905,6 +6161,37 @@ TEXT ·roundNEON(SB), NOSPLIT, $0-240
 	BLT done6
 
 loop5:
+	MOVD ahead_base+240(FP), R10
+	MOVD ahead_len+248(FP), R11
+	CMP $1, R11
+	BLT done8
+
+loop7:
+	MOVD R9, R12
+	MOVD $-1, R17
+	MUL R17, R12
+	MOVD starts_len+80(FP), R17
+	ADD R17<<0, R12, R12
+	ADD $-1, R12
+	MOVD $8, R17
+	MUL R17, R12
+	MOVD 8(R10), R19
+	MUL R19, R12
+	ADD $0, R12
+	MOVD 16(R10), R19
+	ADD R19<<0, R12, R12
+	MOVD 8(R10), R19
+	PRFM 0(R12), PLDL2KEEP
+	PRFM 64(R12), PLDL2KEEP
+	PRFM 128(R12), PLDL2KEEP
+	PRFM 192(R12), PLDL2KEEP
+	ADD R19<<3, R12, R12
+	ADD $40, R10
+	ADD $-1, R11
+	CMP $1, R11
+	BGE loop7
+
+done8:
 	VMOVI $0, V4.B16
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
@@ -5925,9 +6212,9 @@ loop5:
 	MOVD 0(R5), R17
 	SUB R17, R10
 	CMP $1, R10
-	BLT done8
+	BLT done10
 
-loop7:
+loop9:
 	MOVW 0(R6), R11
 	MUL R2, R11
 	ADD R1<<0, R11, R11
@@ -5968,12 +6255,12 @@ loop7:
 	ADD $8, R7
 	ADD $-1, R10
 	CMP $1, R10
-	BGE loop7
+	BGE loop9
 
-done8:
+done10:
 	MOVD diagonal_len+152(FP), R11
 	CMP $1, R11
-	BLT else9
+	BLT else11
 	VLD1R (R8), [V3.D2]
 	VMOV V1.B16, V31.B16
 	VFMLA V0.D2, V3.D2, V31.D2
@@ -6058,11 +6345,11 @@ done8:
 	VFMLA V31.D2, V3.D2, V19.D2
 	FMOVQ 240(R4), F31
 	VFMLA V31.D2, V2.D2, V19.D2
-	B done10
+	B done12
 
-else9:
+else11:
 
-done10:
+done12:
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
 	FMOVQ F6, 32(R0)
@@ -6095,7 +6382,7 @@ done6:
 else3:
 	MOVD width+64(FP), R0
 	CMP $24, R0
-	BLT else11
+	BLT else13
 	MOVD dst_base+0(FP), R0
 	MOVD x_base+32(FP), R1
 	MOVD xStride+56(FP), R2
@@ -6116,9 +6403,39 @@ else3:
 	MOVD starts_len+80(FP), R9
 	ADD $-1, R9
 	CMP $1, R9
-	BLT done14
+	BLT done16
 
-loop13:
+loop15:
+	MOVD ahead_base+240(FP), R10
+	MOVD ahead_len+248(FP), R11
+	CMP $1, R11
+	BLT done18
+
+loop17:
+	MOVD R9, R12
+	MOVD $-1, R17
+	MUL R17, R12
+	MOVD starts_len+80(FP), R17
+	ADD R17<<0, R12, R12
+	ADD $-1, R12
+	MOVD $8, R17
+	MUL R17, R12
+	MOVD 8(R10), R19
+	MUL R19, R12
+	ADD $0, R12
+	MOVD 16(R10), R19
+	ADD R19<<0, R12, R12
+	MOVD 8(R10), R19
+	PRFM 0(R12), PLDL2KEEP
+	PRFM 64(R12), PLDL2KEEP
+	PRFM 128(R12), PLDL2KEEP
+	ADD R19<<3, R12, R12
+	ADD $40, R10
+	ADD $-1, R11
+	CMP $1, R11
+	BGE loop17
+
+done18:
 	VMOVI $0, V4.B16
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
@@ -6135,9 +6452,9 @@ loop13:
 	MOVD 0(R5), R17
 	SUB R17, R10
 	CMP $1, R10
-	BLT done16
+	BLT done20
 
-loop15:
+loop19:
 	MOVW 0(R6), R11
 	MUL R2, R11
 	ADD R1<<0, R11, R11
@@ -6170,12 +6487,12 @@ loop15:
 	ADD $8, R7
 	ADD $-1, R10
 	CMP $1, R10
-	BGE loop15
+	BGE loop19
 
-done16:
+done20:
 	MOVD diagonal_len+152(FP), R11
 	CMP $1, R11
-	BLT else17
+	BLT else21
 	VLD1R (R8), [V3.D2]
 	VMOV V1.B16, V31.B16
 	VFMLA V0.D2, V3.D2, V31.D2
@@ -6240,11 +6557,11 @@ done16:
 	VFMLA V31.D2, V3.D2, V15.D2
 	FMOVQ 176(R4), F31
 	VFMLA V31.D2, V2.D2, V15.D2
-	B done18
+	B done22
 
-else17:
+else21:
 
-done18:
+done22:
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
 	FMOVQ F6, 32(R0)
@@ -6265,15 +6582,15 @@ done18:
 	ADD $8, R8
 	ADD $-1, R9
 	CMP $1, R9
-	BGE loop13
+	BGE loop15
 
-done14:
-	B done12
+done16:
+	B done14
 
-else11:
+else13:
 	MOVD width+64(FP), R0
 	CMP $16, R0
-	BLT else19
+	BLT else23
 	MOVD dst_base+0(FP), R0
 	MOVD x_base+32(FP), R1
 	MOVD xStride+56(FP), R2
@@ -6294,9 +6611,38 @@ else11:
 	MOVD starts_len+80(FP), R9
 	ADD $-1, R9
 	CMP $1, R9
-	BLT done22
+	BLT done26
 
-loop21:
+loop25:
+	MOVD ahead_base+240(FP), R10
+	MOVD ahead_len+248(FP), R11
+	CMP $1, R11
+	BLT done28
+
+loop27:
+	MOVD R9, R12
+	MOVD $-1, R17
+	MUL R17, R12
+	MOVD starts_len+80(FP), R17
+	ADD R17<<0, R12, R12
+	ADD $-1, R12
+	MOVD $8, R17
+	MUL R17, R12
+	MOVD 8(R10), R19
+	MUL R19, R12
+	ADD $0, R12
+	MOVD 16(R10), R19
+	ADD R19<<0, R12, R12
+	MOVD 8(R10), R19
+	PRFM 0(R12), PLDL2KEEP
+	PRFM 64(R12), PLDL2KEEP
+	ADD R19<<3, R12, R12
+	ADD $40, R10
+	ADD $-1, R11
+	CMP $1, R11
+	BGE loop27
+
+done28:
 	VMOVI $0, V4.B16
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
@@ -6309,9 +6655,9 @@ loop21:
 	MOVD 0(R5), R17
 	SUB R17, R10
 	CMP $1, R10
-	BLT done24
+	BLT done30
 
-loop23:
+loop29:
 	MOVW 0(R6), R11
 	MUL R2, R11
 	ADD R1<<0, R11, R11
@@ -6336,12 +6682,12 @@ loop23:
 	ADD $8, R7
 	ADD $-1, R10
 	CMP $1, R10
-	BGE loop23
+	BGE loop29
 
-done24:
+done30:
 	MOVD diagonal_len+152(FP), R11
 	CMP $1, R11
-	BLT else25
+	BLT else31
 	VLD1R (R8), [V3.D2]
 	VMOV V1.B16, V31.B16
 	VFMLA V0.D2, V3.D2, V31.D2
@@ -6386,11 +6732,11 @@ done24:
 	VFMLA V31.D2, V3.D2, V11.D2
 	FMOVQ 112(R4), F31
 	VFMLA V31.D2, V2.D2, V11.D2
-	B done26
+	B done32
 
-else25:
+else31:
 
-done26:
+done32:
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
 	FMOVQ F6, 32(R0)
@@ -6407,12 +6753,12 @@ done26:
 	ADD $8, R8
 	ADD $-1, R9
 	CMP $1, R9
-	BGE loop21
+	BGE loop25
 
-done22:
-	B done20
+done26:
+	B done24
 
-else19:
+else23:
 	MOVD dst_base+0(FP), R0
 	MOVD x_base+32(FP), R1
 	MOVD xStride+56(FP), R2
@@ -6433,9 +6779,37 @@ else19:
 	MOVD starts_len+80(FP), R9
 	ADD $-1, R9
 	CMP $1, R9
-	BLT done28
+	BLT done34
 
-loop27:
+loop33:
+	MOVD ahead_base+240(FP), R10
+	MOVD ahead_len+248(FP), R11
+	CMP $1, R11
+	BLT done36
+
+loop35:
+	MOVD R9, R12
+	MOVD $-1, R17
+	MUL R17, R12
+	MOVD starts_len+80(FP), R17
+	ADD R17<<0, R12, R12
+	ADD $-1, R12
+	MOVD $8, R17
+	MUL R17, R12
+	MOVD 8(R10), R19
+	MUL R19, R12
+	ADD $0, R12
+	MOVD 16(R10), R19
+	ADD R19<<0, R12, R12
+	MOVD 8(R10), R19
+	PRFM 0(R12), PLDL2KEEP
+	ADD R19<<3, R12, R12
+	ADD $40, R10
+	ADD $-1, R11
+	CMP $1, R11
+	BGE loop35
+
+done36:
 	VMOVI $0, V4.B16
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
@@ -6448,9 +6822,9 @@ loop27:
 	VMOVI $0, V10.B16
 	VMOVI $0, V11.B16
 	CMP $2, R10
-	BLT done30
+	BLT done38
 
-loop29:
+loop37:
 	MOVW 0(R6), R11
 	MUL R2, R11
 	ADD R1<<0, R11, R11
@@ -6480,17 +6854,17 @@ loop29:
 	ADD $16, R7
 	ADD $-2, R10
 	CMP $2, R10
-	BGE loop29
+	BGE loop37
 
-done30:
+done38:
 	WORD $0x4e68d484 // fadd v4.2d, v4.2d, v8.2d
 	WORD $0x4e69d4a5 // fadd v5.2d, v5.2d, v9.2d
 	WORD $0x4e6ad4c6 // fadd v6.2d, v6.2d, v10.2d
 	WORD $0x4e6bd4e7 // fadd v7.2d, v7.2d, v11.2d
 	CMP $1, R10
-	BLT done32
+	BLT done40
 
-loop31:
+loop39:
 	MOVW 0(R6), R11
 	MUL R2, R11
 	ADD R1<<0, R11, R11
@@ -6507,12 +6881,12 @@ loop31:
 	ADD $8, R7
 	ADD $-1, R10
 	CMP $1, R10
-	BGE loop31
+	BGE loop39
 
-done32:
+done40:
 	MOVD diagonal_len+152(FP), R11
 	CMP $1, R11
-	BLT else33
+	BLT else41
 	VLD1R (R8), [V3.D2]
 	VMOV V1.B16, V31.B16
 	VFMLA V0.D2, V3.D2, V31.D2
@@ -6537,11 +6911,11 @@ done32:
 	VFMLA V31.D2, V3.D2, V7.D2
 	FMOVQ 48(R4), F31
 	VFMLA V31.D2, V2.D2, V7.D2
-	B done34
+	B done42
 
-else33:
+else41:
 
-done34:
+done42:
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
 	FMOVQ F6, 32(R0)
@@ -6554,13 +6928,13 @@ done34:
 	ADD $8, R8
 	ADD $-1, R9
 	CMP $1, R9
-	BGE loop27
+	BGE loop33
 
-done28:
+done34:
 
-done20:
+done24:
 
-done12:
+done14:
 
 done4:
 	B done2
@@ -6568,7 +6942,7 @@ done4:
 else1:
 	MOVD width+64(FP), R0
 	CMP $32, R0
-	BLT else35
+	BLT else43
 	MOVD dst_base+0(FP), R0
 	MOVD x_base+32(FP), R1
 	MOVD xStride+56(FP), R2
@@ -6589,9 +6963,40 @@ else1:
 	MOVD starts_len+80(FP), R9
 	ADD $-1, R9
 	CMP $1, R9
-	BLT done38
+	BLT done46
 
-loop37:
+loop45:
+	MOVD ahead_base+240(FP), R10
+	MOVD ahead_len+248(FP), R11
+	CMP $1, R11
+	BLT done48
+
+loop47:
+	MOVD R9, R12
+	MOVD $-1, R17
+	MUL R17, R12
+	MOVD starts_len+80(FP), R17
+	ADD R17<<0, R12, R12
+	ADD $-1, R12
+	MOVD $8, R17
+	MUL R17, R12
+	MOVD 8(R10), R19
+	MUL R19, R12
+	ADD $0, R12
+	MOVD 16(R10), R19
+	ADD R19<<0, R12, R12
+	MOVD 8(R10), R19
+	PRFM 0(R12), PLDL2KEEP
+	PRFM 64(R12), PLDL2KEEP
+	PRFM 128(R12), PLDL2KEEP
+	PRFM 192(R12), PLDL2KEEP
+	ADD R19<<3, R12, R12
+	ADD $40, R10
+	ADD $-1, R11
+	CMP $1, R11
+	BGE loop47
+
+done48:
 	VMOVI $0, V4.B16
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
@@ -6612,9 +7017,9 @@ loop37:
 	MOVD 0(R5), R17
 	SUB R17, R10
 	CMP $1, R10
-	BLT done40
+	BLT done50
 
-loop39:
+loop49:
 	MOVW 0(R6), R11
 	MUL R2, R11
 	ADD R1<<0, R11, R11
@@ -6653,12 +7058,12 @@ loop39:
 	ADD $4, R6
 	ADD $-1, R10
 	CMP $1, R10
-	BGE loop39
+	BGE loop49
 
-done40:
+done50:
 	MOVD diagonal_len+152(FP), R11
 	CMP $1, R11
-	BLT else41
+	BLT else51
 	VLD1R (R8), [V3.D2]
 	VMOV V1.B16, V31.B16
 	VFMLA V0.D2, V3.D2, V31.D2
@@ -6743,11 +7148,11 @@ done40:
 	VFMLA V31.D2, V3.D2, V19.D2
 	FMOVQ 240(R4), F31
 	VFMLA V31.D2, V2.D2, V19.D2
-	B done42
+	B done52
 
-else41:
+else51:
 
-done42:
+done52:
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
 	FMOVQ F6, 32(R0)
@@ -6772,15 +7177,15 @@ done42:
 	ADD $8, R8
 	ADD $-1, R9
 	CMP $1, R9
-	BGE loop37
+	BGE loop45
 
-done38:
-	B done36
+done46:
+	B done44
 
-else35:
+else43:
 	MOVD width+64(FP), R0
 	CMP $24, R0
-	BLT else43
+	BLT else53
 	MOVD dst_base+0(FP), R0
 	MOVD x_base+32(FP), R1
 	MOVD xStride+56(FP), R2
@@ -6801,9 +7206,39 @@ else35:
 	MOVD starts_len+80(FP), R9
 	ADD $-1, R9
 	CMP $1, R9
-	BLT done46
+	BLT done56
 
-loop45:
+loop55:
+	MOVD ahead_base+240(FP), R10
+	MOVD ahead_len+248(FP), R11
+	CMP $1, R11
+	BLT done58
+
+loop57:
+	MOVD R9, R12
+	MOVD $-1, R17
+	MUL R17, R12
+	MOVD starts_len+80(FP), R17
+	ADD R17<<0, R12, R12
+	ADD $-1, R12
+	MOVD $8, R17
+	MUL R17, R12
+	MOVD 8(R10), R19
+	MUL R19, R12
+	ADD $0, R12
+	MOVD 16(R10), R19
+	ADD R19<<0, R12, R12
+	MOVD 8(R10), R19
+	PRFM 0(R12), PLDL2KEEP
+	PRFM 64(R12), PLDL2KEEP
+	PRFM 128(R12), PLDL2KEEP
+	ADD R19<<3, R12, R12
+	ADD $40, R10
+	ADD $-1, R11
+	CMP $1, R11
+	BGE loop57
+
+done58:
 	VMOVI $0, V4.B16
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
@@ -6820,9 +7255,9 @@ loop45:
 	MOVD 0(R5), R17
 	SUB R17, R10
 	CMP $1, R10
-	BLT done48
+	BLT done60
 
-loop47:
+loop59:
 	MOVW 0(R6), R11
 	MUL R2, R11
 	ADD R1<<0, R11, R11
@@ -6853,12 +7288,12 @@ loop47:
 	ADD $4, R6
 	ADD $-1, R10
 	CMP $1, R10
-	BGE loop47
+	BGE loop59
 
-done48:
+done60:
 	MOVD diagonal_len+152(FP), R11
 	CMP $1, R11
-	BLT else49
+	BLT else61
 	VLD1R (R8), [V3.D2]
 	VMOV V1.B16, V31.B16
 	VFMLA V0.D2, V3.D2, V31.D2
@@ -6923,11 +7358,11 @@ done48:
 	VFMLA V31.D2, V3.D2, V15.D2
 	FMOVQ 176(R4), F31
 	VFMLA V31.D2, V2.D2, V15.D2
-	B done50
+	B done62
 
-else49:
+else61:
 
-done50:
+done62:
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
 	FMOVQ F6, 32(R0)
@@ -6948,15 +7383,15 @@ done50:
 	ADD $8, R8
 	ADD $-1, R9
 	CMP $1, R9
-	BGE loop45
+	BGE loop55
 
-done46:
-	B done44
+done56:
+	B done54
 
-else43:
+else53:
 	MOVD width+64(FP), R0
 	CMP $16, R0
-	BLT else51
+	BLT else63
 	MOVD dst_base+0(FP), R0
 	MOVD x_base+32(FP), R1
 	MOVD xStride+56(FP), R2
@@ -6977,9 +7412,38 @@ else43:
 	MOVD starts_len+80(FP), R9
 	ADD $-1, R9
 	CMP $1, R9
-	BLT done54
+	BLT done66
 
-loop53:
+loop65:
+	MOVD ahead_base+240(FP), R10
+	MOVD ahead_len+248(FP), R11
+	CMP $1, R11
+	BLT done68
+
+loop67:
+	MOVD R9, R12
+	MOVD $-1, R17
+	MUL R17, R12
+	MOVD starts_len+80(FP), R17
+	ADD R17<<0, R12, R12
+	ADD $-1, R12
+	MOVD $8, R17
+	MUL R17, R12
+	MOVD 8(R10), R19
+	MUL R19, R12
+	ADD $0, R12
+	MOVD 16(R10), R19
+	ADD R19<<0, R12, R12
+	MOVD 8(R10), R19
+	PRFM 0(R12), PLDL2KEEP
+	PRFM 64(R12), PLDL2KEEP
+	ADD R19<<3, R12, R12
+	ADD $40, R10
+	ADD $-1, R11
+	CMP $1, R11
+	BGE loop67
+
+done68:
 	VMOVI $0, V4.B16
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
@@ -6992,9 +7456,9 @@ loop53:
 	MOVD 0(R5), R17
 	SUB R17, R10
 	CMP $1, R10
-	BLT done56
+	BLT done70
 
-loop55:
+loop69:
 	MOVW 0(R6), R11
 	MUL R2, R11
 	ADD R1<<0, R11, R11
@@ -7017,12 +7481,12 @@ loop55:
 	ADD $4, R6
 	ADD $-1, R10
 	CMP $1, R10
-	BGE loop55
+	BGE loop69
 
-done56:
+done70:
 	MOVD diagonal_len+152(FP), R11
 	CMP $1, R11
-	BLT else57
+	BLT else71
 	VLD1R (R8), [V3.D2]
 	VMOV V1.B16, V31.B16
 	VFMLA V0.D2, V3.D2, V31.D2
@@ -7067,11 +7531,11 @@ done56:
 	VFMLA V31.D2, V3.D2, V11.D2
 	FMOVQ 112(R4), F31
 	VFMLA V31.D2, V2.D2, V11.D2
-	B done58
+	B done72
 
-else57:
+else71:
 
-done58:
+done72:
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
 	FMOVQ F6, 32(R0)
@@ -7088,12 +7552,12 @@ done58:
 	ADD $8, R8
 	ADD $-1, R9
 	CMP $1, R9
-	BGE loop53
+	BGE loop65
 
-done54:
-	B done52
+done66:
+	B done64
 
-else51:
+else63:
 	MOVD dst_base+0(FP), R0
 	MOVD x_base+32(FP), R1
 	MOVD xStride+56(FP), R2
@@ -7114,9 +7578,37 @@ else51:
 	MOVD starts_len+80(FP), R9
 	ADD $-1, R9
 	CMP $1, R9
-	BLT done60
+	BLT done74
 
-loop59:
+loop73:
+	MOVD ahead_base+240(FP), R10
+	MOVD ahead_len+248(FP), R11
+	CMP $1, R11
+	BLT done76
+
+loop75:
+	MOVD R9, R12
+	MOVD $-1, R17
+	MUL R17, R12
+	MOVD starts_len+80(FP), R17
+	ADD R17<<0, R12, R12
+	ADD $-1, R12
+	MOVD $8, R17
+	MUL R17, R12
+	MOVD 8(R10), R19
+	MUL R19, R12
+	ADD $0, R12
+	MOVD 16(R10), R19
+	ADD R19<<0, R12, R12
+	MOVD 8(R10), R19
+	PRFM 0(R12), PLDL2KEEP
+	ADD R19<<3, R12, R12
+	ADD $40, R10
+	ADD $-1, R11
+	CMP $1, R11
+	BGE loop75
+
+done76:
 	VMOVI $0, V4.B16
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
@@ -7129,9 +7621,9 @@ loop59:
 	VMOVI $0, V10.B16
 	VMOVI $0, V11.B16
 	CMP $2, R10
-	BLT done62
+	BLT done78
 
-loop61:
+loop77:
 	MOVW 0(R6), R11
 	MUL R2, R11
 	ADD R1<<0, R11, R11
@@ -7157,17 +7649,17 @@ loop61:
 	ADD $8, R6
 	ADD $-2, R10
 	CMP $2, R10
-	BGE loop61
+	BGE loop77
 
-done62:
+done78:
 	WORD $0x4e68d484 // fadd v4.2d, v4.2d, v8.2d
 	WORD $0x4e69d4a5 // fadd v5.2d, v5.2d, v9.2d
 	WORD $0x4e6ad4c6 // fadd v6.2d, v6.2d, v10.2d
 	WORD $0x4e6bd4e7 // fadd v7.2d, v7.2d, v11.2d
 	CMP $1, R10
-	BLT done64
+	BLT done80
 
-loop63:
+loop79:
 	MOVW 0(R6), R11
 	MUL R2, R11
 	ADD R1<<0, R11, R11
@@ -7182,12 +7674,12 @@ loop63:
 	ADD $4, R6
 	ADD $-1, R10
 	CMP $1, R10
-	BGE loop63
+	BGE loop79
 
-done64:
+done80:
 	MOVD diagonal_len+152(FP), R11
 	CMP $1, R11
-	BLT else65
+	BLT else81
 	VLD1R (R8), [V3.D2]
 	VMOV V1.B16, V31.B16
 	VFMLA V0.D2, V3.D2, V31.D2
@@ -7212,11 +7704,11 @@ done64:
 	VFMLA V31.D2, V3.D2, V7.D2
 	FMOVQ 48(R4), F31
 	VFMLA V31.D2, V2.D2, V7.D2
-	B done66
+	B done82
 
-else65:
+else81:
 
-done66:
+done82:
 	FMOVQ F4, 0(R0)
 	FMOVQ F5, 16(R0)
 	FMOVQ F6, 32(R0)
@@ -7229,15 +7721,15 @@ done66:
 	ADD $8, R8
 	ADD $-1, R9
 	CMP $1, R9
-	BGE loop59
+	BGE loop73
 
-done60:
+done74:
 
-done52:
+done64:
+
+done54:
 
 done44:
-
-done36:
 
 done2:
 	RET
@@ -8639,62 +9131,62 @@ TEXT ·slicedScatterNEON(SB), NOSPLIT, $0-120
 	BLT done2
 
 loop1:
-	FMOVD 0(R1), F2
-	FMOVD 8(R1), F3
-	FMOVD 16(R1), F4
-	FMOVD 24(R1), F5
-	FMOVD 32(R1), F6
-	FMOVD 40(R1), F7
-	FMOVD 48(R1), F8
-	FMOVD 56(R1), F9
+	FMOVQ 0(R1), F3
+	FMOVQ 16(R1), F4
+	FMOVQ 32(R1), F5
+	FMOVQ 48(R1), F6
 	MOVW 0(R3), R6
 	CMP $1, R6
 	BLT done4
 
 loop3:
+	FMOVQ 0(R0), F31
+	WORD $0x6e7fdc61 // fmul v1.2d, v3.2d, v31.2d
+	VDUP V1.D[1], V2.D2
 	MOVWU 0(R4), R7
 	AND $0xffff, R7, R19
-	FMOVD (R2)(R19<<3), F0
-	FMOVD 0(R0), F1
-	FMADDD F1, F0, F2, F0
+	FMOVD (R2)(R19<<3), F31
+	FADDD F31, F1, F0
 	FMOVD F0, (R2)(R19<<3)
 	LSR $16, R7
-	FMOVD (R2)(R7<<3), F0
-	FMOVD 8(R0), F1
-	FMADDD F1, F0, F3, F0
+	FMOVD (R2)(R7<<3), F31
+	FADDD F31, F2, F0
 	FMOVD F0, (R2)(R7<<3)
+	FMOVQ 16(R0), F31
+	WORD $0x6e7fdc81 // fmul v1.2d, v4.2d, v31.2d
+	VDUP V1.D[1], V2.D2
 	MOVWU 4(R4), R7
 	AND $0xffff, R7, R19
-	FMOVD (R2)(R19<<3), F0
-	FMOVD 16(R0), F1
-	FMADDD F1, F0, F4, F0
+	FMOVD (R2)(R19<<3), F31
+	FADDD F31, F1, F0
 	FMOVD F0, (R2)(R19<<3)
 	LSR $16, R7
-	FMOVD (R2)(R7<<3), F0
-	FMOVD 24(R0), F1
-	FMADDD F1, F0, F5, F0
+	FMOVD (R2)(R7<<3), F31
+	FADDD F31, F2, F0
 	FMOVD F0, (R2)(R7<<3)
+	FMOVQ 32(R0), F31
+	WORD $0x6e7fdca1 // fmul v1.2d, v5.2d, v31.2d
+	VDUP V1.D[1], V2.D2
 	MOVWU 8(R4), R7
 	AND $0xffff, R7, R19
-	FMOVD (R2)(R19<<3), F0
-	FMOVD 32(R0), F1
-	FMADDD F1, F0, F6, F0
+	FMOVD (R2)(R19<<3), F31
+	FADDD F31, F1, F0
 	FMOVD F0, (R2)(R19<<3)
 	LSR $16, R7
-	FMOVD (R2)(R7<<3), F0
-	FMOVD 40(R0), F1
-	FMADDD F1, F0, F7, F0
+	FMOVD (R2)(R7<<3), F31
+	FADDD F31, F2, F0
 	FMOVD F0, (R2)(R7<<3)
+	FMOVQ 48(R0), F31
+	WORD $0x6e7fdcc1 // fmul v1.2d, v6.2d, v31.2d
+	VDUP V1.D[1], V2.D2
 	MOVWU 12(R4), R7
 	AND $0xffff, R7, R19
-	FMOVD (R2)(R19<<3), F0
-	FMOVD 48(R0), F1
-	FMADDD F1, F0, F8, F0
+	FMOVD (R2)(R19<<3), F31
+	FADDD F31, F1, F0
 	FMOVD F0, (R2)(R19<<3)
 	LSR $16, R7
-	FMOVD (R2)(R7<<3), F0
-	FMOVD 56(R0), F1
-	FMADDD F1, F0, F9, F0
+	FMOVD (R2)(R7<<3), F31
+	FADDD F31, F2, F0
 	FMOVD F0, (R2)(R7<<3)
 	ADD $64, R0
 	ADD $16, R4

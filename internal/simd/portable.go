@@ -160,7 +160,7 @@ func sweep(dots, a, x, y, b, scales []float64, plane int, _ bool) {
 	}
 }
 
-func product(c []float64, cStride int, a []float64, aRowStep, aColStep int, b []float64, bStride, rows, cols, depth int, keep bool) {
+func product(c []float64, cStride int, a []float64, aRowStep, aColStep int, b []float64, bStride, rows, cols, depth int, keep bool, _ []Term) {
 	for i := range rows {
 		row := c[i*cStride:][:cols]
 		if !keep {
@@ -172,7 +172,7 @@ func product(c []float64, cStride int, a []float64, aRowStep, aColStep int, b []
 	}
 }
 
-func round(dst []float64, stride int, x []float64, xStride, width int, starts []int, indices []int32, weights, diagonal, own, previous []float64, a, b, c float64) {
+func round(dst []float64, stride int, x []float64, xStride, width int, starts []int, indices []int32, weights, diagonal, own, previous []float64, a, b, c float64, _ []Term) {
 	var buffer [PanelWidth]float64
 	sums, k := buffer[:width], 0
 	for i, end := range starts[1:] {

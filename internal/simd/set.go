@@ -13,6 +13,8 @@ const (
 	Line = 8
 	// PanelWidth is the most columns that Round takes.
 	PanelWidth = 32
+	// CachedFloats is the size of the largest matrix that gains nothing from being fetched ahead.
+	CachedFloats = 1 << 16
 	// Planes is how many streams Sweep reads. One stream alone cannot keep enough
 	// cache lines in flight to reach the memory's bandwidth.
 	Planes = 4
@@ -87,9 +89,13 @@ type Set struct {
 	// x and y have one padded length. Row i of each matrix starts at
 	// i%Planes*plane + i/Planes*len(x). streamB says that b, not a, is the one to prefetch.
 	Sweep func(dots, a, x, y, b, scales []float64, plane int, streamB bool)
+
+	// Product and Round are bound by arithmetic, so meanwhile they fetch into the cache the
+	// matrices in ahead, which are taken to have the result's shape. They read none of them.
+
 	// Product sets c to a·b, or adds a·b to it if keep is set. Entry (i, k) of
 	// a is a[i*aRowStep+k*aColStep], and one of those steps is 1.
-	Product func(c []float64, cStride int, a []float64, aRowStep, aColStep int, b []float64, bStride, rows, cols, depth int, keep bool)
+	Product func(c []float64, cStride int, a []float64, aRowStep, aColStep int, b []float64, bStride, rows, cols, depth int, keep bool, ahead []Term)
 
 	// Round multiplies a sparse matrix S into a panel x of padded width. Row i
 	// of S has the next starts[i+1]-starts[i] entries, all 1 if there are no
@@ -98,7 +104,7 @@ type Set struct {
 	//	dst = a·(S·x + diagonal·own) + b·own + c·previous
 	//
 	// where own and previous are contiguous, and dst may be previous.
-	Round func(dst []float64, stride int, x []float64, xStride, width int, starts []int, indices []int32, weights, diagonal, own, previous []float64, a, b, c float64)
+	Round func(dst []float64, stride int, x []float64, xStride, width int, starts []int, indices []int32, weights, diagonal, own, previous []float64, a, b, c float64, ahead []Term)
 
 	// SlicedProduct adds a·x to dst, where a is cut into slices of Line rows.
 	// Slice s has lengths[s] steps, and a step has one entry for each row.

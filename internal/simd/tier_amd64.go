@@ -46,3 +46,12 @@ func dotInAssembly(sum *float64, x, y []float64) bool {
 	}
 	return onAVX2 || onAVX512
 }
+
+func sparseProductInAssembly(dst []float64, stride int, x []float64, xStride, width int, starts []int, indices []int32, weights []float64, ahead []Term) bool {
+	if onAVX512 {
+		roundAVX512(dst, stride, x, xStride, width, starts, indices, weights, nil, nil, nil, 0, 0, 0, ahead)
+	} else if onAVX2 {
+		roundAVX2(dst, stride, x, xStride, width, starts, indices, weights, nil, nil, nil, 0, 0, 0, ahead)
+	}
+	return onAVX2 || onAVX512
+}

@@ -25,3 +25,10 @@ func dotInAssembly(sum *float64, x, y []float64) bool {
 	}
 	return onNEON
 }
+
+func sparseProductInAssembly(dst []float64, stride int, x []float64, xStride, width int, starts []int, indices []int32, weights []float64, ahead []Term) bool {
+	if onNEON {
+		roundNEON(dst, stride, x, xStride, width, starts, indices, weights, nil, nil, nil, 0, 0, 0, ahead)
+	}
+	return onNEON
+}

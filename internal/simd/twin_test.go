@@ -133,6 +133,11 @@ func TestSweep(t *testing.T) {
 	})
 }
 
+// ahead draws matrices that start in x and run into unreadable pages.
+func (tr *trial) ahead(x []float64) []Term {
+	return []Term{{Stride: 1 << 10, Data: x}, {Stride: 3, Data: x}}[:tr.IntN(3)]
+}
+
 func TestProduct(t *testing.T) {
 	againstTwin(t, 2*75, func(s *Set, tr *trial, size int) []float64 {
 		rows, cols, depth := tr.IntN(13), size/2, tr.IntN(11)
@@ -142,7 +147,7 @@ func TestProduct(t *testing.T) {
 			rowStep, colStep = 1, rows
 		}
 		c, a, b := tr.floats(span(rows, cols, cStride)), tr.floats(rows*depth), tr.floats(span(depth, cols, bStride))
-		s.Product(c, cStride, a, rowStep, colStep, b, bStride, rows, cols, depth, tr.IntN(2) == 0)
+		s.Product(c, cStride, a, rowStep, colStep, b, bStride, rows, cols, depth, tr.IntN(2) == 0, tr.ahead(c))
 		return c
 	})
 }
@@ -177,7 +182,7 @@ func TestRound(t *testing.T) {
 		case inPlace:
 			previous = dst
 		}
-		s.Round(dst, stride, x, width+1, width, starts, indices, weights, diagonal, own, previous, 1.5, -0.25, 0.75)
+		s.Round(dst, stride, x, width+1, width, starts, indices, weights, diagonal, own, previous, 1.5, -0.25, 0.75, tr.ahead(dst))
 		return dst
 	})
 }

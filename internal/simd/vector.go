@@ -12,6 +12,13 @@ func Combine(dst []float64, stride, rows, cols int, terms ...Term) {
 	}
 }
 
+// SparseProduct is Active.Round without a diagonal.
+func SparseProduct(dst []float64, stride int, x []float64, xStride, width int, starts []int, indices []int32, weights []float64, ahead []Term) {
+	if !sparseProductInAssembly(dst, stride, x, xStride, width, starts, indices, weights, ahead) {
+		round(dst, stride, x, xStride, width, starts, indices, weights, nil, nil, nil, 0, 0, 0, ahead)
+	}
+}
+
 // Scale sets dst = a·x.
 func Scale(dst []float64, a float64, x []float64) {
 	Combine(dst, 0, 1, len(dst), Term{Scale: a, Data: x[:len(dst)]})

@@ -120,7 +120,7 @@ func (f *Factor) update(top, bottom, from, to int) {
 	s, end := f.stride, simd.Pad(len(f.Index))
 	for left := top &^ (simd.Line - 1); left < end; left += width {
 		for k := from; k < to; k += depth {
-			simd.Active.Product(f.u[top*s+left:], s, f.u[k*s+top:], 1, s, f.u[k*s+left:], s, bottom-top, min(width, end-left), min(depth, to-k), true)
+			simd.Active.Product(f.u[top*s+left:], s, f.u[k*s+top:], 1, s, f.u[k*s+left:], s, bottom-top, min(width, end-left), min(depth, to-k), true, nil)
 		}
 	}
 }

@@ -110,7 +110,7 @@ func (p panel) add(top, bottom, from, to, rowStep, colStep int) {
 	for k := from; k < to; k += depth {
 		for i := top; i < bottom; i += depth {
 			simd.Active.Product(p.cells[i*p.width:], p.width, p.u[i*rowStep+k*colStep:], rowStep, colStep,
-				p.cells[k*p.width:], p.width, min(depth, bottom-i), p.width, min(depth, to-k), true)
+				p.cells[k*p.width:], p.width, min(depth, bottom-i), p.width, min(depth, to-k), true, nil)
 		}
 	}
 }

@@ -1,8 +1,11 @@
 package engine
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/mudag-go/mudag/internal/csrview"
 	"github.com/mudag-go/mudag/internal/dense"
 	"github.com/mudag-go/mudag/internal/simd"
 	"github.com/mudag-go/mudag/kernels"
@@ -12,7 +15,7 @@ import (
 // runs the whole queue on one block of columns after another, so that a state
 // is fetched once however many operations use it, and threads meet only once.
 
-const maxQueue = 16
+const maxQueue, maxTouched = 16, 8
 
 type columnKind int
 
@@ -20,6 +23,9 @@ const (
 	set columnKind = iota
 	mix
 	average
+	// send puts its sum in a transposition's message, and receive sets its state from the reply.
+	send
+	receive
 	// The kinds from here on only read their state.
 	mean
 	spread
@@ -34,20 +40,22 @@ type columnOp struct {
 	anchor         []float64
 }
 
-// blockWidth gives narrow states one panel a block, for the threads' sake, and
-// wide ones rows long enough for the prefetcher.
-func blockWidth(agents, dim int) int {
-	const blocksWanted, cachedFloats = 8, 1 << 14
-	panels := max(1, min(dim/blocksWanted, cachedFloats/agents)/simd.PanelWidth)
-	return min(panels*simd.PanelWidth, simd.Pad(dim))
-}
-
 func (e *Engine) enqueue(op columnOp, terms []kernels.Term) {
 	if len(e.queue) == maxQueue {
 		e.Flush()
 	}
 	op.termCount = copy(op.terms[:len(terms)], terms)
 	e.queue = append(e.queue, op)
+	e.touch(op.state)
+	for _, t := range terms {
+		e.touch(t.Matrix)
+	}
+}
+
+func (e *Engine) touch(state *mat.Dense) {
+	if e.Agents*e.Dim > simd.CachedFloats && len(e.touched) < maxTouched && !slices.Contains(e.touched, state) {
+		e.touched = append(e.touched, state)
+	}
 }
 
 // Set sets dst to a sum of states, of which dst may be one.
@@ -66,8 +74,7 @@ func (e *Engine) Mix(dst *mat.Dense, terms ...kernels.Term) {
 		e.enqueue(columnOp{kind: mix, state: dst}, terms)
 		return
 	}
-	e.Set(dst, terms...)
-	e.mixAcrossRanks(dst)
+	e.mixAcrossRanks(dst, terms)
 }
 
 // CountMixes charges for so many on clean links.
@@ -126,7 +133,7 @@ func (e *Engine) Flush() {
 		if e.Group != nil {
 			e.addOverRanks()
 		}
-		e.queue = e.queue[:0]
+		e.queue, e.touched = e.queue[:0], e.touched[:0]
 	}
 }
 
@@ -144,13 +151,13 @@ func (e *Engine) addOverRanks() {
 	}
 }
 
-func (e *Engine) blocks() int { return (e.Dim + e.blockWidth - 1) / e.blockWidth }
+func (e *Engine) blocks() int { return (e.Dim + simd.PanelWidth - 1) / simd.PanelWidth }
 
 // columns points view at a block of x's columns, with the rows' padding. That is
 // zero and stays zero.
 func (e *Engine) columns(view, x *mat.Dense, block int) *mat.Dense {
-	from := block * e.blockWidth
-	return dense.View(view, x, 0, from, x.RawMatrix().Rows, min(e.blockWidth, simd.Pad(e.Dim)-from))
+	from := block * simd.PanelWidth
+	return dense.View(view, x, 0, from, x.RawMatrix().Rows, min(simd.PanelWidth, simd.Pad(e.Dim)-from))
 }
 
 // scratchLike points view at as much of the worker's scratch space as block takes.
@@ -161,16 +168,21 @@ func (e *Engine) scratchLike(view *mat.Dense, w *worker, block *mat.Dense) *mat.
 type columnJob Engine
 
 func (job *columnJob) Do(thread, block int) {
-	e, w, from := (*Engine)(job), &job.workers[thread], block*job.blockWidth
-	to := min(from+e.blockWidth, simd.Pad(e.Dim))
+	e, w, from := (*Engine)(job), &job.workers[thread], block*simd.PanelWidth
+	to := min(from+simd.PanelWidth, simd.Pad(e.Dim))
+	ahead := e.nextBlocks(w, to)
 	for i := range e.queue {
 		op := &e.queue[i]
 		state := e.columns(&w.dst, op.state, block)
 		sum := state
-		if op.kind == mix {
+		switch op.kind {
+		case mix:
 			sum = e.scratchLike(&w.sum, w, state)
+		case send:
+			sum = &w.sum
+			sum.SetRawMatrix(e.panel(e.transposition.sent[block], e.Agents, block))
 		}
-		if op.kind < mean {
+		if op.kind < receive {
 			var terms [kernels.MaxTerms]kernels.Term
 			for k, t := range op.terms[:op.termCount] {
 				terms[k] = kernels.Term{Scale: t.Scale, Matrix: e.columns(&w.views[k], t.Matrix, block)}
@@ -179,7 +191,11 @@ func (job *columnJob) Do(thread, block int) {
 		}
 		switch op.kind {
 		case mix:
-			w.mixer.Apply(state, sum)
+			csrview.MixPanel(w.mixer, state.RawMatrix(), sum.RawMatrix(), ahead)
+			ahead = nil
+		case receive:
+			raw := state.RawMatrix()
+			simd.Combine(raw.Data, raw.Stride, raw.Rows, raw.Cols, simd.Term{Scale: 1, Stride: simd.PanelWidth, Data: e.transposition.returned[block]})
 		case average:
 			row, raw := w.row[:to-from], state.RawMatrix()
 			e.meanOf(row, state)
@@ -190,11 +206,25 @@ func (job *columnJob) Do(thread, block int) {
 			e.spreadOf(w, op.mean[from:to], op.variance[from:to], op.anchor[from:to], state)
 		}
 	}
+	for _, next := range ahead {
+		simd.Active.Prefetch(next.Data, next.Stride, e.Agents, min(simd.PanelWidth, next.Stride-to), false)
+	}
+}
+
+// nextBlocks lists the block from that column on of every state in the queue. Its rows are too
+// short and too many for the hardware to foresee.
+func (e *Engine) nextBlocks(w *worker, column int) []simd.Term {
+	w.ahead = w.ahead[:0]
+	for i := 0; i < len(e.touched) && column < e.Dim; i++ {
+		raw := e.touched[i].RawMatrix()
+		w.ahead = append(w.ahead, simd.Term{Stride: raw.Stride, Data: raw.Data[column:]})
+	}
+	return w.ahead
 }
 
 func (e *Engine) meanOf(dst []float64, x *mat.Dense) {
 	raw := x.RawMatrix()
-	simd.Active.Product(dst, 0, e.weights, 0, 1, raw.Data, raw.Stride, 1, raw.Cols, raw.Rows, false)
+	simd.Active.Product(dst, 0, e.weights, 0, 1, raw.Data, raw.Stride, 1, raw.Cols, raw.Rows, false, nil)
 }
 
 // spreadOf finds the mean offset from the anchor, and the mean square of that.

@@ -19,6 +19,7 @@ import (
 	"github.com/mudag-go/mudag/algo/internal/precondition"
 	"github.com/mudag-go/mudag/algo/objective"
 	"github.com/mudag-go/mudag/internal/ranks"
+	"github.com/mudag-go/mudag/internal/simd"
 	"github.com/mudag-go/mudag/internal/team"
 	"github.com/mudag-go/mudag/kernels"
 	"github.com/mudag-go/mudag/sparse"
@@ -87,9 +88,10 @@ type Engine struct {
 	penalised int
 
 	rounds, links int
-	blockWidth    int
 	queue         []columnOp
-	rows          rowTask
+	// touched lists the states in the queue, if they are too large to stay in cache.
+	touched []*mat.Dense
+	rows    rowTask
 	// raw holds gradients before they are preconditioned or averaged.
 	raw *mat.Dense
 	// states lists all that Resize must reshape. They have room for so many columns.
@@ -102,7 +104,11 @@ type Engine struct {
 	bad             badLinks
 
 	// The rest serves only among several ranks.
-	halo *halo
+	matrix  *sparse.CSR
+	traffic traffic
+	halo    *halo
+	// transposition, if not nil, mixes in place of the halo.
+	transposition *transposition
 	// anchor is the first agent's row, and sums packs what the ranks add up.
 	anchor, sums []float64
 	// visitor holds another rank's rows on their way to or from a checkpoint.
@@ -119,6 +125,7 @@ type worker struct {
 
 	row, panel []float64
 	block      *mat.Dense
+	ahead      []simd.Term
 	dst, sum   mat.Dense
 	views      [kernels.MaxTerms]mat.Dense
 }
@@ -130,7 +137,8 @@ func New(ctx context.Context, layout Layout, threads int) *Engine {
 	return &Engine{
 		Layout: layout, Agents: agents, First: first, Account: new(Cost), ctx: ctx,
 		team: team.New(threads), workers: make([]worker, threads), queue: make([]columnOp, 0, maxQueue),
-		values: make([]float64, agents), weights: slices.Repeat([]float64{1 / float64(layout.AllAgents())}, agents),
+		touched: make([]*mat.Dense, 0, maxTouched),
+		values:  make([]float64, agents), weights: slices.Repeat([]float64{1 / float64(layout.AllAgents())}, agents),
 	}
 }
 
@@ -171,6 +179,7 @@ func (e *Engine) Close() {
 	}
 	e.team.Close()
 	e.bad.mixer.Close()
+	e.transposition.close()
 	if e.halo != nil {
 		e.halo.exchange.Close()
 	}
@@ -202,21 +211,18 @@ func (e *Engine) SetMixer(network *gossip.Network, p gossip.Polynomial) error {
 	}
 	e.Flush()
 	e.rounds, e.links = p.Rounds, network.Links()
-	if e.Group != nil {
-		if e.halo == nil {
-			if e.halo, err = newHalo(e, network.Matrix()); err != nil {
-				return err
-			}
-		}
-		e.halo.rounds, e.halo.keep = mixer.Coefficients()
-		return nil
-	}
 	for i := range e.workers {
 		if e.workers[i].mixer = mixer; i > 0 {
 			e.workers[i].mixer = mixer.Clone()
 		}
 	}
-	return nil
+	if e.Group == nil {
+		return nil
+	}
+	if e.matrix == nil {
+		e.matrix, e.traffic = network.Matrix(), e.roundTraffic(network.Matrix())
+	}
+	return e.connect()
 }
 
 // ShareRidge gives every agent of a linear model the mean ridge, which leaves

@@ -27,8 +27,6 @@ type halo struct {
 	inner, outer *sparse.CSR
 	received     mat.Dense
 
-	rounds []sparse.Round
-	keep   float64
 	// The iterates of the recurrence, and inner times the present one.
 	iterates [2]*mat.Dense
 	product  *mat.Dense
@@ -97,11 +95,6 @@ func (h *halo) connect(e *Engine) {
 	h.received.SetRawMatrix(blas64.General{Rows: len(h.exchange.In) / stride, Cols: e.Dim, Stride: stride, Data: h.exchange.In})
 }
 
-func (e *Engine) rankOf(agent int) int {
-	after, _ := slices.BinarySearch(e.Starts, agent+1)
-	return after - 1
-}
-
 // pickColumns takes columns in rising order.
 func pickColumns(a *sparse.CSR, columns []int32) (*sparse.CSR, error) {
 	rows, _ := a.Dims()
@@ -120,18 +113,19 @@ func pickColumns(a *sparse.CSR, columns []int32) (*sparse.CSR, error) {
 	return sparse.NewCSR(rows, len(columns), starts, indices, values)
 }
 
-func (e *Engine) mixAcrossRanks(x *mat.Dense) {
+func (e *Engine) mixByRounds(x *mat.Dense) {
 	e.Flush()
 	h, stride := e.halo, simd.Pad(e.Dim)
 	current, previous := x, x
-	for k, round := range h.rounds {
+	rounds, keep := e.workers[0].mixer.Coefficients()
+	for k, round := range rounds {
 		for i, agent := range h.sent {
 			copy(h.exchange.Out[i*stride:], current.RawRowView(agent))
 		}
 		h.exchange.Start()
 		h.task = roundTask{Round: round, dst: h.iterates[k%2], current: current, previous: previous}
-		if k == len(h.rounds)-1 {
-			h.task.dst, h.task.keep = x, h.keep
+		if k == len(rounds)-1 {
+			h.task.dst, h.task.keep = x, keep
 		}
 		e.team.Run((*innerJob)(e), e.blocks())
 		h.exchange.Wait()

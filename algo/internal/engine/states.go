@@ -14,6 +14,7 @@ func (e *Engine) Resize(dim int) {
 	if dim == e.Dim {
 		return
 	}
+	e.Flush()
 	if dim > e.room {
 		e.makeRoom(max(dim, 2*e.room))
 	}
@@ -27,13 +28,13 @@ func (e *Engine) Resize(dim int) {
 	for i := range e.workers {
 		e.workers[i].row = e.workers[i].row[:dim]
 	}
-	if e.anchor = e.anchor[:dim]; e.halo != nil {
-		e.halo.connect(e)
+	if e.anchor = e.anchor[:dim]; e.matrix != nil {
+		e.Fail(e.connect())
 	}
 }
 
 func (e *Engine) makeRoom(room int) {
-	e.room, e.blockWidth, e.anchor = room, blockWidth(e.Agents, room), simd.Floats(simd.Pad(room))
+	e.room, e.anchor = room, simd.Floats(simd.Pad(room))
 	if e.Group != nil {
 		const mostVectorsSummed = 4
 		e.sums = make([]float64, 0, mostVectorsSummed*room)
@@ -41,7 +42,7 @@ func (e *Engine) makeRoom(room int) {
 	for i := range e.workers {
 		w := &e.workers[i]
 		w.row, w.panel = simd.Floats(simd.Pad(room)), simd.Floats(simd.Pad(min(e.Agents, groupHeight))*room)
-		w.block = dense.New(e.Agents, e.blockWidth)
+		w.block, w.ahead = dense.New(e.Agents, min(simd.PanelWidth, simd.Pad(room))), make([]simd.Term, 0, maxTouched)
 	}
 }
 

@@ -60,7 +60,7 @@ func (p *probe) sumLever(w *worker, sums []float64, b *dualBlock, to int) {
 	}
 	for first := 0; first < len(shares); first += depth * width {
 		rows := min(depth, (len(shares)-first)/width)
-		simd.Active.Product(lever, simd.Pad(width), shares[first:], 1, width, b.curvatures[first:], width, width, width, rows, true)
+		simd.Active.Product(lever, simd.Pad(width), shares[first:], 1, width, b.curvatures[first:], width, width, width, rows, true, nil)
 	}
 }
 

@@ -20,7 +20,7 @@ func (c Centring) Point(x []float64, sign float64) {
 	for from := 0; from < n; from += featuresPerCall {
 		intercepts := x[n*width:]
 		simd.Scale(intercepts, sign, intercepts)
-		simd.Active.Product(intercepts, 0, c[from:], 0, 1, x[from*width:], width, 1, width, min(featuresPerCall, n-from), true)
+		simd.Active.Product(intercepts, 0, c[from:], 0, 1, x[from*width:], width, 1, width, min(featuresPerCall, n-from), true, nil)
 		simd.Scale(intercepts, sign, intercepts)
 	}
 }
@@ -36,7 +36,7 @@ func (c Centring) Gradient(g []float64, sign float64) {
 	for from := 0; from < n; from += featuresPerCall {
 		intercepts := g[n*width:]
 		simd.Scale(intercepts, sign, intercepts)
-		simd.Active.Product(g[from*width:], width, c[from:], 1, 0, intercepts, 0, min(featuresPerCall, n-from), width, 1, true)
+		simd.Active.Product(g[from*width:], width, c[from:], 1, 0, intercepts, 0, min(featuresPerCall, n-from), width, 1, true, nil)
 		simd.Scale(intercepts, sign, intercepts)
 	}
 }
