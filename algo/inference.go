@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/mudag-go/mudag/algo/internal/engine"
@@ -66,7 +67,7 @@ func (s *Solver) prepareSummary() (err error) {
 // summarise gives r any Summary, and returns the point that r then describes. It is collective.
 func (s *Solver) summarise(r *Result, answer guard.Point) guard.Point {
 	u := &s.summary
-	// A run at rest at the limit of float64 may yet converge: the summary's steps resolve columns far closer to collinear.
+	// A run at rest may yet converge: the summary's steps have no bias, and resolve columns far closer to collinear.
 	if isAtRest := s.status == StepLimit && !s.ranOut; u.analysis != nil && (s.status == Converged || isAtRest) {
 		s.findOptimum(answer.X)
 		r.Events, r.SolveTime = slices.Clone(s.events), s.solveTime
@@ -96,7 +97,8 @@ func (s *Solver) findOptimum(start []float64) {
 		u.optimum = optimum
 	case optimum.Gap <= s.given.Tolerance:
 		u.optimum = optimum
-		s.record(atRest + "the summary's steps on orthogonal columns went on to the optimum")
+		cause, _, _ := strings.Cut(s.reason, "; ")
+		s.record(cause + "; the summary's own steps went on to the optimum")
 		s.stop(Converged, "")
 		s.ranOut = true // a checkpoint holds the run's own point, which has not converged
 	}

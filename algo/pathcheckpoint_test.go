@@ -102,7 +102,7 @@ func TestResumedPathTakesAHigherStepLimit(t *testing.T) {
 	short := s
 	short.Solver = algo.Settings{MaxSteps: 1, Checkpoint: name}
 	_, err := algo.SolvePath(t.Context(), p, short)
-	checkMentions(t, err, "the limit of 1 steps")
+	checkMentions(t, err, "the step limit of 1")
 	r, _ := resumed(t, p, s, name)
 	checkClosePath(t, r, unbroken, 1e-4)
 }

@@ -133,7 +133,7 @@ func (s *Solver) interrupt() {
 // runOut gives the last step a stopping test of its own.
 func (s *Solver) runOut() {
 	s.engine.Account, s.ranOut = &s.lastTestCost, true
-	s.run.conclude(fmt.Sprintf("the limit of %d steps was reached", s.given.MaxSteps))
+	s.run.conclude(fmt.Sprintf("the step limit of %d was reached", s.given.MaxSteps))
 }
 
 // err is nil for a run that did what was asked.

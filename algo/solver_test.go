@@ -124,7 +124,7 @@ func TestClosedSolverStillWorks(t *testing.T) {
 func TestStepLimit(t *testing.T) {
 	tb := ordinary()
 	r, err := algo.Solve(t.Context(), tb.problem("ring"), algo.Settings{MaxSteps: 3})
-	checkMentions(t, err, "limit of 3 steps")
+	checkMentions(t, err, "step limit of 3")
 	if !errors.Is(err, algo.ErrNotConverged) || r.Status != algo.StepLimit || r.Steps != 3 || !r.Certified || r.Bound < r.Objective-tb.optimum() {
 		t.Errorf("%v, %+v", err, r)
 	}

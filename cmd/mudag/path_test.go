@@ -98,7 +98,7 @@ func TestPathReportAndPlotKeepNamesAsText(t *testing.T) {
 func TestPathSaysWhichPointFellShort(t *testing.T) {
 	got := mudag(t, "path", dataFile(t, 100), "--points", "3", "--max-steps", "1").wantCode(t, 3)
 	wantParts(t, got.stdout, " step-limit\n")
-	wantParts(t, got.stderr, "point 2, with l1", "the limit of 1 steps")
+	wantParts(t, got.stderr, "point 2, with l1", "the step limit of 1")
 }
 
 func TestPathRefusals(t *testing.T) {
