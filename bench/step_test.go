@@ -57,7 +57,7 @@ func benchmarkSteps(b *testing.B, data *dataset.Data, network *gossip.Network, s
 	problem, err := workload.Problem(data, network)
 	check(b, err)
 	if settings.Method == algo.ProxMudag {
-		problem.Regularizer = objective.L1(1e-4)
+		problem.Regularizer = objective.L1(workload.Lasso)
 	}
 	solver := warmSolver(b, problem, settings)
 	defer func() { solver.Close() }()

@@ -26,16 +26,20 @@ type solution struct {
 	Bound     float64   `json:"bound"`
 	Certified bool      `json:"certified"`
 	Agents    int       `json:"agents"`
+	Seconds   struct {
+		Setup float64 `json:"setup"`
+		Solve float64 `json:"solve"`
+	} `json:"seconds"`
 }
 
-// buildCommand must run in the repository's top folder.
-func buildCommand(ctx context.Context, dir string) (mudagCommand, error) {
-	path := filepath.Join(dir, "mudag")
+// buildCommand must run in the repository's top folder. Build tags bring cgo with them.
+func buildCommand(ctx context.Context, dir string, tags ...string) (mudagCommand, error) {
+	path := filepath.Join(dir, "mudag"+strings.Join(tags, ""))
 	if runtime.GOOS == "windows" {
 		path += ".exe"
 	}
-	cmd := exec.CommandContext(ctx, "go", "build", "-o", path, "./cmd/mudag")
-	cmd.Env, cmd.Stderr = append(os.Environ(), "CGO_ENABLED=0"), os.Stderr
+	cmd := exec.CommandContext(ctx, "go", "build", "-tags", strings.Join(tags, ","), "-o", path, "./cmd/mudag")
+	cmd.Env, cmd.Stderr = append(os.Environ(), fmt.Sprint("CGO_ENABLED=", min(1, len(tags)))), os.Stderr
 	if err := cmd.Run(); err != nil {
 		return "", fmt.Errorf("%s: %w", cmd, err)
 	}
@@ -49,8 +53,11 @@ func (m mudagCommand) solve(ctx context.Context, path string, tolerance float64,
 	return cmd
 }
 
-func (m mudagCommand) certifiedSolution(ctx context.Context, path string, tolerance float64, flags []string) (found solution, err error) {
-	cmd := m.solve(ctx, path, tolerance, append([]string{"--json"}, flags...))
+func (m mudagCommand) certifiedSolution(ctx context.Context, path string, tolerance float64, flags []string) (solution, error) {
+	return certifiedOutput(m.solve(ctx, path, tolerance, append([]string{"--json"}, flags...)))
+}
+
+func certifiedOutput(cmd *exec.Cmd) (found solution, err error) {
 	out, err := cmd.Output()
 	if err == nil {
 		err = json.Unmarshal(out, &found)
@@ -74,19 +81,22 @@ func (m mudagCommand) newReferee(ctx context.Context, path string, data *dataset
 	return referee{data, referee{data: data}.excess(found.X) - found.Bound}, nil
 }
 
-// enter checks one run with --json, which stands for all since runs are deterministic.
-func (m mudagCommand) enter(ctx context.Context, path string, judge referee, flags ...string) (*entrant, error) {
-	found, err := m.certifiedSolution(ctx, path, accuracy, flags)
-	if err != nil {
-		return nil, err
+// enterEach checks one run with --json for each set of flags. That stands for all, since runs are deterministic.
+func (m mudagCommand) enterEach(ctx context.Context, path string, judge referee, flagSets ...string) (entrants []*entrant, err error) {
+	for _, flags := range flagSets {
+		found, err := m.certifiedSolution(ctx, path, accuracy, strings.Fields(flags))
+		if err != nil {
+			return nil, err
+		}
+		e := &entrant{
+			label: strings.TrimSpace(string(mudag) + " " + flags), flags: flags,
+			command: func() *exec.Cmd { return m.solve(ctx, path, accuracy, strings.Fields(flags)) },
+			excess:  judge.excess(found.X),
+		}
+		if !isAccurate(e.excess) {
+			return nil, fmt.Errorf("%s ends %g above the optimum; want at most %g", e.label, e.excess, accuracy)
+		}
+		entrants = append(entrants, e)
 	}
-	e := &entrant{
-		label:   strings.Join(append([]string{string(mudag)}, flags...), " "),
-		command: func() *exec.Cmd { return m.solve(ctx, path, accuracy, flags) },
-		excess:  judge.excess(found.X),
-	}
-	if !isAccurate(e.excess) {
-		return nil, fmt.Errorf("%s ends %g above the optimum; want at most %g", e.label, e.excess, accuracy)
-	}
-	return e, nil
+	return entrants, nil
 }

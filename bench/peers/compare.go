@@ -22,7 +22,7 @@ func compareKernels(ctx context.Context, s *suite) ([]table, error) {
 		if !s.only.MatchString(r.name) {
 			continue
 		}
-		if r.avx2 && kernels.Tier() != "avx2" && kernels.Tier() != "avx512" {
+		if r.avx2 && kernels.Tier() != "avx512" {
 			fmt.Fprintf(s.progress, "%s is left out: the tier is %s\n", r.name, kernels.Tier())
 			continue
 		}
@@ -84,7 +84,7 @@ func (s *suite) compareRow(ctx context.Context, r row) (o outcome, err error) {
 	// gonum would spread a product over every core.
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	runtime.GC()
-	winners, err := race(ctx, contenders, j.kind == stepKind, s.budget)
+	winners, err := race(ctx, contenders, j.steps, s.budget)
 	o = outcome{row: r, flops: j.flops / j.units, bytes: j.bytes, units: j.units, best: map[side]timing{}}
 	for name, c := range winners {
 		o.best[name] = timing{c.variant, c.seconds() / j.units}

@@ -41,6 +41,8 @@ type job struct {
 	flops, bytes float64
 	// units divides a call's time in the report, so that a mix shows one round.
 	units float64
+	// steps is how many steps can be timed before the solver converges.
+	steps int
 	// contenders are those that run in this process. The first is the reference.
 	contenders []*contender
 	close      func()

@@ -55,10 +55,10 @@ func compareLoading(ctx context.Context, s *suite) ([]table, error) {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
 		s.noteVersion(theirs.Version)
-		speedup, megabytes := theirs.Seconds/ours.Seconds, func(n float64) string { return fmt.Sprintf("%.1f", n/1e6) }
-		t.add(name, megabytes(float64(size)), fmt.Sprintf("%.1f", 1e3*ours.Seconds), fmt.Sprintf("%.0f", 1e3*theirs.Seconds),
+		speedup := theirs.Seconds / ours.Seconds
+		t.add(name, megabytes(int64(size)), milliseconds(ours.Seconds), fmt.Sprintf("%.0f", 1e3*theirs.Seconds),
 			fmt.Sprintf("%.1f×", speedup), fmt.Sprintf("%d×", target), metOrMissed(speedup >= target),
-			megabytes(12*float64(ours.Entries)+16*float64(ours.Rows)), megabytes(float64(peak)))
+			megabytes(12*int64(ours.Entries)+16*int64(ours.Rows)), megabytes(peak))
 	}
 	if len(t.rows) == 0 {
 		return nil, nil

@@ -1,7 +1,9 @@
 // Command peers times Mudag's kernels beside Eigen, OpenBLAS, SciPy and gonum on
 // the same inputs, and beside the machine's own limits. Its whole/ rows time the
 // command beside LIBLINEAR, its load/ rows the reader beside scikit-learn, and
-// its ranks/ row two MPI ranks beside two threads. Its scaling/ rows show how time
+// its ranks/ rows two MPI ranks beside two threads. Its parts/ rows set a step beside
+// its gradients and mixes, its compressed/ rows a run on a bzip2 file beside one on its
+// text, and its netlib/ rows the two builds. Its scaling/ rows show how time
 // and memory grow. Its fit/ rows time whole fits in memory beside glum, glmnet,
 // LIBLINEAR and scikit-learn, and its path/, poisson/ and multinomial/ rows do the
 // same for those models. The row multinomial/sector alone takes minutes.
@@ -41,7 +43,9 @@ import (
 // A section runs those of its rows that the suite selects, and returns its tables.
 type section func(ctx context.Context, s *suite) ([]table, error)
 
-var sections = []section{compareKernels, compareThreads, compareWhole, compareFits, compareLoading, compareScaling, compareRanks}
+var sections = []section{
+	compareKernels, compareParts, compareThreads, compareWhole, compareCompressed, compareFits, compareLoading, compareScaling, compareRanks, compareBLAS,
+}
 
 // A suite is one run's options, and what its sections have found.
 type suite struct {
@@ -112,14 +116,18 @@ func (s *suite) run(markdownPath, chartPath string) (err error) {
 		if err != nil {
 			return err
 		}
+		for _, t := range found {
+			t.writeText(os.Stdout) // at once, so that a later failure does not lose it
+		}
 		tables = append(tables, found...)
 	}
 	if len(tables) == 0 {
 		return fmt.Errorf("no row matches %q", s.only)
 	}
 	var markdown bytes.Buffer
-	for _, t := range append([]table{s.machineTable()}, tables...) {
-		t.writeText(os.Stdout)
+	machine := s.machineTable()
+	machine.writeText(os.Stdout)
+	for _, t := range append([]table{machine}, tables...) {
 		t.writeMarkdown(&markdown)
 	}
 	if markdownPath != "" {

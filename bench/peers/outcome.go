@@ -59,6 +59,10 @@ func microseconds(seconds float64) string {
 	}
 }
 
+func milliseconds(seconds float64) string { return fmt.Sprintf("%.1f", 1e3*seconds) }
+
+func megabytes(bytes int64) string { return fmt.Sprintf("%.1f", float64(bytes)/1e6) }
+
 func targetsTable(outcomes []outcome) table {
 	t := table{
 		title:  "Targets",

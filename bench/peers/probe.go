@@ -11,6 +11,7 @@ import (
 
 	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/algo/gossip"
+	"github.com/mudag-go/mudag/algo/objective"
 	"github.com/mudag-go/mudag/bench/internal/workload"
 )
 
@@ -25,20 +26,20 @@ const (
 type probe struct {
 	Path   string
 	Agents int
-	// Fixed selects workload.Settings on one thread, in place of the defaults.
-	Fixed bool
+	// Fixed asks for steps with workload.Settings, in place of a whole fit by Method.
+	Fixed  bool
+	Method algo.Method
 }
 
 // A reading is a probe's answer.
 type reading struct {
 	// PeakBytes is 0 where it cannot be measured.
-	PeakBytes         int64
-	Loading           loading
-	Gap, GraphSeconds float64
-	// StepSeconds is from the fastest lap.
-	StepSeconds  float64
-	Steps        int
-	Precondition algo.Preconditioner
+	PeakBytes    int64
+	Loading      loading
+	GraphSeconds float64
+	// Seconds is a fit's time, or a step's in the fastest lap.
+	Seconds float64
+	Steps   int
 }
 
 func (p probe) inChild(ctx context.Context) (r reading, err error) {
@@ -88,27 +89,30 @@ func (p probe) solve() (r reading, err error) {
 	if err != nil {
 		return r, err
 	}
-	r.Gap, r.GraphSeconds = network.Gap(), time.Since(start).Seconds()
-	problem, err := workload.Problem(data, network)
+	r.GraphSeconds, start = time.Since(start).Seconds(), time.Now()
+	smooth, err := objective.NewLinear(data.X, data.Y, objective.LinearOptions{Agents: p.Agents, L2: workload.Ridge, Threads: 1})
 	if err != nil {
 		return r, err
 	}
-	var settings algo.Settings
-	if p.Fixed {
-		settings = workload.Settings(algo.Mudag, 1)
+	problem := algo.Problem{Smooth: smooth, Network: network}
+	if !p.Fixed {
+		result, err := algo.Solve(context.Background(), problem, algo.Settings{Method: p.Method, Threads: 1})
+		if err != nil {
+			return r, err
+		}
+		r.Seconds, r.Steps = time.Since(start).Seconds(), result.Steps
+		return r, nil
 	}
-	solver, err := algo.NewSolver(problem, settings)
+	solver, err := algo.NewSolver(problem, workload.Settings(algo.Mudag, 1))
 	if err != nil {
 		return r, err
 	}
 	defer solver.Close()
-	r.StepSeconds = timeSteps(solver)
-
+	r.Seconds = timeSteps(solver)
 	result := solver.Result()
-	if result.Status == algo.Diverged || (p.Fixed && r.StepSeconds == 0) {
+	if r.Steps = result.Steps; result.Status == algo.Diverged || r.Seconds == 0 {
 		return r, fmt.Errorf("the solver stopped as %s after %d steps: %s", result.Status, result.Steps, result.Reason)
 	}
-	r.Steps, r.Precondition = result.Steps, result.Plan.Precondition
 	return r, nil
 }
 

@@ -71,15 +71,13 @@ const (
 
 // race lets all contenders take turns, and then each side's best for longer.
 // It returns the fastest of each side, or an error if any answer differs from
-// the first contender's.
-func race(ctx context.Context, all []*contender, stepping bool, budget time.Duration) (map[side]*contender, error) {
+// the first contender's. Contenders that step take so many steps, and for others that is 0.
+func race(ctx context.Context, all []*contender, steps int, budget time.Duration) (map[side]*contender, error) {
+	stepping := steps > 0
 	if err := takeTurns(ctx, all, stepping, 1, 0); err != nil {
 		return nil, err
 	}
-	finalists, laps := pickFinalists(all), 1
-	if stepping {
-		laps = timedSteps / stepsPerLap
-	}
+	finalists, laps := pickFinalists(all), max(1, steps/stepsPerLap)
 	if err := takeTurns(ctx, finalists, stepping, laps, budget); err != nil {
 		return nil, err
 	}

@@ -35,20 +35,20 @@ func (s *scripted) answer() ([]float64, error) {
 }
 
 func TestRaceKeepsEachSidesBestTime(t *testing.T) {
-	for _, stepping := range []bool{false, true} {
+	for _, steps := range []int{0, timedSteps} {
 		winners, err := race(t.Context(), []*contender{
 			{side: mudag, runner: &scripted{cost: 1e-5}},
 			{side: eigen, variant: "slow", runner: &scripted{cost: 9e-5}},
 			{side: eigen, variant: "close", runner: &scripted{cost: 4.1e-5}},
 			{side: eigen, variant: "fast", runner: &scripted{cost: 4e-5, flaw: 1e-13}},
 			{side: oneRead, runner: &scripted{cost: 1e-6, flaw: 5}},
-		}, stepping, 0)
+		}, steps, 0)
 		if err != nil {
 			t.Fatal(err)
 		}
 		for s, want := range map[side]float64{mudag: 1e-5, eigen: 4e-5, oneRead: 1e-6} {
 			if got := winners[s].seconds(); math.Abs(got/want-1) > 1e-9 {
-				t.Errorf("stepping %t: %s (%s) takes %v, want %v", stepping, s, winners[s].variant, got, want)
+				t.Errorf("%d steps: %s (%s) takes %v, want %v", steps, s, winners[s].variant, got, want)
 			}
 		}
 	}
@@ -82,7 +82,7 @@ func TestServedContendersRaceLikeLocalOnes(t *testing.T) {
 	if err := c.readGreeting(); err != nil {
 		t.Fatal(err)
 	}
-	winners, err := race(t.Context(), append([]*contender{{side: mudag, runner: &scripted{cost: 1}}}, c.contenders...), true, 0)
+	winners, err := race(t.Context(), append([]*contender{{side: mudag, runner: &scripted{cost: 1}}}, c.contenders...), timedSteps, 0)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -14,17 +15,19 @@ import (
 	"github.com/mudag-go/mudag/internal/ranks"
 )
 
-const rankSteps = 300
+// wholeFit, in place of a number of steps, asks for the default method from set-up to answer.
+const wholeFit = 0
 
 // A rankProbe asks the ranks of a job to solve or, with no Path, to time their link.
 type rankProbe struct {
-	Path, Graph string
-	Threads     int
+	Path, Graph    string
+	Threads, Steps int
 }
 
 type rankReading struct {
-	StepSeconds, Objective float64
-	DataBytes              int64
+	Seconds, Objective float64
+	RoundsPerMix       int
+	DataBytes          int64
 	// Latency is in seconds, and Bandwidth in bytes a second.
 	Latency, Bandwidth float64
 }
@@ -69,22 +72,35 @@ func (p rankProbe) solve(c *cluster.Cluster) (r rankReading, err error) {
 	if err != nil {
 		return r, err
 	}
-	solver, err := algo.NewSolver(algo.Problem{Smooth: loss, Network: network, Cluster: c},
-		algo.Settings{Precondition: algo.NoPreconditioner, Tolerance: 1e-14, Threads: p.Threads})
+	problem, group := algo.Problem{Smooth: loss, Network: network, Cluster: c}, ranks.Unwrap(c)
+	result, seconds, err := p.time(problem)
 	if err != nil {
 		return r, err
 	}
-	defer solver.Close()
-	for range rankSteps {
-		if status := solver.Step(); status != algo.Running {
-			return r, fmt.Errorf("the run ended early as %s", status)
-		}
-	}
-	result, group := solver.Result(), ranks.Unwrap(c)
 	after, err := peakResidentBytes()
-	r.StepSeconds, r.Objective = group.Max(result.SolveTime.Seconds()/rankSteps), result.Objective
+	r.Seconds, r.Objective, r.RoundsPerMix = group.Max(seconds), result.Objective, result.Plan.Mixing.Rounds
 	r.DataBytes = int64(group.Max(float64(after - before)))
 	return r, err
+}
+
+func (p rankProbe) time(problem algo.Problem) (*algo.Result, float64, error) {
+	if p.Steps == wholeFit {
+		start := time.Now()
+		result, err := algo.Solve(context.Background(), problem, algo.Settings{Tolerance: accuracy, Threads: p.Threads})
+		return result, time.Since(start).Seconds(), err
+	}
+	solver, err := algo.NewSolver(problem, algo.Settings{Precondition: algo.NoPreconditioner, Tolerance: 1e-14, Threads: p.Threads})
+	if err != nil {
+		return nil, 0, err
+	}
+	defer solver.Close()
+	for range p.Steps {
+		if status := solver.Step(); status != algo.Running {
+			return nil, 0, fmt.Errorf("the run ended early as %s", status)
+		}
+	}
+	result := solver.Result()
+	return result, result.SolveTime.Seconds() / float64(p.Steps), nil
 }
 
 // timeExchange returns the seconds of one exchange between two ranks, in the best lap.

@@ -16,21 +16,39 @@ import (
 )
 
 // rankTurns is how often each side runs. Its best time and worst memory count.
-const rankTurns = 5
+const rankTurns = 7
 
 // An mpiProgram is the path of this command, built with MPI.
 type mpiProgram string
 
+// A rankRow is some work on a public file, and the share of two threads' speed and
+// memory that two ranks should have. A share of 0 is no target.
+type rankRow struct {
+	name          string
+	file          func(*suite) (string, error)
+	steps         int
+	speed, memory float64
+}
+
+var rankRows = []rankRow{
+	{"ranks/a9a×10/step", func(s *suite) (string, error) { path, _, err := s.repeatA9a(10); return path, err }, 300, 0.8, 0.6},
+	{"ranks/reuters/step", reutersText, 40, 0.7, 0},
+	{"ranks/reuters/fit", reutersText, wholeFit, 0.7, 0},
+}
+
+func reutersText(s *suite) (string, error) {
+	return decompressed(filepath.Join(s.dataDir, "reuters.trn.bz2"), s.tempDir)
+}
+
 // compareRanks is the section that sets two ranks beside two threads.
 func compareRanks(ctx context.Context, s *suite) ([]table, error) {
-	const name = "ranks/a9a×10"
-	if !s.only.MatchString(name) {
+	rows := slices.DeleteFunc(slices.Clone(rankRows), func(r rankRow) bool { return !s.only.MatchString(r.name) })
+	if len(rows) == 0 {
 		return nil, nil
 	}
-	fmt.Fprintln(s.progress, name)
 	version, err := exec.CommandContext(ctx, "mpirun", "--version").Output()
 	if err != nil {
-		return nil, fmt.Errorf("%w; the ranks/ row needs openmpi-bin and libopenmpi-dev", err)
+		return nil, fmt.Errorf("%w; the ranks/ rows need openmpi-bin and libopenmpi-dev", err)
 	}
 	words := strings.Fields(strings.SplitN(string(version), "\n", 2)[0])
 	s.noteVersion("MPI Open MPI " + words[len(words)-1])
@@ -38,13 +56,21 @@ func compareRanks(ctx context.Context, s *suite) ([]table, error) {
 	if out, err := exec.CommandContext(ctx, "go", "-C", "bench/peers", "build", "-tags", "mpi", "-o", string(program)).CombinedOutput(); err != nil {
 		return nil, fmt.Errorf("building with MPI: %w\n%s", err, out)
 	}
-	path, _, err := s.repeatA9a(10)
-	if err != nil {
-		return nil, err
+	speed := table{
+		title: "Ranks",
+		note: fmt.Sprintf("100 agents on the gap-0.05 graph; the best of %d runs. A step is Mudag's mean one, with the solver's own K and no preconditioner. "+
+			"A fit is the default method's set-up and solve. Memory is the growth of the largest process's peak from before the load.", rankTurns),
+		header: []string{"Row", "Side", "µs", "Speed", "Memory, MB", "Share", "K", "Target", "Verdict"},
 	}
-	speed, err := program.speedTable(ctx, path, filepath.Join(s.graphDir, "gap-0.05.edges"))
-	if err != nil {
-		return nil, err
+	for _, r := range rows {
+		fmt.Fprintln(s.progress, r.name)
+		path, err := r.file(s)
+		if err == nil {
+			err = program.addRow(ctx, &speed, r, rankProbe{Path: path, Graph: filepath.Join(s.graphDir, "gap-0.05.edges"), Steps: r.steps})
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", r.name, err)
+		}
 	}
 	links, err := program.linkTable(ctx)
 	return []table{speed, links}, err
@@ -73,8 +99,7 @@ func (m mpiProgram) run(ctx context.Context, transport string, p rankProbe) (wor
 	return worst, nil
 }
 
-func (m mpiProgram) speedTable(ctx context.Context, path, graph string) (t table, err error) {
-	const speedTarget, memoryTarget = 0.8, 0.6
+func (m mpiProgram) addRow(ctx context.Context, t *table, row rankRow, p rankProbe) error {
 	type side struct {
 		name, transport string
 		threads         int
@@ -87,35 +112,33 @@ func (m mpiProgram) speedTable(ctx context.Context, path, graph string) (t table
 	}
 	for turn := range rankTurns {
 		for _, s := range sides {
-			r, err := m.run(ctx, s.transport, rankProbe{Path: path, Graph: graph, Threads: s.threads})
+			p.Threads = s.threads
+			r, err := m.run(ctx, s.transport, p)
 			if err != nil {
-				return t, err
+				return err
 			}
 			if turn > 0 {
-				r.StepSeconds, r.DataBytes = min(r.StepSeconds, s.best.StepSeconds), max(r.DataBytes, s.best.DataBytes)
+				r.Seconds, r.DataBytes = min(r.Seconds, s.best.Seconds), max(r.DataBytes, s.best.DataBytes)
 			}
 			if s.best = r; !(math.Abs(r.Objective-sides[0].best.Objective) <= accuracy) {
-				return t, fmt.Errorf("%s: h is %v, and in one process %v", s.name, r.Objective, sides[0].best.Objective)
+				return fmt.Errorf("%s: h is %v, and in one process %v", s.name, r.Objective, sides[0].best.Objective)
 			}
 		}
 	}
-	t = table{
-		title: "Ranks",
-		note: fmt.Sprintf("A Mudag step on a9a ten times over, with 100 agents, the gap-0.05 graph and the solver's own K without a preconditioner, "+
-			"averaged over %d steps; the best of %d runs. Memory is the growth of the largest process's peak from before the load.", rankSteps, rankTurns),
-		header: []string{"Side", "Step, µs", "Speed", "Memory, MB", "Share", "Target", "Verdict"},
-	}
 	for _, s := range sides {
-		speed, share := sides[0].best.StepSeconds/s.best.StepSeconds, float64(s.best.DataBytes)/float64(sides[0].best.DataBytes)
+		speed, share := sides[0].best.Seconds/s.best.Seconds, float64(s.best.DataBytes)/float64(sides[0].best.DataBytes)
 		wanted, verdict := "", ""
 		if s.transport == testenv.SharedMemory {
-			wanted = fmt.Sprintf("%.0f%% of the speed, %.0f%% of the memory", 100*speedTarget, 100*memoryTarget)
-			verdict = metOrMissed(speed >= speedTarget) + ", " + metOrMissed(share <= memoryTarget)
+			wanted, verdict = fmt.Sprintf("%.0f%% of the speed", 100*row.speed), metOrMissed(speed >= row.speed)
+			if row.memory > 0 {
+				wanted += fmt.Sprintf(", %.0f%% of the memory", 100*row.memory)
+				verdict += ", " + metOrMissed(share <= row.memory)
+			}
 		}
-		t.add(s.name, microseconds(s.best.StepSeconds), fmt.Sprintf("%.0f%%", 100*speed),
-			fmt.Sprintf("%.1f", float64(s.best.DataBytes)/1e6), fmt.Sprintf("%.0f%%", 100*share), wanted, verdict)
+		t.add(row.name, s.name, microseconds(s.best.Seconds), fmt.Sprintf("%.0f%%", 100*speed),
+			megabytes(s.best.DataBytes), fmt.Sprintf("%.0f%%", 100*share), fmt.Sprint(s.best.RoundsPerMix), wanted, verdict)
 	}
-	return t, nil
+	return nil
 }
 
 func (m mpiProgram) linkTable(ctx context.Context) (table, error) {

@@ -8,6 +8,7 @@ import (
 	"github.com/mudag-go/mudag/algo/gossip"
 	"github.com/mudag-go/mudag/bench/internal/workload"
 	"github.com/mudag-go/mudag/dataset"
+	"github.com/mudag-go/mudag/kernels"
 )
 
 // A side is a library or a limit. The child processes spell these names too.
@@ -53,11 +54,14 @@ type source func(*suite) (*dataset.Data, error)
 var (
 	a9a         = publicData("a9a", 32_500)
 	w8a         = publicData("w8a", 49_700)
+	mushrooms   = publicData("mushrooms", 8124)
+	reuters     = publicData("reuters.trn.bz2", 7770)
+	realSparse  = generated(workload.Shape{Rows: 32_500, Cols: 150, Density: 0.1})
 	denseMedium = generated(workload.Shape{Rows: 32_500, Cols: 128, Density: 1})
 )
 
 func allRows() []row {
-	binary, realSparse := []target{{peer: eigen, times: 3.5}}, []target{{peer: eigen, times: 1.5}}
+	binary, realValued := []target{{peer: eigen, times: 3.5}}, []target{{peer: eigen, times: 1.5}}
 	dense := []target{{peer: openBLAS, times: 1.3, withinReads: 1.25}}
 	gradients := func(name string, data source, targets []target) row {
 		return row{name: "gradients/" + name, prepare: gradientsJob(data), targets: targets}
@@ -65,9 +69,9 @@ func allRows() []row {
 	rows := []row{
 		gradients("a9a", a9a, binary),
 		gradients("w8a", w8a, binary),
-		gradients("mushrooms", publicData("mushrooms", 8124), binary),
-		gradients("reuters", publicData("reuters.trn.bz2", 7770), realSparse),
-		gradients("sparse-150", generated(workload.Shape{Rows: 32_500, Cols: 150, Density: 0.1}), realSparse),
+		gradients("mushrooms", mushrooms, binary),
+		gradients("reuters", reuters, realValued),
+		gradients("sparse-150", realSparse, realValued),
 		gradients("ijcnn1", publicData("ijcnn1.trn.bz2", 49_990), dense),
 		gradients("dense-325x128", denseMedium, dense),
 		gradients("dense-200x2000", generated(workload.Shape{Rows: 20_000, Cols: 2000, Density: 1}), dense),
@@ -86,12 +90,27 @@ func allRows() []row {
 			rows = append(rows, row{name: name, prepare: gossipJob(g.kind, g.graph, cols), targets: g.targets})
 		}
 	}
-	step := []target{{peer: eigen, times: 3}, {peer: sciPy, times: 6}}
-	return append(rows,
-		row{name: "step/a9a", prepare: stepJob(a9a), targets: step},
-		row{name: "step/w8a", prepare: stepJob(w8a), targets: step},
-		row{name: "step-avx2/a9a", prepare: stepJob(a9a), targets: []target{{peer: eigen, times: 1.3}}, avx2: true},
-	)
+	return append(rows, stepRows()...)
+}
+
+// stepRows times steps on the machine's tier and, if that is avx512, on avx2 too.
+func stepRows() (rows []row) {
+	var held []row
+	for _, r := range []struct {
+		name         string
+		data         source
+		avx2, avx512 float64
+	}{
+		{"a9a", a9a, 2.5, 4.5}, {"w8a", w8a, 3.3, 4.5}, {"mushrooms", mushrooms, 2.5, 4.5}, {"sparse-150", realSparse, 2, 2},
+	} {
+		times := r.avx2
+		if kernels.Tier() == "avx512" {
+			times = r.avx512
+		}
+		rows = append(rows, row{name: "step/" + r.name, prepare: stepJob(r.data), targets: []target{{peer: eigen, times: times}}})
+		held = append(held, row{name: "step-avx2/" + r.name, prepare: stepJob(r.data), targets: []target{{peer: eigen, times: r.avx2}}, avx2: true})
+	}
+	return append(rows, held...)
 }
 
 // everyRow asks publicData for a whole file.

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/mudag-go/mudag/algo"
 	"github.com/mudag-go/mudag/bench/internal/workload"
 )
 
@@ -27,31 +28,28 @@ func scalingCases() []scalingCase {
 		s.Rows *= 10
 		return s
 	}
-	wide := binary
-	wide.Cols *= 10
+	wide := func(s workload.Shape) workload.Shape {
+		s.Cols *= 10
+		return s
+	}
 	// With no more entries than the base, the m × d arrays outweigh the data.
-	thin := wide
+	thin := wide(binary)
 	thin.Density /= 10
 	const m = workload.Agents
-	return []scalingCase{
-		{"binary", "base", binary, m},
-		{"binary", "10x-rows", tall(binary), m},
-		{"binary", "10x-features", wide, m},
-		{"binary", "10x-features-same-entries", thin, m},
-		{"binary", "10x-agents", binary, 10 * m},
-		{"binary", "10000-agents", tall(binary), 10_000},
-		{"sparse", "base", realSparse, m},
-		{"sparse", "10x-rows", tall(realSparse), m},
-		{"dense", "base", dense, m},
-		{"dense", "10x-rows", tall(dense), m},
+	tenfold := func(family string, base workload.Shape) []scalingCase {
+		return []scalingCase{{family, "base", base, m}, {family, "10x-rows", tall(base), m}, {family, "10x-features", wide(base), m}, {family, "10x-agents", base, 10 * m}}
 	}
+	return slices.Concat(
+		tenfold("binary", binary),
+		[]scalingCase{{"binary", "10x-features-same-entries", thin, m}, {"binary", "10000-agents", tall(binary), 10_000}},
+		tenfold("sparse", realSparse), tenfold("dense", dense))
 }
 
 // A scalingOutcome is what a case's children found.
 type scalingOutcome struct {
 	scalingCase
-	entries         int
-	fixed, defaults reading
+	entries                 int
+	fixed, defaults, newton reading
 }
 
 // allowance is three times the data as CSR, and ten m × d arrays, in bytes.
@@ -79,9 +77,9 @@ func compareScaling(ctx context.Context, s *suite) ([]table, error) {
 	}
 	if idle.PeakBytes == 0 {
 		fmt.Fprintln(s.progress, "peak memory is left out: it is measured on Linux only")
-		return []table{stepTimeTable(outcomes)}, nil
+		return []table{timeTable(outcomes)}, nil
 	}
-	return []table{stepTimeTable(outcomes), memoryTable(outcomes, idle.PeakBytes)}, nil
+	return []table{timeTable(outcomes), memoryTable(outcomes, idle.PeakBytes)}, nil
 }
 
 func (c scalingCase) measure(ctx context.Context, path string) (o scalingOutcome, err error) {
@@ -90,67 +88,84 @@ func (c scalingCase) measure(ctx context.Context, path string) (o scalingOutcome
 		return o, err
 	}
 	o.scalingCase, o.entries = c, data.X.NNZ()
-	if err := workload.WriteLIBSVM(path, data); err != nil {
+	if err := workload.WriteLIBSVM(path, workload.WithClasses(data.X, 2)); err != nil {
 		return o, err
 	}
 	if o.fixed, err = (probe{Path: path, Agents: c.agents, Fixed: true}).worstMemoryBestTime(ctx); err != nil {
 		return o, err
 	}
-	o.defaults, err = probe{Path: path, Agents: c.agents}.worstMemoryBestTime(ctx)
+	if o.defaults, err = (probe{Path: path, Agents: c.agents}).worstMemoryBestTime(ctx); err != nil {
+		return o, err
+	}
+	o.newton, err = probe{Path: path, Agents: c.agents, Method: algo.Newton}.worstMemoryBestTime(ctx)
 	return o, err
 }
 
 // worstMemoryBestTime repeats p, since the peak depends on when the collector runs.
 func (p probe) worstMemoryBestTime(ctx context.Context) (reading, error) {
-	kept := reading{StepSeconds: math.Inf(1)}
+	kept := reading{Seconds: math.Inf(1)}
 	for range minTrials {
 		r, err := p.inChild(ctx)
 		if err != nil {
 			return reading{}, err
 		}
-		r.PeakBytes, r.StepSeconds = max(r.PeakBytes, kept.PeakBytes), min(r.StepSeconds, kept.StepSeconds)
+		r.PeakBytes, r.Seconds = max(r.PeakBytes, kept.PeakBytes), min(r.Seconds, kept.Seconds)
 		kept = r
 	}
 	return kept, nil
 }
 
-func stepTimeTable(outcomes []scalingOutcome) table {
+func (o scalingOutcome) readings() []reading { return []reading{o.fixed, o.defaults, o.newton} }
+
+// baseOf returns the first outcome of o's family, if that ran.
+func baseOf(outcomes []scalingOutcome, o scalingOutcome) (base scalingOutcome, ran bool) {
+	i := slices.IndexFunc(outcomes, func(b scalingOutcome) bool { return b.family == o.family && b.change == "base" })
+	if i < 0 {
+		return base, false
+	}
+	return outcomes[i], true
+}
+
+func growth(value, base float64, ran bool) string {
+	if !ran {
+		return "-"
+	}
+	return fmt.Sprintf("%.1f×", value/base)
+}
+
+func timeTable(outcomes []scalingOutcome) table {
 	t := table{
 		title: "Scaling: time",
-		note: fmt.Sprintf("A Mudag step on one thread, with K = %d and no preconditioner, on a random graph of mean degree %d. "+
-			"The graph's time includes finding λ₂.", workload.Rounds, meanDegree),
-		header: []string{"Row", "Rows", "Features", "Entries", "Agents", "λ₂", "Graph, ms", "Step, µs", "Over base"},
+		note: fmt.Sprintf("Milliseconds on one thread, on a random graph of mean degree %d; the best of %d processes. The graph's time includes finding λ₂. "+
+			"A step is Mudag's, with K = %d and no preconditioner. A fit goes from data in memory to the default tolerance.", meanDegree, minTrials, workload.Rounds),
+		header: []string{"Row", "Rows", "Features", "Entries", "Agents", "Graph", "Step", "Over base", "Default fit", "Over base", "newton fit", "Over base"},
 	}
-	bases := map[string]float64{}
 	for _, o := range outcomes {
-		if o.change == "base" {
-			bases[o.family] = o.fixed.StepSeconds
+		cells := []string{o.name(), fmt.Sprint(o.shape.Rows), fmt.Sprint(o.shape.Cols), fmt.Sprint(o.entries), fmt.Sprint(o.agents), milliseconds(o.fixed.GraphSeconds)}
+		base, ran := baseOf(outcomes, o)
+		for i, r := range o.readings() {
+			cells = append(cells, fmt.Sprintf("%.2f", 1e3*r.Seconds), growth(r.Seconds, base.readings()[i].Seconds, ran))
 		}
-		growth := "-"
-		if base, ran := bases[o.family]; ran {
-			growth = fmt.Sprintf("%.1f×", o.fixed.StepSeconds/base)
-		}
-		t.add(o.name(), fmt.Sprint(o.shape.Rows), fmt.Sprint(o.shape.Cols), fmt.Sprint(o.entries), fmt.Sprint(o.agents),
-			fmt.Sprintf("%.4f", 1-o.fixed.Gap), fmt.Sprintf("%.1f", 1e3*o.fixed.GraphSeconds), microseconds(o.fixed.StepSeconds), growth)
+		t.add(cells...)
 	}
 	return t
 }
 
 func memoryTable(outcomes []scalingOutcome, idleBytes int64) table {
-	megabytes := func(bytes int64) string { return fmt.Sprintf("%.1f", float64(bytes)/1e6) }
 	t := table{
 		title: "Scaling: memory",
-		note: fmt.Sprintf("Peak resident MB of a process that loads the file and takes up to %d steps, above an idle one's %s; the worst of %d. "+
-			"The allowance is 3× the data as CSR (12 bytes an entry and 8 a row) plus ten m × d arrays.", probeSteps, megabytes(idleBytes), minTrials),
-		header: []string{"Row", "Allowance", fmt.Sprintf("K = %d", workload.Rounds), "Verdict", "Defaults", "Verdict", "Defaults' run"},
+		note: fmt.Sprintf("Peak resident MB of those processes, which load a file too, above an idle one's %s; the worst of %d. "+
+			"The allowance is 3× the data as CSR (12 bytes an entry and 8 a row) plus ten m × d arrays.", megabytes(idleBytes), minTrials),
+		header: []string{"Row", "Steps", "Over base", "Default fit", "Over base", "newton fit", "Over base", "Allowance", "Verdict"},
 	}
 	for _, o := range outcomes {
-		cells := []string{o.name(), megabytes(o.allowance())}
-		for _, r := range []reading{o.fixed, o.defaults} {
+		cells, most := []string{o.name()}, int64(0)
+		base, ran := baseOf(outcomes, o)
+		for i, r := range o.readings() {
 			used := r.PeakBytes - idleBytes
-			cells = append(cells, megabytes(used), metOrMissed(used <= o.allowance()))
+			cells, most = append(cells, megabytes(used), growth(float64(used), float64(base.readings()[i].PeakBytes-idleBytes), ran)), max(most, used)
 		}
-		t.add(append(cells, fmt.Sprintf("%d steps, preconditioner %s", o.defaults.Steps, o.defaults.Precondition))...)
+		t.add(append(cells, megabytes(o.allowance()), metOrMissed(most <= o.allowance()))...)
 	}
 	return t
 }

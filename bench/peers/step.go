@@ -28,7 +28,7 @@ func stepJob(load source) func(*suite) (*job, error) {
 		if err != nil {
 			return nil, err
 		}
-		ours := &stepper{problem: problem, threads: 1}
+		ours := &stepper{problem: problem, method: algo.Mudag, threads: 1}
 		if err := ours.reset(); err != nil {
 			return nil, err
 		}
@@ -39,6 +39,9 @@ func stepJob(load source) func(*suite) (*job, error) {
 		j.addNetwork(network)
 
 		step := ours.solver.Result().Plan.StepSize
+		for j.steps < timedSteps && ours.solver.Step() == algo.Running {
+			j.steps++
+		}
 		alpha := math.Sqrt(workload.Ridge * step)
 		j.numbers["step"], j.numbers["beta"] = step, (1-alpha)/(1+alpha)
 		j.numbers["ridge"], j.numbers["weight"] = workload.Ridge, float64(agents)/float64(len(data.Y))
@@ -53,13 +56,14 @@ func stepJob(load source) func(*suite) (*job, error) {
 // A stepper is a runner whose call is a solver's step.
 type stepper struct {
 	problem algo.Problem
+	method  algo.Method
 	threads int
 	solver  *algo.Solver
 }
 
 func (s *stepper) reset() (err error) {
 	s.close()
-	s.solver, err = algo.NewSolver(s.problem, workload.Settings(algo.Mudag, s.threads))
+	s.solver, err = algo.NewSolver(s.problem, workload.Settings(s.method, s.threads))
 	return err
 }
 

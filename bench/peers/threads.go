@@ -108,7 +108,7 @@ func timeCrowd(problems []algo.Problem, threads, steps int) (float64, error) {
 		return errors.Join(errs...)
 	}
 	for i, problem := range problems {
-		steppers[i] = stepper{problem: problem, threads: threads}
+		steppers[i] = stepper{problem: problem, method: algo.Mudag, threads: threads}
 		defer steppers[i].close()
 	}
 	if err := onAll((*stepper).reset); err != nil {

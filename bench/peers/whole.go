@@ -3,7 +3,6 @@ package main
 import (
 	"compress/bzip2"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -24,24 +23,26 @@ const (
 	minWholeRuns = 41
 )
 
-// A wholeRow is a public file, and how many times as fast as LIBLINEAR Mudag
-// should be on it. With a target of 0 it is just won or lost.
+// A wholeRow is a public file, and how many times as fast as LIBLINEAR Mudag should be
+// on it with each set of flags. Without a target it is just won or lost.
 type wholeRow struct {
 	name, file string
-	target     float64
+	targets    map[string]float64
 }
 
+const defaultFlags, oneThread, newtonFlags = "", "--threads 1", "--method newton"
+
 var wholeRows = []wholeRow{
-	{"whole/a9a", "a9a", 3},
-	{"whole/w8a", "w8a", 0},
-	{"whole/ijcnn1", "ijcnn1.trn.bz2", 0},
-	{"whole/reuters", "reuters.trn.bz2", 0},
+	{"whole/a9a", "a9a", map[string]float64{defaultFlags: 4}},
+	{"whole/w8a", "w8a", map[string]float64{defaultFlags: 3}},
+	{"whole/ijcnn1", "ijcnn1.trn.bz2", nil},
+	{"whole/reuters", "reuters.trn.bz2", map[string]float64{newtonFlags: 2}},
 }
 
 // An entrant is a command line whose answer has been checked, and its times.
 type entrant struct {
-	label   string
-	command func() *exec.Cmd
+	label, flags string
+	command      func() *exec.Cmd
 	// excess is its answer's objective less the optimum.
 	excess  float64
 	seconds []float64
@@ -91,24 +92,31 @@ func compareWhole(ctx context.Context, s *suite) ([]table, error) {
 	return []table{t}, nil
 }
 
-// enterAll returns LIBLINEAR first, and then Mudag with default threads and with one.
+// enterAll returns LIBLINEAR first, and then Mudag with each set of flags.
 func (s *suite) enterAll(ctx context.Context, command mudagCommand, file string) ([]*entrant, error) {
-	path, err := decompressed(filepath.Join(s.dataDir, file), s.tempDir)
+	path, judge, err := s.judged(ctx, command, file)
 	if err != nil {
-		return nil, fmt.Errorf("%w; -data names the folder of the public data sets", err)
+		return nil, err
+	}
+	peer, err := enterLIBLINEAR(ctx, path, filepath.Join(s.tempDir, "model"), judge)
+	if err != nil {
+		return nil, err
+	}
+	ours, err := command.enterEach(ctx, path, judge, defaultFlags, oneThread, newtonFlags)
+	return append([]*entrant{peer}, ours...), err
+}
+
+// judged returns the path of a public file's text, and a referee for it.
+func (s *suite) judged(ctx context.Context, command mudagCommand, file string) (path string, judge referee, err error) {
+	if path, err = decompressed(filepath.Join(s.dataDir, file), s.tempDir); err != nil {
+		return "", judge, fmt.Errorf("%w; -data names the folder of the public data sets", err)
 	}
 	data, err := dataset.Load(path, dataset.Options{})
 	if err != nil {
-		return nil, err
+		return "", judge, err
 	}
-	judge, err := command.newReferee(ctx, path, data)
-	if err != nil {
-		return nil, err
-	}
-	peer, peerErr := enterLIBLINEAR(ctx, path, filepath.Join(s.tempDir, "model"), judge)
-	ours, ourErr := command.enter(ctx, path, judge)
-	alone, aloneErr := command.enter(ctx, path, judge, "--threads", "1")
-	return []*entrant{peer, ours, alone}, errors.Join(peerErr, ourErr, aloneErr)
+	judge, err = command.newReferee(ctx, path, data)
+	return path, judge, err
 }
 
 // decompressed copies a .bz2 file's content into dir, since LIBLINEAR cannot read one.
@@ -149,21 +157,21 @@ func (r wholeRow) addTo(t *table, peer *entrant, ours []*entrant) {
 	cells := func(name string, e *entrant) []string {
 		return []string{
 			name, e.label, fmt.Sprintf("%.1e", e.excess), fmt.Sprint(len(e.seconds)),
-			fmt.Sprintf("%.1f", 1e3*e.best()), fmt.Sprintf("%.1f", 1e3*e.median()),
+			milliseconds(e.best()), milliseconds(e.median()),
 		}
 	}
 	t.add(append(cells(r.name, peer), "", "", "", "")...)
 	for _, e := range ours {
 		speedup := peer.median() / e.median()
-		wanted, verdict := r.judge(speedup)
+		wanted, verdict := judgeSpeedup(speedup, r.targets[e.flags])
 		t.add(append(cells("", e), fmt.Sprintf("%.2f×", peer.best()/e.best()), fmt.Sprintf("%.2f×", speedup), wanted, verdict)...)
 	}
 }
 
-func (r wholeRow) judge(speedup float64) (wanted, verdict string) {
+func judgeSpeedup(speedup, target float64) (wanted, verdict string) {
 	switch {
-	case r.target > 0:
-		return fmt.Sprintf("%g×", r.target), metOrMissed(speedup >= r.target)
+	case target > 0:
+		return fmt.Sprintf("%g×", target), metOrMissed(speedup >= target)
 	case speedup > 1:
 		return "none", "won"
 	}

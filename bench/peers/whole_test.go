@@ -58,7 +58,7 @@ func TestWholeVerdictsGoByTheMedian(t *testing.T) {
 	peer := &entrant{label: "peer", seconds: []float64{0.07, 0.05, 0.06}}
 	ours := []*entrant{{seconds: []float64{0.01, 0.02}}, {seconds: []float64{0.01, 0.09, 0.08}}}
 	var found table
-	wholeRow{target: 3}.addTo(&found, peer, ours)
+	wholeRow{targets: map[string]float64{defaultFlags: 3}}.addTo(&found, peer, ours)
 	wholeRow{}.addTo(&found, peer, ours)
 	var report strings.Builder
 	found.writeMarkdown(&report)

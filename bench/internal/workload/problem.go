@@ -12,6 +12,7 @@ const (
 	Agents = 100
 	Rounds = 7
 	Ridge  = 1e-3
+	Lasso  = 1e-4
 )
 
 // LoadNetwork reads an edge list and gives it Laplacian weights.
