@@ -123,11 +123,11 @@ type worker struct {
 	model *linear.Model
 	mixer *sparse.Recurrence
 
-	row, panel []float64
-	block      *mat.Dense
-	ahead      []simd.Term
-	dst, sum   mat.Dense
-	views      [kernels.MaxTerms]mat.Dense
+	row, panel    []float64
+	block, solved *mat.Dense
+	ahead         []simd.Term
+	dst, sum      mat.Dense
+	views         [kernels.MaxTerms]mat.Dense
 }
 
 // New returns an engine that can take exact sums. It must be closed.

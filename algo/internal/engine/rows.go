@@ -39,16 +39,18 @@ type Sample struct{ Point, Gradient []float64 }
 // Watch makes the next evaluation of the gradients fill s, once flushed.
 func (e *Engine) Watch(s *Sample) { e.watch = s }
 
-// Descend sets dst to x − step·G(x), where G stacks the preconditioned gradients.
+// Descend sets dst to x − step·G(x), where G stacks the preconditioned gradients. dst may be x.
 func (e *Engine) Descend(dst, x *mat.Dense, step float64) { e.addGradients(dst, x, 1, -step) }
 
 // Gradients sets dst to G(x).
 func (e *Engine) Gradients(dst, x *mat.Dense) { e.addGradients(dst, x, 0, 1) }
 
 func (e *Engine) addGradients(dst, x *mat.Dense, keep, scale float64) {
-	e.evaluate(rowTask{dst: dst, x: x, keep: keep, scale: scale})
 	if e.watch != nil {
 		e.Mean(e.watch.Point, x)
+	}
+	e.evaluate(rowTask{dst: dst, x: x, keep: keep, scale: scale})
+	if e.watch != nil {
 		e.Mean(e.watch.Gradient, e.raw)
 		e.watch = nil
 	}
@@ -104,6 +106,9 @@ func (e *gradientJob) Do(thread, agent int) {
 	if isFull || e.watch != nil || t.curvature {
 		gradient = e.raw.RawRowView(agent)
 	} else if w.model != nil && e.Metric.IsIdentity() {
+		if t.dst == t.x {
+			x = w.row[:copy(w.row, x)]
+		}
 		w.model.AddGradient(dst, agent, x, t.keep, t.scale*e.bad.overShare(agent))
 		return
 	}
@@ -135,13 +140,14 @@ func (e *factorJob) Do(thread, group int) {
 	view := func(slot int, m *mat.Dense, first, cols int) *mat.Dense {
 		return dense.View(&w.views[slot], m, first, 0, rows, cols)
 	}
-	dst, source := view(2, t.dst, first, padded), view(0, e.raw, first, e.Dim)
+	source := view(0, e.raw, first, e.Dim)
 	if inverse := e.Metric.Explicit(); inverse != nil {
-		blas.Mul(dst, source, inverse)
+		blas.Mul(view(1, w.solved, 0, padded), source, inverse)
 	} else {
-		e.Metric.Factor().SolveRows(view(1, t.dst, first, e.Dim), source, w.panel)
+		e.Metric.Factor().SolveRows(view(1, w.solved, 0, e.Dim), source, w.panel)
 	}
-	kernels.Combine(dst, kernels.Term{Scale: t.keep, Matrix: view(3, t.x, first, padded)}, kernels.Term{Scale: t.scale, Matrix: dst})
+	kernels.Combine(view(2, t.dst, first, e.Dim),
+		kernels.Term{Scale: t.keep, Matrix: view(3, t.x, first, e.Dim)}, kernels.Term{Scale: t.scale, Matrix: view(1, w.solved, 0, e.Dim)})
 }
 
 // Prox applies the regulariser's prox to each row of x, if there is a regulariser.

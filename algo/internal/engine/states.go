@@ -42,6 +42,7 @@ func (e *Engine) makeRoom(room int) {
 	for i := range e.workers {
 		w := &e.workers[i]
 		w.row, w.panel = simd.Floats(simd.Pad(room)), simd.Floats(simd.Pad(min(e.Agents, groupHeight))*room)
+		w.solved = dense.New(min(e.Agents, groupHeight), simd.Pad(room))
 		w.block, w.ahead = dense.New(e.Agents, min(simd.PanelWidth, simd.Pad(room))), make([]simd.Term, 0, maxTouched)
 	}
 }
