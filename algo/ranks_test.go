@@ -39,7 +39,7 @@ func TestOnRanksMethodsMatchOneProcess(t *testing.T) {
 	})
 }
 
-// With enough columns and rounds, ranks deal the columns out and do just one process's arithmetic.
+// With enough columns and rounds, ranks deal the columns out.
 func TestOnRanksWideMixesMatchOneProcess(t *testing.T) {
 	onRanks(t, func(t *testing.T, c *cluster.Cluster) {
 		for _, cols := range []int{64, 133, 300} {

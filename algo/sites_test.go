@@ -83,6 +83,17 @@ func describeAnswer(r *algo.Result) string {
 	return fmt.Sprint(r.Status, r.Steps, r.Objective, r.Bound, r.X, r.Intercept, r.Intercepts, r.Summary)
 }
 
+// Ranks would deal so many columns out, and so send to sites that are not neighbours.
+func TestSitesMixWideStatesAlongTheirLinks(t *testing.T) {
+	tb := noisyTable(4, 60, 130, objective.LinearOptions{Agents: 3, L2: 0.1})
+	onSites(false, nil, func(c *cluster.Cluster) {
+		s := algo.Settings{Method: algo.Mudag, RoundsPerMix: 6, Precondition: algo.NoPreconditioner}
+		if _, err := algo.Solve(t.Context(), tb.problemOn(c, "star"), s); err != nil {
+			t.Error(err)
+		}
+	})
+}
+
 func TestSitesFitEveryFamilyInFewRoundTrips(t *testing.T) {
 	eachFamily(t, func(t *testing.T, small table) {
 		tb := siteTable(small.Loss)

@@ -3,6 +3,7 @@ package algo_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -159,5 +160,13 @@ func TestWarmStartsSaveSteps(t *testing.T) {
 				t.Errorf("%s, %s: %d steps warm and %d cold; the start is now %v", method, kind, warm.Steps, cold.Steps, settings.Start)
 			}
 		}
+	}
+}
+
+func TestASummaryThatFinishesDGDNamesItsBias(t *testing.T) {
+	tb := noisyTable(2, 200, 4, objective.LinearOptions{Agents: 5, L2: 0.01})
+	r := solved(t, tb.problem("ring"), algo.Settings{Method: algo.DGD, Summary: true})
+	if events := fmt.Sprint(r.Events); !strings.Contains(events, "dgd stops short") || strings.Contains(events, "float64") {
+		t.Errorf("the events are %s", events)
 	}
 }

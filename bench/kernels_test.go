@@ -31,6 +31,19 @@ func BenchmarkGradients(b *testing.B) {
 	}
 }
 
+func BenchmarkProduct(b *testing.B) {
+	for _, cols := range []int{123, 300, 8315} {
+		b.Run(fmt.Sprintf("d=%d", cols), func(b *testing.B) {
+			network := paperNetwork(b, "gap-0.05")
+			dst, x := mat.NewDense(network.Agents(), cols, nil), workload.Points(network.Agents(), cols)
+			for b.Loop() {
+				network.Matrix().MulTo(dst, x)
+			}
+			reportRate(b, workload.ProductFlops(network, cols), "GFLOP/s")
+		})
+	}
+}
+
 func BenchmarkSigmoid(b *testing.B) {
 	for _, n := range []int{325, 32_500} {
 		b.Run(fmt.Sprintf("n=%d", n), func(b *testing.B) {

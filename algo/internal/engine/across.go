@@ -11,7 +11,7 @@ import (
 // connect readies the cheaper way to mix across ranks, for the present columns and rounds.
 func (e *Engine) connect() (err error) {
 	transposes := e.shouldTranspose()
-	if t := e.transposition; t != nil && (!transposes || t.blocks != e.blocks()) {
+	if t := e.transposition; t != nil && (!transposes || t.width != e.stripWidth()) {
 		t.close()
 		e.transposition = nil
 	}

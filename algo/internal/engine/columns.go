@@ -23,9 +23,6 @@ const (
 	set columnKind = iota
 	mix
 	average
-	// send puts its sum in a transposition's message, and receive sets its state from the reply.
-	send
-	receive
 	// The kinds from here on only read their state.
 	mean
 	spread
@@ -38,6 +35,17 @@ type columnOp struct {
 	termCount      int
 	mean, variance []float64
 	anchor         []float64
+}
+
+// widthOfBlocks is one panel where the queue mixes, since a mix fetches the next block meanwhile.
+// Among ranks it does not, and wide states get rows long enough for the hardware to foresee.
+func (e *Engine) widthOfBlocks() int {
+	const blocksWanted = 8
+	panels := 1
+	if e.Group != nil {
+		panels = max(1, min(e.room/blocksWanted, simd.CachedFloats/e.Agents)/simd.PanelWidth)
+	}
+	return min(panels*simd.PanelWidth, simd.Pad(e.room))
 }
 
 func (e *Engine) enqueue(op columnOp, terms []kernels.Term) {
@@ -53,7 +61,7 @@ func (e *Engine) enqueue(op columnOp, terms []kernels.Term) {
 }
 
 func (e *Engine) touch(state *mat.Dense) {
-	if e.Agents*e.Dim > simd.CachedFloats && len(e.touched) < maxTouched && !slices.Contains(e.touched, state) {
+	if e.Group == nil && e.Agents*e.Dim > simd.CachedFloats && len(e.touched) < maxTouched && !slices.Contains(e.touched, state) {
 		e.touched = append(e.touched, state)
 	}
 }
@@ -151,13 +159,13 @@ func (e *Engine) addOverRanks() {
 	}
 }
 
-func (e *Engine) blocks() int { return (e.Dim + simd.PanelWidth - 1) / simd.PanelWidth }
+func (e *Engine) blocks() int { return (e.Dim + e.blockWidth - 1) / e.blockWidth }
 
 // columns points view at a block of x's columns, with the rows' padding. That is
 // zero and stays zero.
 func (e *Engine) columns(view, x *mat.Dense, block int) *mat.Dense {
-	from := block * simd.PanelWidth
-	return dense.View(view, x, 0, from, x.RawMatrix().Rows, min(simd.PanelWidth, simd.Pad(e.Dim)-from))
+	from := block * e.blockWidth
+	return dense.View(view, x, 0, from, x.RawMatrix().Rows, min(e.blockWidth, simd.Pad(e.Dim)-from))
 }
 
 // scratchLike points view at as much of the worker's scratch space as block takes.
@@ -168,21 +176,17 @@ func (e *Engine) scratchLike(view *mat.Dense, w *worker, block *mat.Dense) *mat.
 type columnJob Engine
 
 func (job *columnJob) Do(thread, block int) {
-	e, w, from := (*Engine)(job), &job.workers[thread], block*simd.PanelWidth
-	to := min(from+simd.PanelWidth, simd.Pad(e.Dim))
+	e, w, from := (*Engine)(job), &job.workers[thread], block*job.blockWidth
+	to := min(from+e.blockWidth, simd.Pad(e.Dim))
 	ahead := e.nextBlocks(w, to)
 	for i := range e.queue {
 		op := &e.queue[i]
 		state := e.columns(&w.dst, op.state, block)
 		sum := state
-		switch op.kind {
-		case mix:
+		if op.kind == mix {
 			sum = e.scratchLike(&w.sum, w, state)
-		case send:
-			sum = &w.sum
-			sum.SetRawMatrix(e.panel(e.transposition.sent[block], e.Agents, block))
 		}
-		if op.kind < receive {
+		if op.kind < mean {
 			var terms [kernels.MaxTerms]kernels.Term
 			for k, t := range op.terms[:op.termCount] {
 				terms[k] = kernels.Term{Scale: t.Scale, Matrix: e.columns(&w.views[k], t.Matrix, block)}
@@ -193,9 +197,6 @@ func (job *columnJob) Do(thread, block int) {
 		case mix:
 			csrview.MixPanel(w.mixer, state.RawMatrix(), sum.RawMatrix(), ahead)
 			ahead = nil
-		case receive:
-			raw := state.RawMatrix()
-			simd.Combine(raw.Data, raw.Stride, raw.Rows, raw.Cols, simd.Term{Scale: 1, Stride: simd.PanelWidth, Data: e.transposition.returned[block]})
 		case average:
 			row, raw := w.row[:to-from], state.RawMatrix()
 			e.meanOf(row, state)

@@ -88,6 +88,7 @@ type Engine struct {
 	penalised int
 
 	rounds, links int
+	blockWidth    int
 	queue         []columnOp
 	// touched lists the states in the queue, if they are too large to stay in cache.
 	touched []*mat.Dense

@@ -14,7 +14,6 @@ func (e *Engine) Resize(dim int) {
 	if dim == e.Dim {
 		return
 	}
-	e.Flush()
 	if dim > e.room {
 		e.makeRoom(max(dim, 2*e.room))
 	}
@@ -35,7 +34,7 @@ func (e *Engine) Resize(dim int) {
 
 func (e *Engine) makeRoom(room int) {
 	e.room, e.anchor = room, simd.Floats(simd.Pad(room))
-	if e.Group != nil {
+	if e.blockWidth = e.widthOfBlocks(); e.Group != nil {
 		const mostVectorsSummed = 4
 		e.sums = make([]float64, 0, mostVectorsSummed*room)
 	}
@@ -43,7 +42,7 @@ func (e *Engine) makeRoom(room int) {
 		w := &e.workers[i]
 		w.row, w.panel = simd.Floats(simd.Pad(room)), simd.Floats(simd.Pad(min(e.Agents, groupHeight))*room)
 		w.solved = dense.New(min(e.Agents, groupHeight), simd.Pad(room))
-		w.block, w.ahead = dense.New(e.Agents, min(simd.PanelWidth, simd.Pad(room))), make([]simd.Term, 0, maxTouched)
+		w.block, w.ahead = dense.New(e.Agents, e.blockWidth), make([]simd.Term, 0, maxTouched)
 	}
 }
 
