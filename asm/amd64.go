@@ -178,9 +178,12 @@ func (m *amd64) times(dst gpr, by integer) {
 
 func (m *amd64) loadInt(dst gpr, from cell)   { m.asm.MOVQ(m.cell(from), amd64GPRs[dst]) }
 func (m *amd64) loadInt32(dst gpr, from cell) { m.asm.MOVLQSX(m.cell(from), amd64GPRs[dst]) }
-func (m *amd64) prefetch(at address)          { m.asm.PREFETCHT0(m.mem(at)) }
-func (m *amd64) label(name string)            { m.asm.Label(name) }
-func (m *amd64) jump(to string)               { m.asm.JMP(operand.LabelRef(to)) }
+func (m *amd64) spare() gpr                   { return gpr(m.maxGPRs) }
+
+func (m *amd64) prefetchFar(at address) { m.asm.PREFETCHT1(m.mem(at)) }
+func (m *amd64) prefetch(at address)    { m.asm.PREFETCHT0(m.mem(at)) }
+func (m *amd64) label(name string)      { m.asm.Label(name) }
+func (m *amd64) jump(to string)         { m.asm.JMP(operand.LabelRef(to)) }
 
 // prefetchToWrite spells out PREFETCHW, which the assembler lacks. The few AVX2
 // processors without it take it as a NOP.

@@ -8,9 +8,6 @@ type displaced struct {
 	bytes int
 }
 
-func (m *amd64) spare() gpr             { return gpr(m.maxGPRs) }
-func (m *amd64) prefetchFar(at address) { m.asm.PREFETCHT1(m.mem(at)) }
-
 func (m *amd64) cell(c cell) operand.Mem {
 	switch c := c.(type) {
 	case displaced:

@@ -126,10 +126,13 @@ func (m *arm64) advance(dst gpr, count integer, size int) {
 func (m *arm64) times(dst gpr, by integer)    { m.emit("MUL R%d, R%d", m.inRegister(by), dst) }
 func (m *arm64) loadInt(dst gpr, from cell)   { m.emit("MOVD %s, R%d", from, dst) }
 func (m *arm64) loadInt32(dst gpr, from cell) { m.emit("MOVW %s, R%d", from, dst) }
-func (m *arm64) prefetch(at address)          { m.emit("PRFM %s, PLDL1KEEP", at) }
-func (m *arm64) prefetchToWrite(at address)   { m.emit("PRFM %s, PSTL1KEEP", at) }
-func (m *arm64) label(name string)            { fmt.Fprintf(&m.text, "\n%s:\n", name) }
-func (m *arm64) jump(to string)               { m.emit("B %s", to) }
+func (m *arm64) spare() gpr                   { return arm64Spare }
+
+func (m *arm64) prefetchFar(at address)     { m.emit("PRFM %s, PLDL2KEEP", at) }
+func (m *arm64) prefetch(at address)        { m.emit("PRFM %s, PLDL1KEEP", at) }
+func (m *arm64) prefetchToWrite(at address) { m.emit("PRFM %s, PSTL1KEEP", at) }
+func (m *arm64) label(name string)          { fmt.Fprintf(&m.text, "\n%s:\n", name) }
+func (m *arm64) jump(to string)             { m.emit("B %s", to) }
 
 func (m *arm64) loadDifference(dst gpr, a, b address) {
 	m.loadInt(dst, a)

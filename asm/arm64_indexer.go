@@ -8,9 +8,7 @@ import (
 func (c element) shift() int     { return bits.TrailingZeros(uint(c.size)) }
 func (c element) String() string { return fmt.Sprintf("(R%d)(R%d<<%d)", c.base, c.index, c.shift()) }
 
-func (m *arm64) spare() gpr             { return arm64Spare }
-func (m *arm64) scratch() vec           { return arm64VecScratch }
-func (m *arm64) prefetchFar(at address) { m.emit("PRFM %s, PLDL2KEEP", at) }
+func (m *arm64) scratch() vec { return arm64VecScratch }
 
 func (m *arm64) loadUint32(dst gpr, from cell) { m.emit("MOVWU %s, R%d", from, dst) }
 func (m *arm64) storeUint32(to cell, src gpr)  { m.emit("MOVW R%d, %s", src, to) }
