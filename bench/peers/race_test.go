@@ -64,7 +64,7 @@ func TestRaceRefusesAnotherAnswer(t *testing.T) {
 			{side: mudag, runner: &scripted{cost: 1e-5}},
 			{side: eigen, runner: &scripted{cost: 1e-4}},
 			{side: eigen, variant: name, runner: peer},
-		}, true, 0)
+		}, timedSteps, 0)
 		if err == nil || !strings.Contains(err.Error(), "Eigen ("+name+"): the answers differ") {
 			t.Errorf("%s: the error is %v", name, err)
 		}
