@@ -60,7 +60,6 @@ func (e *Engine) evaluate(task rowTask) {
 	e.Account.Gradients++
 	e.run((*gradientJob)(e), e.Agents, task)
 	if e.Metric.Factor() != nil {
-		e.makeRoomToSolve()
 		e.run((*factorJob)(e), (e.Agents+groupHeight-1)/groupHeight, task)
 	}
 }

@@ -40,18 +40,9 @@ func (e *Engine) makeRoom(room int) {
 	}
 	for i := range e.workers {
 		w := &e.workers[i]
-		w.row, w.panel, w.solved = simd.Floats(simd.Pad(room)), nil, nil
+		w.row, w.panel = simd.Floats(simd.Pad(room)), simd.Floats(simd.Pad(min(e.Agents, groupHeight))*room)
+		w.solved = dense.New(min(e.Agents, groupHeight), simd.Pad(room))
 		w.block, w.ahead = dense.New(e.Agents, e.blockWidth), make([]simd.Term, 0, maxTouched)
-	}
-}
-
-// makeRoomToSolve waits for a full metric, which most runs on wide data never have.
-func (e *Engine) makeRoomToSolve() {
-	rows := min(e.Agents, groupHeight)
-	for i := range e.workers {
-		if w := &e.workers[i]; w.solved == nil {
-			w.panel, w.solved = simd.Floats(simd.Pad(rows)*e.room), dense.New(rows, simd.Pad(e.room))
-		}
 	}
 }
 

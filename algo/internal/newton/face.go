@@ -73,6 +73,7 @@ func (f *Face) Enter() bool {
 	if len(f.Columns) == 0 {
 		return false
 	}
+	l.pool.matchScratch() // any thread may take an agent, though a pass was too short to share
 	if f.Metric = f.identity; !l.usesFactor() {
 		return true
 	}
