@@ -96,18 +96,20 @@ func allRows() []row {
 // stepRows times steps on the machine's tier and, if that is avx512, on avx2 too.
 func stepRows() (rows []row) {
 	var held []row
+	overSciPy := []target{{peer: sciPy, times: 6}}
 	for _, r := range []struct {
 		name         string
 		data         source
 		avx2, avx512 float64
+		others       []target
 	}{
-		{"a9a", a9a, 2.5, 4.5}, {"w8a", w8a, 3.3, 4.5}, {"mushrooms", mushrooms, 2.5, 4.5}, {"sparse-150", realSparse, 2, 2},
+		{"a9a", a9a, 2.5, 4.5, overSciPy}, {"w8a", w8a, 3.3, 4.5, overSciPy}, {"mushrooms", mushrooms, 2.5, 4.5, nil}, {"sparse-150", realSparse, 2, 2, nil},
 	} {
 		times := r.avx2
 		if kernels.Tier() == "avx512" {
 			times = r.avx512
 		}
-		rows = append(rows, row{name: "step/" + r.name, prepare: stepJob(r.data), targets: []target{{peer: eigen, times: times}}})
+		rows = append(rows, row{name: "step/" + r.name, prepare: stepJob(r.data), targets: append([]target{{peer: eigen, times: times}}, r.others...)})
 		held = append(held, row{name: "step-avx2/" + r.name, prepare: stepJob(r.data), targets: []target{{peer: eigen, times: r.avx2}}, avx2: true})
 	}
 	return append(rows, held...)
