@@ -46,11 +46,15 @@ func (e *Engine) Descend(dst, x *mat.Dense, step float64) { e.addGradients(dst, 
 func (e *Engine) Gradients(dst, x *mat.Dense) { e.addGradients(dst, x, 0, 1) }
 
 func (e *Engine) addGradients(dst, x *mat.Dense, keep, scale float64) {
-	if e.watch != nil {
+	// Among ranks, a mean taken before the gradients costs a collective of its own.
+	if e.watch != nil && dst == x {
 		e.Mean(e.watch.Point, x)
 	}
 	e.evaluate(rowTask{dst: dst, x: x, keep: keep, scale: scale})
 	if e.watch != nil {
+		if dst != x {
+			e.Mean(e.watch.Point, x)
+		}
 		e.Mean(e.watch.Gradient, e.raw)
 		e.watch = nil
 	}
